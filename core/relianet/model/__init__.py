@@ -1,0 +1,1 @@
+"""What is analysed: networks, their components and probabilities."""

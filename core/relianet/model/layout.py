@@ -1,0 +1,92 @@
+"""Positions for drawing: distances on the page follow distances in the network.
+
+This is stress majorization, started from classical scaling.
+networkx's Kamada–Kawai layout has the same aim, but takes over ten times as long at 1,000 nodes.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relianet.model.network import Network
+
+_Array = NDArray[np.float32]
+_PIVOTS = 50
+_MOST_ROUNDS = 200
+_PAIR_VISITS = 1e8
+
+
+def laid_out(network: Network, *, keep: bool = True) -> Network:
+    """The network with a position for every node. With `keep`, given positions stay."""
+    fixed = np.array([keep and node.position is not None for node in network.nodes], np.bool_)
+    if fixed.all():
+        return network
+    distances = _distances(network)
+    jitter = np.random.default_rng(0).normal(scale=0.1, size=(len(fixed), 2))
+    if fixed.any():
+        given = np.array([node.position or (0.0, 0.0) for node in network.nodes])
+        origin, unit = given[fixed].mean(axis=0), _unit(given[fixed], distances[fixed][:, fixed])
+        nearest = np.flatnonzero(fixed)[distances[:, fixed].argmin(axis=1)]
+        start = (given[nearest] - origin) / unit + jitter * ~fixed[:, None]
+        places = _relaxed(start.astype(np.float32), distances, ~fixed) * unit + origin
+    else:
+        start = _classical_scaling(distances) + jitter
+        places = _turned(_relaxed(start.astype(np.float32), distances, ~fixed), network).round(3)
+    nodes = (
+        node if stays else replace(node, position=(x, y))
+        for node, stays, (x, y) in zip(network.nodes, fixed, places.tolist(), strict=True)
+    )
+    return replace(network, nodes=tuple(nodes))
+
+
+def _distances(network: Network) -> _Array:
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import shortest_path
+
+    number = {node.id: index for index, node in enumerate(network.nodes)}
+    ends = np.array([(number[k.source], number[k.target]) for k in network.links], np.int32)
+    tails, heads = ends.reshape(-1, 2).T
+    links = coo_array((np.ones(len(tails)), (tails, heads)), shape=(len(number),) * 2).tocsr()
+    distances: _Array = shortest_path(links, directed=False, unweighted=True).astype(np.float32)
+    apart = np.isinf(distances)
+    distances[apart] = distances[~apart].max() * 0.75 + 1.5
+    return distances
+
+
+def _unit(places: NDArray[np.float64], distances: _Array) -> float:
+    """The length of one step in the units of the given positions."""
+    lengths = np.linalg.norm(places[:, None] - places[None, :_PIVOTS], axis=2)
+    steps = lengths[lengths > 0] / distances[:, :_PIVOTS][lengths > 0]
+    return float(np.median(steps)) if len(steps) else 1.0
+
+
+def _classical_scaling(distances: _Array) -> NDArray[np.float64]:
+    squares = distances[:, :: 1 + len(distances) // _PIVOTS].astype(np.float64) ** 2
+    squares -= squares.mean(axis=0)
+    squares -= squares.mean(axis=1, keepdims=True)
+    vectors, values, _ = np.linalg.svd(squares, full_matrices=False)
+    places = np.zeros((len(distances), 2))
+    places[:, : len(values)] = vectors[:, :2] * np.sqrt(values[:2])
+    return places * float(distances.max()) / (np.ptp(places[:, 0]) or 1)
+
+
+def _relaxed(places: _Array, distances: _Array, free: NDArray[np.bool_]) -> NDArray[np.float64]:
+    inverse = np.divide(1, distances[free], where=distances[free] > 0, out=0 * distances[free])
+    weights = inverse**2
+    totals = weights.sum(axis=1, keepdims=True)
+    for _ in range(min(_MOST_ROUNDS, int(_PAIR_VISITS / weights.size)) if totals.all() else 0):
+        moving = places[free]
+        dx, dy = (moving[:, axis, None] - places[:, axis] for axis in (0, 1))
+        push = inverse / np.sqrt(dx * dx + dy * dy + np.float32(1e-9))
+        wanted = weights @ places + moving * push.sum(axis=1, keepdims=True) - push @ places
+        # All nodes move at once, so a full step would make a pair swap places for ever.
+        places[free] = 0.2 * moving + 0.8 * wanted / totals
+    return places.astype(np.float64)
+
+
+def _turned(places: NDArray[np.float64], network: Network) -> NDArray[np.float64]:
+    """Mirrored so that the first source is on the left."""
+    places -= places.mean(axis=0)
+    is_source = [node.id in network.sources[:1] for node in network.nodes]
+    return places * [-1, 1] if places[is_source, 0].sum() > 0 else places

@@ -1,0 +1,89 @@
+"""A probability together with its complement, so that neither loses digits."""
+
+import re
+import sys
+from dataclasses import dataclass
+from decimal import Context, Decimal
+from typing import Self
+
+from relianet.errors import InputError
+from relianet.wording import quoted
+
+# Enough digits to subtract the smallest float from 1 exactly.
+_EXACT = Context(prec=400)
+_NUMBER = re.compile(r"([+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d{1,4})?)\s*(%?)", re.ASCII)
+
+
+@dataclass(frozen=True, slots=True)
+class Probability:
+    """The chance `p` that a component is up and the chance `q` that it is down.
+
+    The complement is taken from the decimal digits as written, not from a rounded float:
+
+    >>> Probability.from_p(0.999999999999).q
+    1e-12
+    >>> Probability.from_q("0.1 %")
+    Probability(p=0.999, q=0.001)
+    """
+
+    p: float
+    q: float
+
+    def __post_init__(self) -> None:
+        if not (0 <= self.p <= 1 and 0 <= self.q <= 1 and abs(self.p + self.q - 1) < 1e-12):
+            raise InputError(
+                f"p = {self.p} and q = {self.q} must lie from 0 to 1 and add up to 1. "
+                "Use Probability.from_p or Probability.from_q."
+            )
+
+    @classmethod
+    def from_p(cls, reliability: float | str) -> Self:
+        return cls(*_with_complement(reliability, "reliability"))
+
+    @classmethod
+    def from_q(cls, failure_probability: float | str) -> Self:
+        q, p = _with_complement(failure_probability, "failure probability")
+        return cls(p, q)
+
+
+def p_text(probability: Probability) -> str:
+    """Digits that `Probability.from_p` reads back without loss."""
+    return _digits(probability.p, probability.q)
+
+
+def q_text(probability: Probability) -> str:
+    """Digits that `Probability.from_q` reads back without loss."""
+    return _digits(probability.q, probability.p)
+
+
+def _digits(value: float, complement: float) -> str:
+    if value <= complement:
+        return repr(float(value)).removesuffix(".0")
+    return f"{_EXACT.subtract(1, Decimal(repr(float(complement)))):f}".removesuffix(".0")
+
+
+def _with_complement(given: float | str, meaning: str) -> tuple[float, float]:
+    match = _NUMBER.fullmatch(str(given).strip().replace("\N{MINUS SIGN}", "-"))
+    if not match:
+        raise InputError(
+            f"the {meaning} {quoted(given)} is not a number. Write one from 0 to 1, such as 0.95."
+        )
+    value = Decimal(match[1].replace(",", "."))
+    if match[2]:
+        value = value.scaleb(-2, _EXACT)
+    if not 0 <= value <= 1:
+        percent = f" If it is a percentage, write {match[1]}%." if 1 < value <= 100 else ""
+        raise InputError(
+            f"the {meaning} {quoted(given)} is outside 0…1. Write a number from 0 to 1."
+            + ("" if match[2] else percent)
+        )
+    complement = _EXACT.subtract(1, value)
+    if 0 < min(value, complement) < sys.float_info.min:
+        raise InputError(
+            f"the {meaning} {quoted(given)} is within 1e-308 of 0 or 1, "
+            "nearer than can be computed with. Write 0 or 1."
+        )
+    # The smaller one decides, so that a value survives being written out and read again.
+    smaller = abs(float(min(value, complement)))
+    larger = float(_EXACT.subtract(1, Decimal(repr(smaller))))
+    return (smaller, larger) if value <= complement else (larger, smaller)

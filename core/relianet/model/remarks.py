@@ -1,0 +1,43 @@
+"""What is legal in a network, but often a slip in the file that it came from."""
+
+from collections import Counter, defaultdict
+
+from relianet.model.network import Network
+from relianet.wording import counted, listed
+
+
+def remarks_on(network: Network) -> list[str]:
+    return [*_parallel_links(network), *_loops(network), *_look_alikes(network)]
+
+
+def _parallel_links(network: Network) -> list[str]:
+    links = [link for link in network.links if link.source != link.target]
+    two_way = {(link.source, link.target) for link in links if not link.directed}
+    if len(two_way) > 2 and all((target, source) in two_way for source, target in two_way):
+        return [
+            "Every two-way link is listed in both directions and counts as two parallel links. "
+            "If they are one link each, this overstates the reliability: keep one row of each "
+            "pair, or read the links as one-way."
+        ]
+    ends = Counter(
+        (link.source, link.target) if link.directed else frozenset((link.source, link.target))
+        for link in links
+    )
+    if repeated := sum(count for count in ends.values() if count > 1):
+        return [f"{counted(repeated, 'link')} run in parallel with another. Each fails on its own."]
+    return []
+
+
+def _loops(network: Network) -> list[str]:
+    loops = [link.id for link in network.links if link.source == link.target]
+    return [f"Loops have no effect on the answer: {listed(loops)}."] if loops else []
+
+
+def _look_alikes(network: Network) -> list[str]:
+    groups = defaultdict(list)
+    for node in network.nodes:
+        groups["".join(node.id.casefold().split())].append(node.id)
+    alike = [name for group in groups.values() if len(group) > 1 for name in group]
+    if not alike:
+        return []
+    return [f"Names that differ only in case or spaces are different nodes: {listed(alike, 6)}."]

@@ -1,0 +1,50 @@
+"""What all results have in common."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The frozen outcome of a method.
+
+    `kind` says how far it can be trusted. `seconds` leaves out compiling. `notes` are sentences
+    that a reader of the figures should see.
+    """
+
+    kind: ClassVar[Literal["exact", "bounded", "estimated"]]
+    seconds: float
+    notes: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain values: what the command line prints with `--json`."""
+        return {"kind": self.kind, "seconds": self.seconds, "notes": list(self.notes)}
+
+    def tables(self) -> dict[str, "pd.DataFrame"]:
+        """The result as named tables: what the dashboard offers as CSV."""
+        row: dict[str, Any] = {}
+        for name, value in self.to_dict().items():
+            if name.endswith("_interval"):
+                stem = name.removesuffix("_interval")
+                row[f"{stem}_low"], row[f"{stem}_high"] = value
+            elif name == "notes":
+                row[name] = " ".join(value)
+            elif not isinstance(value, list | dict):
+                row[name] = value
+        return {"summary": table([row])}
+
+
+def table(rows: list[dict[str, Any]]) -> "pd.DataFrame":
+    # Imported here because it costs a batch run half a second.
+    import pandas as pd
+
+    return pd.DataFrame(rows)
+
+
+def nines(unreliability: float) -> float:
+    """−log10 of the unreliability: 3 for a reliability of 0.999."""
+    return abs(math.log10(unreliability)) if unreliability else math.inf

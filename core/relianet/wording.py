@@ -1,0 +1,63 @@
+"""Numbers and names as they are shown to people."""
+
+import difflib
+import math
+from collections.abc import Iterable, Sequence
+from decimal import Context, Decimal
+
+_MOST_NINES_SPELLED_OUT = 12
+
+
+def probability_text(value: float, complement: float, digits: int = 6) -> str:
+    """A probability with enough digits that it never looks like 1 unless it is.
+
+    >>> probability_text(0.97848, 0.02152), probability_text(1 - 1e-7, 1e-7)
+    ('0.97848', '0.9999999')
+    >>> probability_text(1.0, 2e-24)
+    '1 − 2e-24'
+    """
+    if value <= 0.5 or complement == 0:
+        return f"{value:.{digits}g}"
+    nines = int(-math.log10(complement))
+    if nines > _MOST_NINES_SPELLED_OUT:
+        return f"1 − {complement:.{digits}g}"
+    places = max(digits, nines + digits - 2)
+    exact = Context(prec=50).subtract(1, Decimal(repr(complement)))
+    return f"{exact:.{places}f}".rstrip("0")
+
+
+def duration_text(seconds: float) -> str:
+    for unit, size in (("years", 31_557_600), ("days", 86_400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:.3g} {unit}"
+    return f"{seconds:.3g} s" if seconds >= 1 else f"{seconds * 1000:.3g} ms"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def quoted(value: object, longest: int = 60) -> str:
+    text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(value)[: longest + 1])
+    return f'"{text[:longest]}…"' if len(text) > longest else f'"{text}"'
+
+
+def listed(names: Sequence[str], most: int = 4) -> str:
+    """Names in quotes, cut short when there are many.
+
+    >>> listed("abcdef", most=2)
+    '"a", "b" and 4 more'
+    """
+    shown = [quoted(name) for name in names[:most]]
+    if len(names) > most:
+        shown.append(f"{len(names) - most:,} more")
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def suggestion(wrong: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest of some names, or else lists a few."""
+    names = list(choices)
+    folded = {name.casefold(): name for name in names}
+    if near := difflib.get_close_matches(wrong.casefold(), folded, n=1):
+        return f"Did you mean {quoted(folded[near[0]])}?"
+    return f"Choose from {listed(names, most=8)}." if names else "There are none yet."
