@@ -1,0 +1,132 @@
+"""Finds the header of an edge list, or decides what its columns mean without one."""
+
+import re
+from collections import Counter
+
+from relianet.errors import InputError, located
+from relianet.io.columns import (
+    DIRECTION_WORDS,
+    LINK_COLUMNS,
+    find_columns,
+    is_number,
+    meanings_in,
+    simplified,
+)
+from relianet.io.rows import Row, split_rows
+from relianet.io.table import Table
+from relianet.wording import quoted
+
+_ENDS = {"source", "target"}
+_MOST_TITLE_ROWS = 30
+_FRACTION = re.compile(r"0?[.,]\d+(?:e-\d+)?|\d(?:[.,]\d*)?e-\d+|[\d.,]+\s*%", re.IGNORECASE)
+_ADD_A_HEADER = "A header such as source,target,reliability says what each column is."
+
+
+def edge_table(text: str) -> tuple[Table, list[str]]:
+    """The table, and notes on whatever had to be guessed."""
+    rows = split_rows(text, _names_both_ends)
+    data = [row for row in rows if not row.is_comment]
+    if not data:
+        raise InputError("the file holds only comments. It needs at least one row, such as s,t,0.9")
+    if header := _named_header(data) or _commented_header(rows, data[0]):
+        return _under_named_header(rows, data, header)
+    if _is_unusual_header(data):
+        return _under_unusual_header(rows, data[0])
+    return _without_header(rows, data)
+
+
+def _names_both_ends(cells: list[str]) -> bool:
+    return meanings_in(cells, LINK_COLUMNS) >= _ENDS and not any(map(is_number, cells))
+
+
+def _named_header(data: list[Row]) -> Row | None:
+    for row in data[:_MOST_TITLE_ROWS]:
+        if not _names_both_ends(row.cells):
+            continue
+        # "u v" may as well be a link, if other rows go to u or v.
+        may_be_link = row.width == 2 and _names_recur(row, data)
+        if not may_be_link or (row is data[0] and _is_plainly_a_header(row)):
+            return row
+    return None
+
+
+def _is_plainly_a_header(row: Row) -> bool:
+    return simplified(row.cells[0]) in ("source", "target", "from", "to")
+
+
+def _names_recur(header: Row, data: list[Row]) -> bool:
+    names = set(header.cells[:2])
+    return any(names.intersection(row.cells) for row in data if row is not header)
+
+
+def _commented_header(rows: list[Row], first: Row) -> Row | None:
+    """A last comment such as "# from to q", as numpy and SNAP write them."""
+    for row in [row for row in rows if row.line < first.line][-1:]:
+        if _names_both_ends(row.cells) and row.width == first.width:
+            return row
+    return None
+
+
+def _under_named_header(rows: list[Row], data: list[Row], header: Row) -> tuple[Table, list[str]]:
+    names = header.cells[: header.width]
+    with located(f"line {header.line}"):
+        columns = find_columns(names, LINK_COLUMNS)
+    keys = [simplified(name) for name in names]
+    if "type" in keys and not columns.keys() & {"directed", "two_way"}:
+        # Gephi's name for the direction.
+        index = keys.index("type")
+        kinds = {simplified(c) for r in data if r.line > header.line for c in r.cells[index:][:1]}
+        if kinds - {""} and kinds - {""} <= DIRECTION_WORDS.keys():
+            columns["directed"] = index
+    notes = []
+    if header.width == 2 and (_names_recur(header, data) or not _is_plainly_a_header(header)):
+        notes.append(f"Line {header.line} is read as the header, not as a link.")
+    return Table(rows, names, header.line, columns), notes
+
+
+def _is_unusual_header(data: list[Row]) -> bool:
+    """Whether the first row is words where the others are numbers, or has two known names."""
+    first, rest = data[0], data[1:]
+    if any(map(is_number, first.cells)) or first.width < 2:
+        return False
+    if any(len(name) > 1 and simplified(name) in ("id", "reliability") for name in first.cells):
+        return True
+    return not _names_recur(first, data) and any(
+        rest and all(is_number(cell) for row in rest for cell in row.cells[index:][:1] or [""])
+        for index in range(first.width)
+    )
+
+
+def _under_unusual_header(rows: list[Row], header: Row) -> tuple[Table, list[str]]:
+    names = header.cells[: header.width]
+    with located(f"line {header.line}"):
+        columns = find_columns(names, LINK_COLUMNS)
+    free = [index for index in range(len(names)) if index not in columns.values()]
+    for end in ("source", "target"):
+        if end not in columns and not free:
+            raise InputError(
+                f"line {header.line}: the header {quoted(', '.join(names))} does not name both "
+                "ends of a link. An edge list needs a source and a target column; a node table "
+                "goes beside one, not in its place."
+            )
+        if end not in columns:
+            columns[end] = free.pop(0)
+    return Table(rows, names, header.line, columns), [
+        f"Line {header.line} is read as the header, with links from "
+        f"{quoted(names[columns['source']])} to {quoted(names[columns['target']])}."
+    ]
+
+
+def _without_header(rows: list[Row], data: list[Row]) -> tuple[Table, list[str]]:
+    widths = Counter(row.width for row in data)
+    width = max(2, max(widths, key=lambda width: (widths[width], width)))
+    columns = {"source": 0, "target": 1}
+    thirds = [row.cells[2] for row in data if row.width > 2]
+    fractions = sum(bool(_FRACTION.fullmatch(cell)) for cell in thirds)
+    certain = sum(cell in ("0", "1", "1.0") for cell in thirds)
+    meaning = "the first two columns are read as the ends of each link"
+    if width == 3 and fractions and 2 * (fractions + certain) >= len(thirds):
+        columns["reliability"] = 2
+        meaning += ", and the third as its reliability"
+    names = [*columns, *(f"column {index + 1}" for index in range(len(columns), width))]
+    return Table(rows, names, 0, columns), [f"There is no header, so {meaning}. {_ADD_A_HEADER}"]

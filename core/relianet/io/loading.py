@@ -1,0 +1,140 @@
+"""The public way in and out: `load` and `save`."""
+
+import os
+from collections.abc import Hashable, Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+
+from relianet.errors import InputError, located
+from relianet.io.files import add_node_table, read_network
+from relianet.io.graphs import from_networkx
+from relianet.io.model_file import model_text
+from relianet.io.samples import sample_files
+from relianet.model.edits import terminal_names, with_link_reliability, with_node_reliability
+from relianet.model.network import Network, links_without_reliability
+from relianet.model.probability import Probability
+from relianet.wording import quoted, suggestion
+
+FilePath = str | os.PathLike[str]
+Names = Hashable | Iterable[Hashable]
+
+
+def load(
+    system: "FilePath | Network | nx.Graph[Any]",
+    *,
+    sources: Names | None = None,
+    targets: Names | None = None,
+    all_terminal: bool = False,
+    directed: bool = False,
+    p: float | str | None = None,
+    q: float | str | None = None,
+    node_p: float | str | None = None,
+    perfect_terminals: bool = False,
+    nodes: FilePath | None = None,
+) -> Network:
+    """A network from a file, the name of a sample, a networkx graph or another `Network`.
+
+    `sources` and `targets`, each one node or a list, replace those that the system holds.
+    `directed` makes a file's links one-way where it states no direction. `p` or `q` is the value
+    of the links that state none, and `node_p` that of such nodes; in a sample they replace all
+    values. `perfect_terminals` keeps sources and targets from failing. `nodes` is a node table.
+
+    Raises `InputError` with the file, the line, the value and the mend. What was guessed or left
+    unused is in the network's `notes`.
+
+    >>> import networkx as nx
+    >>> ring = load(nx.cycle_graph(4), sources=0, targets=2, p=0.9)
+    >>> ring.targets, len(ring.links)
+    (('2',), 4)
+    """
+    if p is not None and q is not None:
+        raise InputError("both p and q are given. Give one: the other is its complement.")
+    if all_terminal and targets is not None:
+        raise InputError("all-terminal makes every node a target. Leave out it or the targets.")
+    is_sample = isinstance(system, str) and system in sample_files() and not Path(system).is_file()
+    network = _opened(sample_files()[str(system)] if is_sample else system, directed)
+    if nodes is not None:
+        network = add_node_table(network, _content(Path(nodes)), os.fspath(nodes))
+    if sources is not None:
+        network = replace(network, sources=_names(sources, network))
+    if targets is not None:
+        network = replace(network, targets=_names(targets, network), all_terminal=False)
+    if all_terminal:
+        network = replace(network, all_terminal=True)
+    if p is not None:
+        network = _with_default(network, Probability.from_p(p), is_sample)
+    if q is not None:
+        network = _with_default(network, Probability.from_q(q), is_sample)
+    if node_p is not None:
+        chosen = [node.id for node in network.nodes if is_sample or not node.reliability]
+        with located("nodes"):
+            network = with_node_reliability(network, Probability.from_p(node_p), chosen)
+    if perfect_terminals:
+        network = with_node_reliability(network, None, terminal_names(network))
+    return network
+
+
+def save(system: Network, path: FilePath) -> None:
+    """Write a model file, which `load` and the dashboard open."""
+    content = model_text(system).encode()
+    try:
+        Path(path).write_bytes(content)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}.") from None
+
+
+def _opened(system: object, directed: bool) -> Network:
+    if isinstance(system, str | os.PathLike):
+        name = os.fspath(system)
+        network = read_network(_content(Path(name), offer_samples=True), name, directed)
+        if directed and not all(link.directed for link in network.links):
+            return _noted(network, "Links that the file calls two-way stay two-way.")
+        return network
+    if isinstance(system, nx.Graph):
+        if directed and not system.is_directed():
+            raise InputError("an undirected graph forgets which way a link runs. Use a DiGraph.")
+        return from_networkx(system)
+    if isinstance(system, Network):
+        if directed:
+            raise InputError("a Network states the direction of each link. Leave out `directed`.")
+        return system
+    raise InputError(
+        f"a {type(system).__name__} is not a system. Give a file, a sample's name or a graph."
+    )
+
+
+def _content(path: Path, offer_samples: bool = False) -> bytes:
+    try:
+        return path.read_bytes()
+    except FileNotFoundError:
+        if offer_samples and not path.suffix:
+            mend = suggestion(path.name, sample_files())
+            raise InputError(f"there is no file or sample {quoted(path)}. {mend}") from None
+        raise InputError(f"there is no file {quoted(path, 200)}. Check the path.") from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", error)
+        raise InputError(f"{quoted(path, 200)} cannot be read: {reason}.") from None
+
+
+def _names(given: Names, network: Network) -> tuple[str, ...]:
+    # A tuple may be one node, as in networkx's grids.
+    is_node = isinstance(given, tuple) and any(node.id == str(given) for node in network.nodes)
+    if is_node or isinstance(given, str) or not isinstance(given, Iterable):
+        return (str(given),)
+    return tuple(map(str, given))
+
+
+def _with_default(network: Network, value: Probability, is_sample: bool) -> Network:
+    if is_sample:
+        failing = [node.id for node in network.nodes if node.reliability]
+        network = with_node_reliability(network, value, failing)
+    elif not links_without_reliability(network):
+        return _noted(network, "The given p or q is not used: every link states its own.")
+    return with_link_reliability(network, value, only_unset=not is_sample)
+
+
+def _noted(network: Network, note: str) -> Network:
+    return replace(network, notes=(*network.notes, note))

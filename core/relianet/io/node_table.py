@@ -1,0 +1,112 @@
+"""Node tables: reliabilities, roles and positions for the nodes of a network."""
+
+import re
+from dataclasses import replace
+
+from relianet.errors import InputError, located
+from relianet.io.columns import (
+    NODE_COLUMNS,
+    coordinate_in,
+    find_columns,
+    is_number,
+    meanings_in,
+    reliability_in,
+)
+from relianet.io.edge_list import attribute_cell, attribute_columns, reliability_cell
+from relianet.io.rows import split_rows
+from relianet.io.spreadsheet import csv_bytes
+from relianet.io.table import Record, Table
+from relianet.model.network import Network, Node
+from relianet.wording import listed, quoted
+
+_ROLES = {"source": "source", "target": "target", "sink": "target"}
+
+
+def with_node_table(network: Network, text: str) -> Network:
+    """The network with what the table says. An empty cell leaves things as they are."""
+    table = _table(text)
+    nodes = {node.id: node for node in network.nodes}
+    roles: dict[str, list[str]] = {"source": [], "target": []}
+    lines, new = dict[str, int](), []
+    for record in table.records():
+        name = record.cells["id"]
+        with located(f"line {record.line}"):
+            if lines.setdefault(name, record.line) != record.line:
+                raise InputError(f"the node {quoted(name)} is on line {lines[name]} too. Keep one.")
+            if name not in nodes:
+                new.append(name)
+            nodes[name] = _updated(nodes.get(name) or Node(name), record)
+            for role in _roles_in(record.cells.get("role", "")):
+                roles[role].append(name)
+    if not lines:
+        raise InputError("there are no nodes below the header. Add a row for each node.")
+    notes = [f"Node table: {note}" for note in table.notes()]
+    if new:
+        notes.append(f"The node table adds {listed(new)}, which no link touches.")
+    perfect = [name for name, node in nodes.items() if not node.reliability]
+    if perfect and len(perfect) < len(nodes):
+        notes.append(f"Nodes without a reliability never fail: {listed(perfect)}.")
+    return replace(
+        network,
+        nodes=tuple(nodes.values()),
+        sources=tuple(roles["source"]) or network.sources,
+        targets=tuple(roles["target"]) or network.targets,
+        all_terminal=network.all_terminal and not roles["target"],
+        notes=(*network.notes, *notes),
+    )
+
+
+def node_table_csv(network: Network) -> bytes:
+    extra = attribute_columns((node.attributes for node in network.nodes), NODE_COLUMNS)
+    targets = [node.id for node in network.nodes] if network.all_terminal else network.targets
+    roles = {"source": set(network.sources), "target": set(targets)}
+    return csv_bytes(
+        ["id", "reliability", "role", "x", "y", *extra.values()],
+        (
+            [
+                node.id,
+                reliability_cell(node.reliability),
+                " and ".join(role for role, names in roles.items() if node.id in names),
+                *(node.position or (None, None)),
+                *(attribute_cell(node.attributes.get(key, "")) for key in extra),
+            ]
+            for node in network.nodes
+        ),
+    )
+
+
+def _is_header(cells: list[str]) -> bool:
+    return "id" in meanings_in(cells, NODE_COLUMNS) and not any(map(is_number, cells))
+
+
+def _table(text: str) -> Table:
+    rows = split_rows(text, _is_header)
+    headers = [row for row in rows[:30] if _is_header(row.cells)]
+    if not headers:
+        raise InputError(
+            "a node table needs a header with an id column. Add one such as: id,reliability"
+        )
+    # A title may hold the word "node" as well.
+    header = max(headers, key=lambda row: len(meanings_in(row.cells, NODE_COLUMNS)))
+    names = header.cells[: header.width]
+    with located(f"line {header.line}"):
+        return Table(rows, names, header.line, find_columns(names, NODE_COLUMNS))
+
+
+def _updated(node: Node, record: Record) -> Node:
+    x, y = record.cells.get("x", ""), record.cells.get("y", "")
+    return Node(
+        node.id,
+        reliability_in(record.cells) or node.reliability,
+        position=(coordinate_in(x, "x"), coordinate_in(y, "y")) if x or y else node.position,
+        attributes={**node.attributes, **record.attributes},
+    )
+
+
+def _roles_in(cell: str) -> list[str]:
+    words = [word for word in re.findall(r"\w+", cell.casefold()) if word not in ("and", "none")]
+    if not _ROLES.keys() >= set(words):
+        raise InputError(
+            f"the role {quoted(cell)} is not understood. Write source, target or nothing."
+        )
+    return [_ROLES[word] for word in words]

@@ -1,0 +1,110 @@
+"""Rows under a header, as records whose cells are found by meaning."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from relianet.errors import InputError
+from relianet.io.columns import simplified, spelled
+from relianet.io.rows import Row
+from relianet.wording import counted, listed, quoted
+
+_CHANCES = ("reliability", "failure_probability")
+
+
+class Record(NamedTuple):
+    line: int
+    cells: dict[str, str]  # by meaning
+    attributes: dict[str, str]  # by column name, for the columns that have no meaning
+
+
+@dataclass
+class Table:
+    """`rows` are all that were split; the data are those after `header_line`."""
+
+    rows: list[Row]
+    header: list[str]
+    header_line: int
+    columns: dict[str, int]
+
+    def records(self) -> Iterator[Record]:
+        """Raises `InputError` at a row that is too short or too long."""
+        others = self._other_columns()
+        needed = max(self.columns.values()) + 1
+        in_percent = [m for m in _CHANCES if m in self.columns and self._is_percent(m)]
+        for row in self._data():
+            cells = row.cells
+            if len(cells) < needed or row.width > len(self.header):
+                raise self._wrong_width(row)
+            known = {meaning: cells[index] for meaning, index in self.columns.items()}
+            for meaning in in_percent:
+                if known[meaning] and not known[meaning].endswith("%"):
+                    known[meaning] += "%"
+            rest = {name: cells[i] for i, name in others.items() if i < len(cells) and cells[i]}
+            yield Record(row.line, known, rest)
+
+    def notes(self) -> list[str]:
+        """What was skipped, and what was taken to mean something that it does not spell out."""
+        notes = []
+        if titles := [r.line for r in self.rows if r.line < self.header_line and not r.is_comment]:
+            notes.append(f"Skipped above the header: {_lines(titles)}.")
+        if hidden := [
+            row.line
+            for row in self.rows
+            if row.is_comment and row.line > self.header_line and row.width == len(self.header)
+        ]:
+            notes.append(
+                f"Skipped as comments: {_lines(hidden)}. "
+                "A first cell that begins with #, % or // must stand in quotes."
+            )
+        notes += [
+            f"The column {quoted(self.header[index])} is read as the {spelled(meaning)}"
+            + (", in percent." if self._is_percent(meaning) else ".")
+            for meaning, index in self.columns.items()
+            if meaning in _CHANCES and simplified(self.header[index]) != simplified(meaning)
+        ]
+        if unused := [
+            name
+            for index, name in self._other_columns().items()
+            if any(any(row.cells[index : index + 1]) for row in self._data())
+        ]:
+            notes.append(f"Kept, but not used in the analysis: {listed(unused, most=8)}.")
+        return notes
+
+    def _data(self) -> Iterator[Row]:
+        for row in self.rows:
+            # Joined files repeat their header.
+            repeats = len(self.header) > 2 and row.cells[: row.width] == self.header
+            if row.line > self.header_line and not row.is_comment and not repeats:
+                yield row
+
+    def _is_percent(self, meaning: str) -> bool:
+        name = self.header[self.columns[meaning]].casefold()
+        return "%" in name or "percent" in name
+
+    def _other_columns(self) -> dict[int, str]:
+        names: dict[int, str] = {}
+        for index, name in enumerate(self.header):
+            if index not in self.columns.values():
+                is_new = name and name not in names.values()
+                names[index] = name if is_new else f"{name} column {index + 1}".strip()
+        return names
+
+    def _wrong_width(self, row: Row) -> InputError:
+        found = f"line {row.line}: the row {quoted(', '.join(row.cells[: row.width]))} has"
+        if row.width > len(self.header):
+            return InputError(
+                f"{found} {counted(row.width, 'cell')}, but the table has "
+                f"{counted(len(self.header), 'column')}. Remove the rest, or put a name or a "
+                "number that holds the separator in quotes."
+            )
+        in_order = sorted(self.columns, key=self.columns.__getitem__)
+        missing = [spelled(m) for m in in_order if self.columns[m] >= len(row.cells)]
+        return InputError(
+            f"{found} only {counted(len(row.cells), 'cell')}. Add its {' and its '.join(missing)}."
+        )
+
+
+def _lines(numbers: list[int]) -> str:
+    more = f" and {len(numbers) - 5:,} more" if len(numbers) > 5 else ""
+    return f"line{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:5]))}{more}"
