@@ -1,0 +1,43 @@
+"""Why a reliability or an unreliability is zero."""
+
+from collections import defaultdict
+from collections.abc import Callable
+
+from relianet.model.network import Network, terminals
+from relianet.model.probability import Probability
+from relianet.wording import listed
+
+# Below this, terms that underflowed may have mattered.
+_SMALLEST_TRUSTED = 1e-290
+
+
+def explain_extremes(network: Network, reliability: float, unreliability: float) -> tuple[str, ...]:
+    too_small = "is above 0 but below 1e-290, too small to compute. Its digits mean nothing."
+    if reliability < _SMALLEST_TRUSTED:
+        if missed := _unreached(network, lambda _: True):
+            return (f"{listed(missed)} cannot be reached even with everything up.",)
+        if missed := _unreached(network, lambda chance: chance.p > 0):
+            return (f"Every way to {listed(missed)} needs a link or node of reliability 0.",)
+        return (f"The reliability {too_small}",)
+    if unreliability < _SMALLEST_TRUSTED:
+        if _unreached(network, lambda chance: chance.q == 0):
+            return (f"The unreliability {too_small}",)
+        return ("The network cannot fail: all that it needs has reliability 1.",)
+    return ()
+
+
+def _unreached(network: Network, is_up: Callable[[Probability], bool]) -> list[str]:
+    sources, targets = terminals(network)
+    onward = defaultdict(list)
+    for link in network.links:
+        if link.reliability and is_up(link.reliability):
+            onward[link.source].append(link.target)
+            if not link.directed:
+                onward[link.target].append(link.source)
+    up = {node.id for node in network.nodes if not node.reliability or is_up(node.reliability)}
+    reached, pending = set(), list(sources)
+    while pending:
+        if (node := pending.pop()) in up and node not in reached:
+            reached.add(node)
+            pending += onward[node]
+    return [target for target in targets if target not in reached]

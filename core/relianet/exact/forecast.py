@@ -1,0 +1,79 @@
+"""What an exact answer is expected to cost, before it is worked out."""
+
+import math
+from dataclasses import dataclass
+
+from relianet.budget import GIGABYTE, Budget
+from relianet.exact.plan import Plan
+from relianet.exact.rooted import rooted_graph
+from relianet.exact.solve import plans_for
+from relianet.exact.steps import WIDEST_FRONTIER
+from relianet.exact.subsets import subset_memory
+from relianet.exact.sweep import Sweep
+from relianet.model.network import Network, require_complete
+from relianet.progress import ProgressCallback
+
+_SECONDS_PER_STATE = 5e-8
+_SECONDS_PER_LINK = 1e-4
+_TRIAL_STATES = 100_000
+_LINKS_MEASURED = 8
+_ORDER_EFFORT = 2e7
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """Rough time and memory on this machine; infinite where no sweep would be tried."""
+
+    seconds: float
+    memory_gb: float
+    width: int
+
+
+def forecast_exact(system: Network, *, progress: ProgressCallback | None = None) -> Forecast:
+    """Order the links, sweep until the states are many, and extrapolate. Takes about a second."""
+    require_complete(system)
+    budget = Budget(progress=progress)
+    parts = [
+        forecast_plan(plan, budget)
+        for plan in plans_for(rooted_graph(system), budget, _ORDER_EFFORT)[1]
+    ]
+    return Forecast(
+        seconds=sum(part.seconds for part in parts),
+        memory_gb=max((part.memory_gb for part in parts), default=0.0),
+        width=max((part.width for part in parts), default=0),
+    )
+
+
+def rough_seconds(plan: Plan) -> float:
+    """A forecast that costs nothing, from the order of the links alone."""
+    slowdown = 1 if plan.problem.is_two_way else 3
+    return plan.cost * _SECONDS_PER_STATE * slowdown + plan.problem.link_count * _SECONDS_PER_LINK
+
+
+def forecast_plan(plan: Plan, budget: Budget) -> Forecast:
+    if plan.by_subsets:
+        return Forecast(rough_seconds(plan), subset_memory(plan.problem) / GIGABYTE, plan.width)
+    if plan.width > WIDEST_FRONTIER:
+        return Forecast(math.inf, math.inf, plan.width)
+    if plan.states.max() < _TRIAL_STATES / 100:
+        return Forecast(rough_seconds(plan), 0.0, plan.width)
+    times, states = [budget.elapsed], []
+    with Sweep(plan.problem, budget) as sweep:
+        for link in sweep:
+            times.append(budget.elapsed)
+            states.append(sweep.states)
+            if sweep.states > _TRIAL_STATES or times[-1] > times[0] + 1:
+                recent = min(_LINKS_MEASURED, len(states))
+                expected = plan.states[link + 1 - recent : link + 1].sum()
+                pace = (times[-1] - times[-1 - recent]) / expected
+                scale = (
+                    sweep.memory / sweep.states * sum(states[-recent:]) / expected
+                    if sweep.states
+                    else 0
+                )
+                return Forecast(
+                    times[-1] - times[0] + float(pace * plan.states[link + 1 :].sum()),
+                    float(scale * plan.states[link:].max()) / GIGABYTE,
+                    plan.width,
+                )
+    return Forecast(times[-1] - times[0], 0.0, plan.width)

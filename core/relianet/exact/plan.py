@@ -1,0 +1,72 @@
+"""The way one irreducible part of a network is solved."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from relianet.budget import Budget
+from relianet.compiled import Floats
+from relianet.errors import TooLargeError
+from relianet.exact.chance import Chance, settled
+from relianet.exact.cost import expected_states, frontier_widths
+from relianet.exact.ordering import MOST_EFFORT, ordered
+from relianet.exact.problem import Problem, problem_from
+from relianet.exact.rooted import RootedGraph
+from relianet.exact.steps import WIDEST_FRONTIER
+from relianet.exact.subsets import solve_by_subsets, subset_cost, subset_memory
+from relianet.exact.sweep import Sweep
+
+# A sweep this far in, and bound to outgrow its memory by this much, stops without trying.
+_STATES_BEFORE_GIVING_UP = 1_000_000
+_HOPELESS_FACTOR = 1000
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A problem with its links in order, to be swept or, if that is cheaper, summed by subsets."""
+
+    problem: Problem
+    by_subsets: bool
+
+    @cached_property
+    def states(self) -> Floats:
+        return expected_states(self.problem)
+
+    @cached_property
+    def width(self) -> int:
+        return int(frontier_widths(self.problem).max())
+
+    @property
+    def cost(self) -> float:
+        return subset_cost(self.problem) if self.by_subsets else float(self.states.sum())
+
+
+def plan_for(part: RootedGraph, budget: Budget, most_effort: float = MOST_EFFORT) -> Plan:
+    problem = problem_from(part)
+    by_subsets = subset_cost(problem) if subset_memory(problem) <= budget.memory else np.inf
+    sweep = Plan(ordered(problem, budget, min(most_effort, by_subsets / 10)), by_subsets=False)
+    return sweep if sweep.cost <= by_subsets else Plan(sweep.problem, by_subsets=True)
+
+
+def carry_out(plan: Plan, budget: Budget) -> Chance:
+    if plan.by_subsets:
+        return solve_by_subsets(plan.problem, budget)
+    too_wide = TooLargeError(
+        f"the network is too densely meshed: a sweep must track {plan.width} nodes at once."
+    )
+    if plan.width > WIDEST_FRONTIER:
+        raise too_wide
+    done = (np.cumsum(plan.states) / plan.cost).tolist()
+    growth_ahead = np.maximum.accumulate(plan.states[::-1])[::-1] / plan.states
+    with Sweep(plan.problem, budget) as sweep:
+        for link in sweep:
+            budget.report(
+                done[link], f"Link {link + 1:,} of {len(done):,}, {sweep.states:,} states"
+            )
+            if (
+                sweep.states > _STATES_BEFORE_GIVING_UP
+                and sweep.memory * growth_ahead[link] > _HOPELESS_FACTOR * budget.memory
+            ):
+                raise too_wide
+        return settled(sweep.works, sweep.fails)

@@ -1,0 +1,168 @@
+"""Rules that shrink a problem without changing its answer, in time linear in its size."""
+
+from collections.abc import Iterable
+from typing import cast
+
+import networkx as nx
+
+from relianet.budget import Budget
+from relianet.exact.chance import ALWAYS, NEVER, Chance, both, either, settled
+from relianet.exact.rooted import RootedGraph
+
+
+def independent_parts(graph: RootedGraph, budget: Budget) -> tuple[Chance, list[RootedGraph]]:
+    """A factor and irreducible parts whose reliabilities multiply to that of `graph`.
+
+    `graph` is used up.
+    """
+    factor, parts, pending = ALWAYS, [], [graph]
+    while pending:
+        budget.check()
+        part = pending.pop()
+        size = len(part.arcs)
+        prune(part)
+        contract_certain_links(part)
+        remove_thin_nodes(part)
+        factor, part.factor = both(factor, part.factor), ALWAYS
+        if not factor[0]:
+            return NEVER, []
+        if not part.targets:
+            continue
+        if len(part.arcs) < size:
+            pending.append(part)
+        elif len((blocks := split_at_cut_nodes(part))[0].arcs) < size:
+            pending.extend(blocks)
+        else:
+            parts.append(part)
+    return factor, parts
+
+
+def prune(graph: RootedGraph) -> None:
+    """Drop the nodes and links that lie on no walk from the root to a target."""
+    for node in [node for node, (p, _) in graph.fragile.items() if not p]:
+        graph.remove(node)
+    reached = graph.closure([graph.root], graph.is_usable)
+    if not graph.targets <= reached:
+        graph.factor = NEVER
+        graph.targets.clear()
+    useful = reached & graph.closure(graph.targets, lambda v, u: graph.is_usable(u, v))
+    for node in graph.arcs.keys() - useful - {graph.root}:
+        graph.remove(node)
+    for u in [graph.root, *graph.targets] if len(graph.targets) == 1 else [graph.root]:
+        for v in list(graph.arcs[u]):
+            if not (graph.is_usable(u, v) or graph.is_usable(v, u)):
+                del graph.arcs[u][v], graph.arcs[v][u]
+
+
+def contract_certain_links(graph: RootedGraph) -> None:
+    """Merge nodes that never fail and are sure to be reached together."""
+    arcs = graph.arcs
+    pending = [(u, v) for u in arcs for v, (_, q) in arcs[u].items() if not q]
+    while pending:
+        u, v = pending.pop()
+        if v not in arcs.get(u, ()) or u in graph.fragile or v in graph.fragile:
+            continue
+        if arcs[u][v][1] or (arcs[v][u][1] and u != graph.root):
+            continue
+        # Moving the fewer links keeps a long run of merges from taking quadratic time.
+        kept, gone = (u, v) if len(arcs[u]) >= len(arcs[v]) else (v, u)
+        moved = [(other, out, arcs[other][gone]) for other, out in arcs[gone].items()]
+        if gone == graph.root:
+            graph.root = kept
+            graph.targets.discard(kept)
+            pending.extend((kept, other) for other, (_, q) in arcs[kept].items() if not q)
+        elif gone in graph.targets:
+            graph.require(kept)
+        graph.remove(gone)
+        for other, out, back in moved:
+            graph.connect(kept, other, out, back)
+            if not out[1]:
+                pending.append((kept, other))
+
+
+def remove_thin_nodes(graph: RootedGraph) -> None:
+    """Take out nodes with one or two neighbours for as long as a rule applies."""
+    pending = list(graph.arcs)
+    while pending and graph.targets:
+        node = pending.pop()
+        if node not in graph.arcs or len(graph.arcs[node]) > 2:
+            continue
+        neighbours = list(graph.arcs[node])
+        if not graph.is_terminal(node):
+            _bypass_relay(graph, node)
+        elif len(neighbours) == 1:
+            _pull_in_terminal(graph, node)
+            # The neighbour is now a terminal, which may free the targets beside it.
+            if len(graph.arcs[neighbours[0]]) <= 8:
+                pending.extend(graph.arcs[neighbours[0]])
+        elif node != graph.root and neighbours and all(map(graph.is_terminal, neighbours)):
+            _bypass_target(graph, node)
+        else:
+            continue
+        pending.extend(neighbours)
+
+
+def _bypass_relay(graph: RootedGraph, node: int) -> None:
+    """A node that only passes traffic on is a dead end, or in series with its two links."""
+    arcs = graph.arcs
+    if len(arcs[node]) == 2:
+        a, b = arcs[node]
+        up = graph.fragile.get(node, ALWAYS)
+        forward = both(both(arcs[a][node], arcs[node][b]), up)
+        backward = both(both(arcs[b][node], arcs[node][a]), up)
+        graph.connect(a, b, forward, backward)
+    graph.remove(node)
+
+
+def _pull_in_terminal(graph: RootedGraph, node: int) -> None:
+    """A terminal with one neighbour needs that link, and the neighbour takes over its role."""
+    (neighbour,) = graph.arcs[node]
+    if node == graph.root:
+        graph.factor = both(graph.factor, graph.arcs[node][neighbour])
+        graph.root = neighbour
+        graph.targets.discard(neighbour)
+    else:
+        graph.factor = both(graph.factor, graph.arcs[neighbour][node])
+    graph.require(neighbour)
+    graph.remove(node)
+
+
+def _bypass_target(graph: RootedGraph, node: int) -> None:
+    """A target between two terminals needs one of its links; given that, it is only a relay."""
+    arcs = graph.arcs
+    a, b = arcs[node]
+    fed = either(arcs[a][node], arcs[b][node])
+    graph.factor = both(graph.factor, fed)
+
+    def through(start: int, end: int) -> Chance:
+        (p_in, q_in), (p_out, q_out) = arcs[start][node], arcs[node][end]
+        p_other_in = arcs[end][node][0]
+        return settled(p_in * p_out / fed[0], (q_in * p_other_in + p_in * q_out) / fed[0])
+
+    if fed[0]:
+        graph.connect(a, b, through(a, b), through(b, a))
+    graph.remove(node)
+
+
+def split_at_cut_nodes(graph: RootedGraph) -> list[RootedGraph]:
+    """The biconnected blocks between the root and the targets, each a problem of its own."""
+    skeleton = nx.Graph((u, v) for u in graph.arcs for v in graph.arcs[u] if u < v)
+    depth = nx.single_source_shortest_path_length(skeleton, graph.root)
+    components = cast(Iterable[set[int]], nx.biconnected_components(skeleton))
+    entered = [(min(nodes, key=depth.__getitem__), nodes) for nodes in components]
+    needed, blocks = set(graph.targets), []
+    for entry, nodes in sorted(entered, key=lambda block: -depth[block[0]]):
+        inner = sorted(nodes - {entry})
+        if needed.isdisjoint(inner):
+            continue
+        needed.add(entry)
+        block = RootedGraph(entry, {node: {} for node in [entry, *inner]})
+        for u in inner:
+            for v in nodes.intersection(graph.arcs[u]):
+                block.arcs[u][v], block.arcs[v][u] = graph.arcs[u][v], graph.arcs[v][u]
+            if u in graph.fragile:
+                block.fragile[u] = graph.fragile[u]
+            if u in needed:
+                block.require(u)
+        blocks.append(block)
+    return blocks

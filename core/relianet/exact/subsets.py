@@ -1,0 +1,103 @@
+"""Small dense networks of two-way links, in about 3ⁿ/4 steps however many links they have.
+
+`joined[S]` is the chance that the links inside the node set S connect it. Take S's highest node
+v away: the rest falls into pieces, each tied to v. Summing over the piece T that holds the lowest
+node gives
+
+    joined[S] = Σ joined[T] · tied(v, T) · apart(T, S − T − v) · joined[S − T],
+
+which, unlike the textbook recursion, never subtracts. `apart` is a ratio of products of many
+small q, so those are kept as a mantissa and an exponent.
+"""
+
+import math
+
+import numpy as np
+
+from relianet.budget import Budget
+from relianet.compiled import Floats, Integers, kernel
+from relianet.exact.chance import ALWAYS, NEVER, Chance, settled
+from relianet.exact.problem import Problem
+
+_MOST_NODES = 23
+_BYTES_PER_SUBSET = 96
+_TERMS_PER_STATE = 10
+_TERMS_PER_CALL = 2 * 10**7
+_SMALLEST_EXPONENT = -1100
+_POWERS_OF_TWO = np.ldexp(1.0, np.arange(_SMALLEST_EXPONENT, 4))
+
+
+def subset_cost(problem: Problem) -> float:
+    """The work in units of a sweep's states, or infinity where the method does not apply."""
+    size = problem.node_count
+    if size > _MOST_NODES or not problem.is_two_way or not problem.link_chances[:, 1].all():
+        return math.inf
+    return 3.0**size / 4 / _TERMS_PER_STATE + size * 2.0**size / 4 + 20_000
+
+
+def subset_memory(problem: Problem) -> float:
+    size = problem.node_count
+    return _BYTES_PER_SUBSET * 2.0**size if size <= _MOST_NODES else math.inf
+
+
+def solve_by_subsets(problem: Problem, budget: Budget) -> Chance:
+    budget.require_memory(subset_memory(problem))
+    size = problem.node_count
+    links = np.tile(NEVER, (size, size, 1))
+    links[problem.tails, problem.heads] = links[problem.heads, problem.tails] = problem.link_chances
+    joined, mantissas, exponents = np.ones(2**size), np.ones(2**size), np.zeros(2**size, np.int64)
+    for v in range(size):
+        below, with_v = slice(0, 2**v), slice(2**v, 2 ** (v + 1))
+        tied, mantissa, exponent = np.zeros(1), np.ones(1), np.zeros(1, np.int64)
+        for p, q in links[v, :v]:
+            tied = np.concatenate([tied, p + q * tied])
+            scaled, shift = np.frexp(mantissa * q)
+            mantissa, exponent = np.append(mantissa, scaled), np.append(exponent, exponent + shift)
+        mantissas[with_v], shift = np.frexp(mantissas[below] * mantissa)
+        exponents[with_v] = exponents[below] + exponent + shift
+        pieces, rests = joined[below] * tied / mantissas[below], np.ones(2**v)
+        terms, start = np.cumsum(2.0 ** np.bitwise_count(np.arange(2**v)).astype(float)) / 2, 1
+        while start < 2**v:
+            budget.report((3**v / 2 + 2 * terms[start]) / (3**size / 2), "Summing over node sets")
+            stop = min(int(np.searchsorted(terms, terms[start] + _TERMS_PER_CALL)) + 1, 2**v)
+            _fill(start, stop, pieces, rests, exponents, _POWERS_OF_TWO)
+            start = stop
+        joined[with_v] = rests * mantissas[below]
+    return _sum_over_root_pieces(problem, links, joined, budget)
+
+
+@kernel
+def _fill(
+    start: int, stop: int, pieces: Floats, rests: Floats, exponents: Integers, powers: Floats
+) -> None:
+    """The recursion for the sets S − v from `start` to `stop`, each term over its mantissa."""
+    for members in range(start, stop):
+        others = members & (members - 1)
+        total, rest = 0.0, others
+        while True:
+            piece = np.uint64(members ^ rest)
+            exponent = exponents[members] - exponents[piece] - exponents[np.uint64(rest)]
+            scale = powers[np.uint64(max(exponent - _SMALLEST_EXPONENT, 0))]
+            total += pieces[piece] * rests[np.uint64(rest)] * scale
+            if not rest:
+                break
+            rest = (rest - 1) & others
+        rests[members] = total
+
+
+def _sum_over_root_pieces(
+    problem: Problem, links: Floats, joined: Floats, budget: Budget
+) -> Chance:
+    """Add up, for every node set, the chance that the root reaches just that set."""
+    sets, chance = np.arange(len(joined)), joined
+    for node in range(problem.node_count):
+        budget.check()
+        untied = np.ones(1)
+        for q in links[node, :, 1]:
+            untied = np.concatenate([untied, untied * q])
+        up, down = problem.node_chances[node] if problem.is_fragile[node] else ALWAYS
+        chance *= np.where(sets >> node & 1, up, down + up * untied)
+    terminals = sum(1 << node for node in np.flatnonzero(problem.is_terminal).tolist())
+    works = sets & terminals == terminals
+    fails = (sets >> problem.root & 1 == 1) & ~works
+    return settled(float(chance[works].sum()), float(chance[fails].sum()))
