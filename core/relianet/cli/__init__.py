@@ -1,0 +1,38 @@
+"""The `relianet` command."""
+
+import json
+import math
+import sys
+from collections.abc import Sequence
+
+from relianet.cli.arguments import parser
+from relianet.errors import RelianetError, TooLargeError
+
+_BAD_INPUT, _TOO_LARGE, _INTERRUPTED = 2, 3, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    try:
+        options = parser().parse_args(arguments)
+        values, lines = options.run(options)
+    except RelianetError as error:
+        print(f"relianet: {error}", file=sys.stderr)
+        return _TOO_LARGE if isinstance(error, TooLargeError) else _BAD_INPUT
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    if options.json:
+        print(json.dumps(_with_infinity_as_text(values), allow_nan=False))
+    else:
+        text = "\n".join([*lines, *(f"Note: {note}" for note in values["notes"])])
+        # A pipe on Windows may not be able to carry every name.
+        encoding = sys.stdout.encoding or "utf-8"
+        print(text.replace("−", "-").encode(encoding, "backslashreplace").decode(encoding))
+    return 0
+
+
+def _with_infinity_as_text(value: object) -> object:
+    if isinstance(value, dict):
+        return {key: _with_infinity_as_text(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_with_infinity_as_text(item) for item in value]
+    return str(value) if isinstance(value, float) and math.isinf(value) else value

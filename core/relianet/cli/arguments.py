@@ -1,0 +1,63 @@
+"""The subcommands and their options."""
+
+import argparse
+from collections.abc import Callable
+from importlib.metadata import version
+from typing import Any, NoReturn
+
+from relianet.cli import commands
+from relianet.cli.dashboard import open_dashboard
+from relianet.errors import InputError
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation that works today would break as soon as another option begins alike.
+        super().__init__(allow_abbrev=False, **settings)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See `{self.prog} --help`.")
+
+
+def parser() -> argparse.ArgumentParser:
+    top = _Parser(
+        prog="relianet",
+        description="Network reliability. Without a command, opens the dashboard.",
+    )
+    top.add_argument("--version", action="version", version=f"relianet {version('relianet')}")
+    top.add_argument("--address", default="127.0.0.1", help="where the dashboard listens")
+    top.add_argument("--port", type=int, help="its port (default: the first free one from 8501)")
+    top.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    top.set_defaults(run=open_dashboard)
+    subcommands = top.add_subparsers(title="commands", metavar="COMMAND")
+
+    def add(run: Callable[..., object], summary: str) -> argparse.ArgumentParser:
+        command = subcommands.add_parser(run.__name__, help=summary, description=summary)
+        command.set_defaults(run=run)
+        _add_system_options(command)
+        return command
+
+    add(commands.info, "what a file holds, and what was guessed in reading it")
+    exact = add(commands.exact, "the exact reliability")
+    exact.add_argument("--seconds", type=float, metavar="S", help="give up after this time")
+    _add_memory_option(exact)
+    return top
+
+
+def _add_memory_option(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--memory-gb", type=float, metavar="G", help="memory limit (default: 4)")
+
+
+def _add_system_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("system", metavar="SYSTEM", help="an edge list, a model file or the name of a sample")
+    add("--source", action="append", metavar="A", help="a source; may repeat")
+    add("--target", action="append", metavar="B", help="a target; may repeat")
+    add("--all-terminal", action="store_true", help="every node is a target")
+    add("--directed", action="store_true", help="links with no stated direction are one-way")
+    add("--p", metavar="P", help="reliability of links that state none; in a sample, of all")
+    add("--q", metavar="Q", help="the same as a failure probability")
+    add("--node-p", metavar="P", help="the same for nodes, which are otherwise perfect")
+    add("--perfect-terminals", action="store_true", help="sources and targets never fail")
+    add("--nodes", metavar="FILE", help="a node table: id, reliability, role, x, y")
+    add("--json", action="store_true", help="print one JSON object")

@@ -1,0 +1,76 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+from reference import close
+from relianet.cli import main
+
+
+@pytest.fixture
+def run(capsys):
+    def run(line):
+        code = main(line.split())
+        return code, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture(autouse=True)
+def files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "links.csv").write_text("source,target\ns,a\na,t\na,t\nt,t\n")
+    (tmp_path / "nodes.csv").write_text("id,reliability\na,0.5\n")
+    (tmp_path / "bad.csv").write_text("source,target,reliability\ns,a,0.9\na,t,1.5\n")
+
+
+def test_info_counts_parallel_links_and_loops(run):
+    answer = json.loads(run("info links.csv --directed --json")[1])
+    assert (answer["nodes"], answer["links"], answer["one_way_links"]) == (3, 4, 4)
+    assert any("parallel" in note for note in answer["notes"])
+
+
+def test_exact_takes_a_node_table(run):
+    code, out, _ = run("exact links.csv --source s --target t --q 0.1 --nodes nodes.csv --json")
+    assert code == 0
+    assert json.loads(out)["reliability"] == close(0.9 * 0.5 * 0.99)
+
+
+def test_plain_output_never_rounds_to_one(run):
+    assert "0.97848" in run("exact bridge")[1]
+    assert "1 - 2.000000000002e-24" in run("exact bridge --q 1e-12")[1]
+
+
+def test_infinity_is_a_string(run):
+    assert json.loads(run("exact bridge --p 1 --json")[1])["nines"] == "inf"
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("exact bad.csv --source s --target t", ["bad.csv", "line 3", "1.5"]),
+        ("exact links.csv --source s --target t", ["reliability", "--p"]),
+        ("exact links.csv --p 0.9", ["no source", "--source"]),
+        ("exact bridge --target nowhere", ["nowhere"]),
+        ("exact bridge --seconds soon", ["soon"]),
+        ("exact bridge --seconds -1", ["above 0"]),
+        ("exact", ["SYSTEM"]),
+        ("--port 0", ["port 0"]),
+    ],
+)
+def test_bad_input_exits_2_with_one_message(run, line, words):
+    code, out, error = run(line)
+    assert (code, out, error.count("\n")) == (2, "", 1)
+    assert all(word in error for word in words)
+
+
+def test_work_past_its_budget_exits_3(run):
+    code, _, error = run("exact germany50 --seconds 1e-9")
+    assert code == 3
+    assert "time limit" in error
+
+
+def test_engine_imports_no_dashboard_library():
+    probe = "import relianet.cli, sys; print({'streamlit', 'plotly', 'pandas'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", probe], text=True).strip() == "set()"

@@ -1,0 +1,120 @@
+import json
+from dataclasses import replace
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from reference import any_network
+from relianet import InputError, Link, Network, Node, Probability, load, save
+from relianet.io.files import read_network
+from relianet.io.model_file import model_text, read_model
+from relianet.io.samples import sample_files
+
+# Every field of format version 1. Later releases must go on opening this text as it is.
+VERSION_1 = """{
+  "format": "relianet-model", "version": 1, "kind": "network",
+  "name": "Ring <b>", "description": "Two\\nlines",
+  "sources": ["01"], "targets": ["NA"], "all_terminal": true,
+  "nodes": [
+    {"id": "01", "position": [0.5, -2], "reliability": 0.95, "attributes": {"site": "north"}},
+    {"id": "NA"}
+  ],
+  "links": [
+    {"id": "x1", "source": "01", "target": "NA", "directed": true,
+     "reliability": "0.99999999999999999999", "attributes": {"km": "12"}},
+    {"id": "x2", "source": "NA", "target": "01", "directed": false}
+  ]
+}"""
+
+
+def test_version_1_opens_whole():
+    assert read_model(VERSION_1) == Network(
+        [
+            Node("01", Probability.from_p(0.95), position=(0.5, -2), attributes={"site": "north"}),
+            Node("NA"),
+        ],
+        [
+            Link(
+                "x1", "01", "NA", Probability.from_q(1e-20), directed=True, attributes={"km": "12"}
+            ),
+            Link("x2", "NA", "01"),
+        ],
+        sources="01",
+        targets="NA",
+        all_terminal=True,
+        name="Ring <b>",
+        description="Two\nlines",
+    )
+
+
+@given(any_network)
+def test_any_network_survives_saving(network):
+    assert read_model(model_text(network)) == network
+
+
+def test_save_and_load_use_files(tmp_path):
+    network = read_model(VERSION_1)
+    save(network, tmp_path / "ring.json")
+    assert load(tmp_path / "ring.json") == network
+    with pytest.raises(InputError, match="cannot be written"):
+        save(network, tmp_path / "missing" / "ring.json")
+
+
+def test_unquoted_nines_are_not_rounded():
+    text = VERSION_1.replace('"0.99999999999999999999"', "0.99999999999999999999")
+    assert read_model(text).links[0].reliability.q == 1e-20
+
+
+@pytest.mark.parametrize("name", sample_files())
+def test_sample_is_a_file_that_a_user_could_have_saved(name):
+    assert model_text(load(name)) == sample_files()[name].read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ('"version": 1', '"version": 2', "update Relianet"),
+        ('"version": 1', '"version": "new"', "format version"),
+        ('"relianet-model"', '"other"', "not a Relianet model"),
+        ('"reliability": 0.95', '"reliabilty": 0.95', 'node 1 .*Did you mean "reliability"'),
+        ('"reliability": 0.95', '"reliability": 1.5', 'node 1 .*"1.5"'),
+        ('"reliability": 0.95', '"reliability": NaN', "not a number"),
+        ('"reliability": 0.95', '"reliability": 0.9, "reliability": 0.8', "twice"),
+        ("[0.5, -2]", "[0.5]", "two numbers"),
+        ("[0.5, -2]", "[0.5, 1e999]", "not finite"),
+        ('"directed": true', '"directed": "yes"', "true or false"),
+        ('"targets": ["NA"]', '"targets": ["na"]', 'Did you mean "NA"'),
+        ('{"id": "NA"}', '{"id": "NA"},', "line 8"),
+    ],
+)
+def test_bad_model_is_refused_with_its_place(old, new, words):
+    with pytest.raises(InputError, match=words):
+        read_network(VERSION_1.replace(old, new), "ring.json")
+
+
+def test_deep_nesting_is_refused():
+    with pytest.raises(InputError, match="nested"):
+        read_model("[" * 200_000)
+
+
+json_value = st.recursive(
+    st.none() | st.booleans() | st.floats() | st.integers() | st.text(max_size=3),
+    lambda inner: (
+        st.lists(inner, max_size=2) | st.dictionaries(st.text(max_size=2), inner, max_size=2)
+    ),
+    max_leaves=3,
+)
+
+
+@given(st.data(), json_value)
+def test_any_value_in_any_field_gives_a_network_or_our_own_error(data, value):
+    document = json.loads(VERSION_1)
+    holder = data.draw(st.sampled_from([document, document["nodes"][0], document["links"][0]]))
+    holder[data.draw(st.sampled_from(sorted(holder)))] = value
+    try:
+        network = read_model(json.dumps(document))
+    except InputError as error:
+        assert str(error)
+    else:
+        assert read_model(model_text(network)) == replace(network)
