@@ -44,11 +44,13 @@ def _two_way_bits(problem: Problem) -> Floats:
         later = np.flatnonzero(first[ends] < np.arange(problem.link_count))
         np.minimum.at(second, ends[later], later)
     bits = 1.9 * width - 0.4 * np.log2(width + 1) - 0.15 * _open(problem, first, second) - 2.8
-    terminals_gone = _open(problem, last, np.where(problem.is_terminal, problem.link_count, -1))
-    if problem.is_target.sum() == 1:
-        bits += terminals_gone
+    links, terminals_leave = np.arange(problem.link_count), last[problem.is_terminal]
+    if len(terminals_leave) == 2:
+        # The longer a terminal is gone, the more blocks it may have become part of.
+        for left in terminals_leave:
+            bits += (links >= left) * np.minimum(0.3 + (links - left) / (6 * width + 1), 1.2)
     elif not problem.is_terminal.all():
-        bits += 0.83 * np.log2(width + 1) * (terminals_gone > 0)
+        bits += 0.83 * np.log2(width + 1) * (links >= terminals_leave.min())
     return bits
 
 
