@@ -1,0 +1,1 @@
+"""The parts of the Relianet dashboard. Nothing here is public API."""

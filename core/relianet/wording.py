@@ -26,11 +26,21 @@ def probability_text(value: float, complement: float, digits: int = 6) -> str:
     return f"{exact:.{places}f}".rstrip("0")
 
 
-def duration_text(seconds: float) -> str:
+def duration_text(seconds: float, digits: int = 3) -> str:
+    """
+    >>> duration_text(0.0123), duration_text(115.0, digits=2), duration_text(9000)
+    ('12.3 ms', '120 s', '2.5 h')
+    """
     for unit, size in (("years", 31_557_600), ("days", 86_400), ("h", 3600), ("min", 60)):
         if seconds >= 2 * size:
-            return f"{seconds / size:.3g} {unit}"
-    return f"{seconds:.3g} s" if seconds >= 1 else f"{seconds * 1000:.3g} ms"
+            return f"{rounded(seconds / size, digits):g} {unit}"
+    if seconds >= 1:
+        return f"{rounded(seconds, digits):g} s"
+    return f"{rounded(seconds * 1000, digits):g} ms"
+
+
+def rounded(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")
 
 
 def counted(count: int, noun: str) -> str:

@@ -23,7 +23,7 @@ _OTHER_CONTENT = re.compile(
 _JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
 
 
-def read_network(content: bytes | str, name: str, directed: bool = False) -> Network:
+def read_network(content: bytes | str, name: str, *, directed: bool = False) -> Network:
     """A model file or an edge list. `name` stands in messages and names an edge list's network."""
     suffix = PurePath(name).suffix.casefold()
     other_format = InputError(

@@ -89,7 +89,7 @@ def save(system: Network, path: FilePath) -> None:
 def _opened(system: object, directed: bool) -> Network:
     if isinstance(system, str | os.PathLike):
         name = os.fspath(system)
-        network = read_network(_content(Path(name), offer_samples=True), name, directed)
+        network = read_network(_content(Path(name), offer_samples=True), name, directed=directed)
         if directed and not all(link.directed for link in network.links):
             return _noted(network, "Links that the file calls two-way stay two-way.")
         return network

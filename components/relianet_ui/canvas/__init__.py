@@ -1,0 +1,99 @@
+"""The canvas. Python owns the model: the browser sends numbered commands and gets a picture."""
+
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from relianet_ui import messages
+from relianet_ui.assets import asset
+from relianet_ui.canvas.commands import carry_out
+from relianet_ui.picture import MOST_LINKS, MOST_NODES, is_drawable, link_items, node_items
+from relianet_ui.workspace import Version, workspace
+
+_EDITOR = "canvas"
+_SCRIPTS = ("view", "outbox", "inspector", "editor", "main")
+
+
+def load_drawing_library() -> None:
+    """A component of its own, so that the library is not sent again with every edit."""
+    st.components.v2.component("relianet_vis", js=_library())(key="vis")
+
+
+def network_editor() -> None:
+    space = workspace()
+    if not is_drawable(space.network):
+        _say_too_large()
+        st.button("Undo", on_click=space.undo, disabled=not space.past, icon=":material/undo:")
+        return
+    editing = {
+        "token": space.token,
+        "done": st.session_state.get("canvas command done", ""),
+        "undo": space.current.action if space.past else "",
+        "redo": space.future[-1].action if space.future else "",
+        "problem": space.problems.get(_EDITOR, ""),
+        "allTerminal": space.network.all_terminal,
+    }
+    _mount(space.current, _EDITOR, 470, editing)
+
+
+def network_picture(version: Version) -> None:
+    if is_drawable(version.network):
+        _mount(version, "picture", 340, None)
+    else:
+        _say_too_large()
+
+
+def _mount(version: Version, key: str, height: int, editing: dict[str, Any] | None) -> None:
+    st.components.v2.component(
+        "relianet_canvas",
+        html=asset("canvas/canvas.html"),
+        css=asset("canvas/canvas.css"),
+        js=asset(*(f"canvas/{name}.js" for name in _SCRIPTS)),
+        # vis-network's pointer handling does not see through a shadow root.
+        isolate_styles=False,
+    )(
+        key=key,
+        data={
+            "nodes": node_items(version.network, version.frame),
+            "links": link_items(version.network),
+            "view": f"{workspace().token} {version.view}",
+            "height": height,
+            "editing": editing,
+        },
+        on_outbox_change=_take_commands,
+    )
+
+
+def _take_commands() -> None:
+    """The browser repeats its commands until it hears that they are done."""
+    space, outbox = workspace(), st.session_state[_EDITOR].get("outbox")
+    if not outbox or outbox["token"] != space.token:
+        return
+    commands, done = outbox["commands"], st.session_state.get("canvas command done")
+    stamps = [command["stamp"] for command in commands]
+    fresh = commands[stamps.index(done) + 1 :] if done in stamps else commands
+    # Later commands may build on one that is refused, so they fall with it.
+    with space.attempt(_EDITOR):
+        for command in fresh:
+            carry_out(space, command)
+    st.session_state["canvas command done"] = stamps[-1]
+
+
+def _say_too_large() -> None:
+    messages.notes(
+        [
+            f"Networks of more than {MOST_NODES:,} nodes or {MOST_LINKS:,} links are not drawn. "
+            "The tables and the analyses work as usual."
+        ]
+    )
+
+
+@cache
+def _library() -> str:
+    pyvis = find_spec("pyvis")
+    assert pyvis and pyvis.origin
+    bundle = Path(pyvis.origin).parent / "lib/vis-9.1.2/vis-network.min.js"
+    return bundle.read_text(encoding="utf-8") + "\n" + asset("canvas/library.js")

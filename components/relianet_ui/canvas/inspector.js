@@ -1,0 +1,62 @@
+const HINTS = {
+  draw: "Click to add a node. Drag from one node to another to link them. Click either to edit it.",
+  move: "Drag nodes to move them. Shift-drag or Ctrl-click selects several.",
+};
+
+/** The bar below the canvas, which shows and edits what is selected. */
+class Inspector {
+  constructor(parts, editor) {
+    Object.assign(this, { parts, editor });
+    const on = (part, edit) => (parts[part].onchange = () => edit(parts[part]));
+    on("name", ({ value }) => editor.rename(value.trim()));
+    on("reliability", ({ value }) => editor.change("set reliability", { value }, { reliability: value }));
+    on("source", ({ checked: value }) => editor.change("set role", { role: "sources", value }, { isSource: value }));
+    on("target", ({ checked: value }) => editor.change("set role", { role: "targets", value }, { isTarget: value }));
+    on("oneWay", ({ checked: value }) => editor.change("set direction", { value }, { directed: value }));
+    parts.reverse.onclick = () => editor.change("reverse");
+    parts.remove.onclick = () => editor.remove();
+    for (const field of [parts.name, parts.reliability]) {
+      field.onkeydown = ({ key }) => {
+        if (key === "Escape") field.value = field.dataset.shown;
+        if (key === "Enter" || key === "Escape") editor.view.focus();
+      };
+    }
+  }
+
+  show({ nodes, links }, tool, allTerminal) {
+    const { parts } = this;
+    const items = [...nodes, ...links];
+    const visible = {
+      hint: items.length !== 1,
+      nameField: items.length === 1,
+      reliabilityField: items.length,
+      sourceField: nodes.length,
+      targetField: nodes.length,
+      oneWayField: links.length,
+      reverse: links.some((link) => link.directed),
+      remove: items.length,
+    };
+    for (const [part, isVisible] of Object.entries(visible)) parts[part].hidden = !isVisible;
+    parts.hint.textContent = items.length ? `${items.length} selected` : HINTS[tool];
+
+    const values = new Set(items.map((item) => item.reliability));
+    this.fill(parts.name, items[0]?.name ?? "");
+    this.fill(parts.reliability, values.size === 1 ? items[0].reliability : "");
+    parts.reliability.placeholder = values.size > 1 ? "mixed" : links.length ? "not set" : "never fails";
+    this.tick(parts.source, nodes.map((node) => node.isSource));
+    this.tick(parts.target, nodes.map((node) => node.isTarget));
+    this.tick(parts.oneWay, links.map((link) => link.directed));
+    parts.target.disabled = allTerminal;
+  }
+
+  fill(field, value) {
+    const isBeingTyped = document.activeElement === field && field.value !== field.dataset.shown;
+    if (!isBeingTyped && field.value !== value) field.value = value;
+    field.dataset.shown = value;
+  }
+
+  tick(box, flags) {
+    box.checked = flags.every(Boolean);
+    box.indeterminate = !box.checked && flags.some(Boolean);
+  }
+}

@@ -1,0 +1,109 @@
+// The scripts of this folder are joined into one module, in the order given in __init__.py.
+
+const MARGIN = 50;
+const LARGEST_FIT = 1.25;
+
+/** Draws the picture that Python sends, and lets the user pan and zoom. */
+class View {
+  constructor(parts) {
+    this.parts = parts;
+    this.nodes = new vis.DataSet();
+    this.links = new vis.DataSet();
+    this.drawn = new Map();
+    this.network = new vis.Network(
+      parts.surface,
+      { nodes: this.nodes, edges: this.links },
+      {
+        physics: false,
+        layout: { improvedLayout: false },
+        interaction: { dragNodes: false, selectConnectedEdges: false, selectable: false },
+        edges: { smooth: false, width: 1.8, selectionWidth: 2.5 },
+      },
+    );
+    parts.fit.onclick = () => this.fit();
+    parts.zoomIn.onclick = () => this.zoom(1.4);
+    parts.zoomOut.onclick = () => this.zoom(1 / 1.4);
+    parts.stage.addEventListener("pointerdown", () => this.focus(), true);
+    // The wheel scrolls the page until the canvas has been clicked.
+    const passWheel = (event) => {
+      if (!event.ctrlKey && !parts.stage.contains(document.activeElement)) event.stopPropagation();
+    };
+    parts.stage.addEventListener("wheel", passWheel, true);
+    this.network.on("afterDrawing", (context) => this.ringSelection(context));
+    this.network.on("resize", ({ oldWidth }) => oldWidth || this.fit());
+  }
+
+  focus() {
+    this.parts.stage.focus({ preventScroll: true });
+  }
+
+  show({ nodes, links, view }) {
+    this.followTheme();
+    const drawn = new Map();
+    // Only what differs is touched, which keeps large networks quick.
+    for (const [set, items] of [[this.nodes, nodes], [this.links, links]]) {
+      items.forEach((item) => drawn.set(item.id, JSON.stringify(item)));
+      const isOutdated = (id) => drawn.get(id) !== this.drawn.get(id) || !drawn.has(id);
+      set.remove(set.getIds().filter(isOutdated));
+      set.add(items.filter(({ id }) => !set.get(id)));
+    }
+    this.drawn = drawn;
+    if (view !== this.view) this.fit();
+    this.view = view;
+  }
+
+  /** Marks an item as changed here, so that the next picture puts it right. */
+  touch(id) {
+    this.drawn.delete(id);
+  }
+
+  followTheme() {
+    const { color, backgroundColor, fontFamily } = getComputedStyle(this.parts.root);
+    this.accent = getComputedStyle(this.parts.band).stroke;
+    if (color === this.textColor) return;
+    this.textColor = color;
+    const font = { color, face: fontFamily, strokeColor: backgroundColor, strokeWidth: 3 };
+    this.network.setOptions({
+      nodes: { font: { ...font, size: 14 } },
+      edges: {
+        font: { ...font, size: 12, align: "top" },
+        color: { color: "#8A94A0", highlight: this.accent, inherit: false },
+      },
+    });
+  }
+
+  ringSelection(context) {
+    context.strokeStyle = this.accent;
+    context.lineWidth = 2.5;
+    for (const id of this.network.getSelectedNodes()) {
+      if (!this.nodes.get(id)) continue;
+      const { x, y } = this.network.getPosition(id);
+      context.beginPath();
+      context.arc(x, y, 18, 0, 2 * Math.PI);
+      context.stroke();
+    }
+  }
+
+  fit() {
+    const places = Object.values(this.network.getPositions());
+    const { clientWidth, clientHeight } = this.parts.surface;
+    if (!clientWidth) return;
+    const extent = (axis) => {
+      const values = places.length ? places.map((place) => place[axis]) : [0];
+      const [low, high] = [Math.min(...values), Math.max(...values)];
+      return { middle: (low + high) / 2, size: high - low };
+    };
+    const [x, y] = [extent("x"), extent("y")];
+    const scale = Math.min(
+      (clientWidth - 2 * MARGIN) / x.size,
+      (clientHeight - 2 * MARGIN) / y.size,
+      LARGEST_FIT,
+    );
+    // Labels hang below their nodes.
+    this.network.moveTo({ position: { x: x.middle, y: y.middle + 12 }, scale });
+  }
+
+  zoom(factor) {
+    this.network.moveTo({ scale: this.network.getScale() * factor });
+  }
+}

@@ -1,0 +1,71 @@
+"""The exact answer: worked out by itself where that is quick, and shown in figures and words."""
+
+import math
+
+import streamlit as st
+
+from relianet import ExactResult, Network, TooLargeError, exact_reliability
+from relianet.model.network import requirement_text
+from relianet.progress import ProgressCallback
+from relianet.wording import duration_text, probability_text, rounded
+from relianet_ui import messages
+from relianet_ui.navigation import page
+from relianet_ui.runs import QUICK_MEMORY_GB, Run, Slot, show_failure, show_progress
+
+QUICK_EXACT = Slot[ExactResult]("quick exact")
+LONG_EXACT = Slot[ExactResult]("exact")
+_QUICK_SECONDS = 1.5
+
+
+def current_exact_run() -> Run[ExactResult]:
+    """A finished long run for the current model if there is one, or else a quick attempt."""
+    run = LONG_EXACT.latest()
+    if run and run.job.result and not run.is_stale:
+        return run
+    return QUICK_EXACT.keep_fresh(_quick_attempt)
+
+
+def show_live_reliability() -> None:
+    job = current_exact_run().job
+    if job.is_active:
+        show_progress(job)
+    elif result := job.result:
+        reliability, unreliability = result.reliability, result.unreliability
+        st.metric("Reliability", probability_text(reliability, unreliability))
+        messages.caption(
+            f"Exact. Unreliability {probability_text(unreliability, reliability, digits=4)}."
+        )
+        messages.notes(result.notes)
+        st.page_link(page("exact"), label="Full answer and CSV")
+    elif isinstance(job.error, TooLargeError):
+        messages.notes(["This network is too large to solve while you edit."])
+        st.page_link(page("exact"), label="Solve it on the Exact page")
+    else:
+        show_failure(job)
+
+
+def show_figures(result: ExactResult, network: Network) -> None:
+    reliability, unreliability = result.reliability, result.unreliability
+    first, second, third = st.columns([2, 2, 1])
+    first.metric("Reliability", probability_text(reliability, unreliability, 13), border=True)
+    second.metric("Unreliability", probability_text(unreliability, reliability, 13), border=True)
+    third.metric(
+        "Nines",
+        "∞" if math.isinf(result.nines) else f"{math.floor(100 * result.nines + 1e-9) / 100:.2f}",
+        border=True,
+        help="−log₁₀ of the unreliability: 3 for a reliability of 0.999.",
+    )
+    odds = ""
+    if 1e-15 < unreliability < 0.1:
+        odds = f" It fails in about 1 of {rounded(1 / unreliability, 3):,.0f} cases."
+    st.text(f"{requirement_text(network)}{odds}")
+    messages.notes(result.notes)
+    messages.caption(
+        f"Exact, for components that fail independently. Solved in {duration_text(result.seconds)}."
+    )
+
+
+def _quick_attempt(network: Network, progress: ProgressCallback) -> ExactResult:
+    return exact_reliability(
+        network, seconds=_QUICK_SECONDS, memory_gb=QUICK_MEMORY_GB, progress=progress
+    )

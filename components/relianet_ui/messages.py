@@ -1,0 +1,40 @@
+"""Text that may hold a user's names. Streamlit's own alerts would read it as Markdown."""
+
+import html
+import re
+from collections.abc import Sequence
+
+import streamlit as st
+
+_FILE_NAME = re.compile(r"[^:]*\.\w+: ")
+
+
+def error(text: str) -> None:
+    _show("message rn-error", text, role="alert")
+
+
+def warning(text: str) -> None:
+    _show("message rn-warning", text, role="alert")
+
+
+def notes(texts: Sequence[str]) -> None:
+    if texts:
+        _show("message rn-note", "\n".join(texts))
+
+
+def title(text: str) -> None:
+    _show("title", text, role="heading")
+
+
+def caption(text: str) -> None:
+    _show("caption", text)
+
+
+def sentence(problem: Exception) -> str:
+    """The engine's messages start in lower case, or with a file's name, which must stay."""
+    text = str(problem)
+    return text if _FILE_NAME.match(text) else text[:1].upper() + text[1:]
+
+
+def _show(style: str, text: str, role: str = "note") -> None:
+    st.html(f'<div class="rn-{style}" role="{role}">{html.escape(text)}</div>')

@@ -1,0 +1,152 @@
+"""The ways to a new model: a sample, a file, pasted text, a generator or an empty canvas."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+
+import streamlit as st
+
+from relianet import InputError, Network, Probability, load
+from relianet.io.files import add_node_table, read_network
+from relianet.io.samples import sample_files
+from relianet.model import generators
+from relianet_ui.table_rows import Scale
+from relianet_ui.workspace import workspace
+
+_DIALOG = "open dialog"
+_MOST_GENERATED_LINKS = 200_000
+
+
+def show_ways_to_open() -> None:
+    st.selectbox(
+        "Sample",
+        _samples(),
+        index=None,
+        format_func=lambda name: _samples()[name].name,
+        placeholder="Pick a sample",
+        label_visibility="collapsed",
+        key="sample",
+        on_change=_open_sample,
+        width=190,
+    )
+    st.button("Open", icon=":material/upload:", on_click=_ask_for, args=("open",))
+    st.button("Generate", icon=":material/grid_on:", on_click=_ask_for, args=("generate",))
+    st.button("New", icon=":material/add:", on_click=_start_empty)
+
+
+def show_open_dialog() -> None:
+    dialogs = {
+        "open": ("Open a network", _open_form),
+        "generate": ("Generate a network", _generate_form),
+    }
+    if asked := st.session_state.get(_DIALOG):
+        title, form = dialogs[asked]
+        st.dialog(title, width="medium", on_dismiss=lambda: _ask_for(None))(form)()
+
+
+@cache
+def _samples() -> dict[str, Network]:
+    return {name: load(path) for name, path in sample_files().items()}
+
+
+def _ask_for(dialog: str | None) -> None:
+    st.session_state[_DIALOG] = dialog
+    workspace().problems.pop(_DIALOG, None)
+
+
+def _open_sample() -> None:
+    if name := st.session_state.sample:
+        workspace().commit(_samples()[name], "open a sample", refit=True)
+    st.session_state.sample = None
+
+
+def _start_empty() -> None:
+    workspace().commit(Network(name="Untitled"), "start anew", refit=True)
+
+
+def _submit(label: str, make: Callable[[], Network], action: str) -> None:
+    space = workspace()
+    if st.button(label, type="primary"):
+        with space.attempt(_DIALOG), st.spinner("Working"):
+            space.commit(make(), action, refit=True)
+            _ask_for(None)
+            st.rerun()
+    space.show_problem(_DIALOG)
+
+
+def _open_form() -> None:
+    way = st.segmented_control(
+        "From", ["Upload", "Paste"], default="Upload", required=True, label_visibility="collapsed"
+    )
+    links: tuple[bytes | str, str] | None
+    nodes: tuple[bytes | str, str] | None
+    if way == "Upload":
+        files = (
+            st.file_uploader(
+                "Edge list (CSV, TSV or text) or saved model (JSON)", key="links-file"
+            ),
+            st.file_uploader(
+                "Node table, if wanted: id, reliability, role, x, y", key="nodes-file"
+            ),
+        )
+        links, nodes = ((file.getvalue(), file.name) if file else None for file in files)
+    else:
+        texts = (
+            st.text_area(
+                "Edge list",
+                key="links-text",
+                placeholder="source,target,reliability\ns,a,0.9\na,t,0.95",
+            ),
+            st.text_area(
+                "Node table, if wanted", placeholder="id,reliability,role\ns,,source\na,0.99,"
+            ),
+        )
+        links = (texts[0], "Pasted network") if texts[0].strip() else None
+        nodes = (texts[1], "Pasted node table") if texts[1].strip() else None
+    directed = st.checkbox(
+        "Links are one-way, from source to target, unless their row says otherwise"
+    )
+
+    def make() -> Network:
+        if not (links or nodes):
+            raise InputError("there is nothing to open yet. Choose a file or paste some rows.")
+        network = (
+            read_network(*links, directed=directed)
+            if links
+            else replace(workspace().network, notes=())
+        )
+        return add_node_table(network, *nodes) if nodes else network
+
+    st.caption(
+        "A node table alone is applied to the current network. Undo brings back the old one."
+    )
+    _submit("Open it", make, "open")
+
+
+def _generate_form() -> None:
+    shape = st.segmented_control(
+        "Shape", ["Grid", "Ring", "Ladder", "Complete", "Random"], default="Grid", required=True
+    )
+    with st.container(horizontal=True):
+        build = _ask_for_size(shape)
+    text = st.text_input("Reliability of every link", "0.9")
+    _submit("Generate it", lambda: build(Scale().read(text)), "generate")
+
+
+def _ask_for_size(shape: str) -> Callable[[Probability | None], Network]:
+    if shape == "Grid":
+        rows, columns = st.number_input("Rows", 1, 100, 4), st.number_input("Columns", 1, 1000, 5)
+        return lambda chance: generators.grid(rows, columns, chance)
+    if shape == "Ladder":
+        rungs = st.number_input("Rungs", 1, _MOST_GENERATED_LINKS // 4, 6)
+        return lambda chance: generators.ladder(rungs, chance)
+    if shape == "Ring":
+        size = st.number_input("Nodes", 3, _MOST_GENERATED_LINKS, 8)
+        return lambda chance: generators.ring(size, chance)
+    if shape == "Complete":
+        size = st.number_input("Nodes", 2, 300, 6)
+        return lambda chance: generators.complete(size, chance)
+    size = st.number_input("Nodes", 2, _MOST_GENERATED_LINKS // 4, 15)
+    links = st.number_input("Links", 1, _MOST_GENERATED_LINKS, 25)
+    seed = st.number_input("Seed", 0, 2**31, 1)
+    return lambda chance: generators.random_network(size, links, seed, chance)

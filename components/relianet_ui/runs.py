@@ -1,0 +1,109 @@
+"""A tab's jobs by name: they outlive page switches, and know when the model has moved on."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from relianet import Network, Progress
+from relianet.compiled import is_compiling
+from relianet.progress import ProgressCallback
+from relianet_ui import messages
+from relianet_ui.jobs import LONG, QUICK, Job, Lane
+from relianet_ui.workspace import Version, workspace
+
+QUICK_MEMORY_GB = min(0.5, QUICK.memory_gb)
+# A page waits this long for quick work, which spares most answers a flash of progress.
+_PATIENCE = 0.4
+_SECONDS_BETWEEN_REDRAWS = 0.5
+
+_Value = TypeVar("_Value")
+Work = Callable[[Network, ProgressCallback], _Value]
+
+
+@dataclass(frozen=True)
+class Run(Generic[_Value]):
+    job: Job[_Value]
+    version: Version
+
+    @property
+    def is_stale(self) -> bool:
+        return self.version.substance != workspace().current.substance
+
+
+@dataclass(frozen=True)
+class Slot(Generic[_Value]):
+    """Holds the latest run of one kind for each tab."""
+
+    name: str
+
+    def latest(self) -> Run[_Value] | None:
+        found: Run[_Value] | None = st.session_state.get(f"run {self.name}")
+        return found
+
+    def start(self, work: Work[_Value], memory_gb: float, lane: Lane = LONG) -> Run[_Value]:
+        if earlier := self.latest():
+            earlier.job.cancel()
+        version = workspace().current
+        job = Job(lambda progress: work(version.network, progress), memory_gb, _attendance())
+        run = st.session_state[f"run {self.name}"] = Run(lane.start(job), version)
+        return run
+
+    def keep_fresh(self, work: Work[_Value]) -> Run[_Value]:
+        """The run for the current model. Quick work starts by itself."""
+        run = self.latest()
+        if run is None or run.is_stale or run.job.state == "cancelled":
+            run = self.start(work, QUICK_MEMORY_GB, QUICK)
+            run.job.wait(_PATIENCE)
+        return run
+
+
+def show_progress(
+    job: Job[_Value],
+    *,
+    cancel_key: str | None = None,
+    show_partial: Callable[[Progress], None] | None = None,
+) -> None:
+    """Follows a job, and runs the page again when it ends."""
+
+    @st.fragment(run_every=_SECONDS_BETWEEN_REDRAWS)
+    def follow() -> None:
+        if not job.is_active:
+            st.rerun()
+        progress = job.progress
+        st.progress(progress.fraction, _status(job))
+        if cancel_key and st.button("Cancel", key=cancel_key, icon=":material/stop:"):
+            job.cancel()
+            job.wait(_PATIENCE)
+            st.rerun()
+        if show_partial and progress.partial is not None:
+            show_partial(progress)
+
+    follow()
+
+
+def show_failure(job: Job[_Value]) -> None:
+    if job.error:
+        messages.error(messages.sentence(job.error))
+    elif job.state == "cancelled":
+        messages.notes(["The run was cancelled."])
+
+
+def _status(job: Job[_Value]) -> str:
+    if job.state == "waiting":
+        return "Waiting for other work on this server to end"
+    if is_compiling():
+        return "Preparing the engine. The very first time, this takes some seconds."
+    return f"{job.progress.message} · {job.seconds:.0f} s"
+
+
+def _attendance() -> Callable[[], bool]:
+    """Tells whether this tab is still open. After a refresh, nobody could cancel its work."""
+    context = get_script_run_ctx()
+    if context is None or not runtime.exists():
+        return lambda: True
+    server, session = runtime.get_instance(), context.session_id
+    return lambda: server.is_active_session(session)

@@ -1,0 +1,30 @@
+"""The script that Streamlit runs: what all pages share, then the chosen page."""
+
+import logging
+
+import streamlit as st
+
+from relianet_ui import messages
+from relianet_ui.assets import asset
+from relianet_ui.browser_copy import keep_in_browser, warn_about_browser_copy
+from relianet_ui.canvas import load_drawing_library
+from relianet_ui.navigation import all_pages
+
+st.set_page_config(page_title="Relianet", page_icon=asset("icon.svg"), layout="wide")
+st.logo(asset("logo.svg"))
+chosen = st.navigation(all_pages(), position="top")
+with st.container(key="unseen"):
+    st.html(f"<style>{asset('shell.css')}</style>")
+    load_drawing_library()
+    keep_in_browser()
+# One container, whether it holds warnings or not, so that the page below is not mounted anew.
+with st.container(key="shell-warnings"):
+    warn_about_browser_copy()
+try:
+    chosen.run()
+except Exception:
+    logging.getLogger("relianet").exception("A page failed")
+    messages.error(
+        "Relianet ran into a fault of its own. Your model is kept. "
+        "The details are in the terminal where the dashboard was started."
+    )

@@ -1,0 +1,106 @@
+"""What a user does in the dashboard, in words."""
+
+import json
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+_VIEW = "document.querySelector('.rn-canvas').canvas.view"
+
+
+class Dashboard:
+    def __init__(self, page):
+        self.page = page
+        self.canvas = page.locator(".rn-canvas")
+
+    def press(self, name):
+        # Streamlit counts an icon as part of a button's name.
+        label = self.page.get_by_text(name, exact=True)
+        self.page.get_by_role("button").filter(has=label).or_(
+            self.canvas.get_by_role("button", name=name, exact=True)
+        ).first.click()
+
+    def go_to(self, title):
+        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).click()
+
+    def expect_text(self, text):
+        expect(self.page.get_by_text(text).first).to_be_visible()
+
+    def expect_reliability(self, digits):
+        expect(self.page.get_by_test_id("stMetricValue").first).to_have_text(digits)
+
+    def settle(self):
+        expect(self.canvas).to_have_attribute("aria-busy", "false")
+        expect(self.page.get_by_test_id("stProgress")).to_have_count(0)
+        app = self.page.get_by_test_id("stApp")
+        expect(app).to_have_attribute("data-test-script-state", "notRunning")
+
+    def spot(self, x, y):
+        box = self.canvas.locator(".rn-surface").bounding_box()
+        return box["x"] + x, box["y"] + y
+
+    def node(self, name):
+        self.settle()
+        place = self.page.evaluate(
+            f"id => {_VIEW}.network.canvasToDOM({_VIEW}.network.getPosition(id))", f"n:{name}"
+        )
+        return self.spot(place["x"], place["y"])
+
+    def between(self, first, second):
+        return tuple((a + b) / 2 for a, b in zip(self.node(first), self.node(second), strict=True))
+
+    def drawn(self, kind):
+        self.settle()
+        return self.page.evaluate(f"{_VIEW}.{kind}.get()")
+
+    def click(self, spot):
+        self.page.mouse.click(*spot)
+
+    def drag(self, start, end):
+        self.page.mouse.move(*start)
+        self.page.mouse.down()
+        self.page.mouse.move(*end, steps=12)
+        self.page.mouse.up()
+
+    def field(self, label):
+        return self.canvas.get_by_label(label, exact=True)
+
+    def enter(self, label, text):
+        self.field(label).fill(text)
+        self.field(label).press("Enter")
+
+    def upload(self, name, content):
+        self.press("Open")
+        file = {"name": name, "mimeType": "text/plain", "buffer": content.encode()}
+        self.page.locator(".st-key-links-file input[type=file]").set_input_files(file)
+        expect(self.page.get_by_role("button", name=f"Remove {name}")).to_be_visible()
+        self.settle()
+        self.press("Open it")
+
+    def generate_grid(self, rows, columns):
+        self.press("Generate")
+        for label, value in (("Rows", rows), ("Columns", columns)):
+            self.page.get_by_label(label, exact=True).fill(str(value))
+            self.page.keyboard.press("Tab")
+        self.press("Generate it")
+        self.expect_text(f"{rows}×{columns} grid")
+        expect(self.page.get_by_role("dialog")).to_have_count(0)
+
+    def download(self, button):
+        with self.page.expect_download() as started:
+            self.press(button)
+        return Path(started.value.path()).read_text(encoding="utf-8-sig")
+
+    def saved(self):
+        self.settle()
+        return json.loads(self.download("Save"))
+
+    def paste_into_table(self, table, x, row, text):
+        """Pastes at the cell that lies `x` of the way across, as from a spreadsheet."""
+        self.settle()
+        box = self.page.locator(f".st-key-{table}-table canvas").first.bounding_box()
+        self.page.evaluate("text => navigator.clipboard.writeText(text)", text)
+        self.page.keyboard.press("Escape")
+        self.page.mouse.click(box["x"] + x * box["width"], box["y"] + 35 * row + 18, delay=50)
+        self.page.wait_for_timeout(400)
+        self.page.keyboard.press("ControlOrMeta+v")

@@ -1,0 +1,58 @@
+import threading
+import time
+
+from relianet import Progress, TooLargeError
+from relianet_ui import jobs
+from relianet_ui.jobs import Job, Lane
+
+
+def endless(started=None):
+    def work(report):
+        if started:
+            started.set()
+        while True:
+            report(Progress(0.5, "Working"))
+            time.sleep(0.01)
+
+    return work
+
+
+def ended(job):
+    assert job.wait(30)
+    return job.state
+
+
+def test_jobs_past_the_number_wait_their_turn_and_can_be_cancelled_meanwhile():
+    lane, started = Lane(most_jobs=1, memory_gb=8), threading.Event()
+    first, second = lane.start(Job(endless(started), 1)), lane.start(Job(endless(), 1))
+    third = lane.start(Job(lambda _: 42, 1))
+    assert started.wait(30)
+    second.cancel()
+    assert ended(second) == "cancelled"
+    assert (first.state, third.state) == ("running", "waiting")
+    first.cancel()
+    assert (ended(third), third.result) == ("done", 42)
+
+
+def test_jobs_wait_for_memory():
+    lane = Lane(most_jobs=5, memory_gb=8)
+    first, second = lane.start(Job(endless(), 6)), lane.start(Job(lambda _: 1, 6))
+    assert not second.wait(0.3)
+    first.cancel()
+    assert ended(second) == "done"
+
+
+def test_job_of_a_closed_tab_stops(monkeypatch):
+    monkeypatch.setattr(jobs, "_SECONDS_UNATTENDED", 0.05)
+    assert ended(Lane(1, 1).start(Job(endless(), 1, is_attended=lambda: False))) == "cancelled"
+
+
+def test_failure_is_reported_and_frees_the_lane():
+    def refuse(_):
+        raise TooLargeError("too large")
+
+    lane = Lane(1, 1)
+    refused, broken = lane.start(Job(refuse, 1)), lane.start(Job(lambda _: 1 / 0, 1))
+    assert (ended(refused), str(refused.error)) == ("failed", "too large")
+    assert ended(broken) == "failed"
+    assert "fault of its own" in str(broken.error)

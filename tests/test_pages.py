@@ -1,0 +1,159 @@
+import time
+from dataclasses import replace
+from importlib.resources import files
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from relianet import Network, Probability, load
+from relianet.io.samples import sample_files
+from relianet.model.generators import grid, ring
+from relianet.shipped import ROOT
+from relianet_ui import exact_answer
+from relianet_ui.workspace import Workspace
+
+P90 = Probability.from_p(0.9)
+
+
+def opened(network=None, page="network"):
+    app = AppTest.from_file(str(files("relianet_ui") / "shell.py"), default_timeout=120)
+    if network is not None:
+        app.session_state.workspace = Workspace(Network())
+        app.session_state.workspace.commit(network, "open", refit=True)
+    app.run()
+    return settled(app.switch_page(str(ROOT / "pages" / f"{page}.py")))
+
+
+def settled(app):
+    """Runs the page until no job is in progress."""
+    for _ in range(1200):
+        app.run()
+        assert not app.exception
+        assert "fault of its own" not in text_of(app)
+        if not app.get("progress"):
+            return app
+        time.sleep(0.1)
+    pytest.fail("a job did not end")
+
+
+def text_of(app):
+    return "\n".join([*(e.proto.body for e in app.get("html")), *(e.value for e in app.text)])
+
+
+def press(app, label):
+    return settled(next(button for button in app.button if button.label == label).click().run())
+
+
+def model_of(app):
+    return app.session_state.workspace.network
+
+
+def test_first_screen_shows_a_sample_with_its_reliability():
+    assert opened().metric[0].value == "0.97848"
+
+
+@pytest.mark.parametrize("name", sample_files())
+def test_every_sample_is_answered_on_both_pages(name):
+    app = opened()
+    live = settled(app.selectbox(key="sample").select(name).run()).metric[0].value
+    assert model_of(app) == load(name)
+    full = settled(app.switch_page(str(ROOT / "pages/exact.py"))).metric[0].value
+    assert float(live) == pytest.approx(float(full), abs=1e-6)
+
+
+def test_stand_in_is_called_one_on_both_pages():
+    for page in ("network", "exact"):
+        assert "stand-in" in text_of(opened(load("flow-21"), page))
+
+
+def test_tiny_unreliability_is_shown_in_full():
+    figures = [metric.value for metric in opened(load("bridge", q=1e-12), "exact").metric]
+    assert figures == ["1 − 2.000000000002e-24", "2.000000000002e-24", "23.69"]
+
+
+def test_zero_is_explained():
+    app = opened(replace(load("bridge"), links=()), "exact")
+    assert app.metric[0].value == "0"
+    assert "cannot be reached even with everything up" in text_of(app)
+
+
+@pytest.mark.parametrize(
+    ("network", "words"), [(Network(), "empty"), (grid(2, 2, None), "No reliability is given")]
+)
+def test_exact_page_says_what_is_missing(network, words):
+    app = opened(network, "exact")
+    assert words in text_of(app)
+    assert not app.metric
+
+
+def test_upload_without_reliabilities_loads_and_asks_for_them():
+    app = press(opened(), "Open")
+    app.file_uploader(key="links-file").set_value(("links.csv", b"s,a\na,t", "text/csv"))
+    app.file_uploader(key="nodes-file").set_value(
+        ("n.csv", b"id,role\ns,source\nt,sink", "text/csv")
+    )
+    assert not press(app, "Open it").metric
+    app.text_input(key="missing value").set_value("90 %")
+    assert press(app, "Use it").metric[0].value == "0.81"
+
+
+def test_bad_paste_keeps_the_model():
+    app = press(opened(), "Open")
+    app.segmented_control[0].set_value("Paste").run()
+    app.text_area(key="links-text").set_value("source,target,p\ns,t,high")
+    assert "line 2: the reliability &quot;high&quot;" in text_of(press(app, "Open it"))
+    assert model_of(app) == load("bridge")
+
+
+@pytest.mark.parametrize(
+    ("shape", "links"),
+    [("Grid", 31), ("Ring", 8), ("Ladder", 16), ("Complete", 15), ("Random", 25)],
+)
+def test_generated_network_is_placed_answered_and_undoable(shape, links):
+    app = press(opened(), "Generate")
+    app.segmented_control[0].set_value(shape).run()
+    assert 0 < float(press(app, "Generate it").metric[0].value) < 1
+    assert len(model_of(app).links) == links
+    assert all(node.position for node in model_of(app).nodes)
+    app.session_state.workspace.undo()
+    assert model_of(app) == load("bridge")
+
+
+def test_set_all_and_terminals():
+    app = opened()
+    app.text_input(key="value for all nodes").set_value("0.95")
+    assert press(app, "Set all nodes").metric[0].value == "0.866425"
+    app.text_input(key="value for all links").set_value("2")
+    assert "outside" in text_of(press(app, "Set all links"))
+    app.multiselect(key="targets").select("a").run()
+    assert model_of(app).targets == ("t", "a")
+    app.toggle(key="all_terminal").set_value(True).run()
+    assert model_of(app).all_terminal
+
+
+def test_too_large_to_draw_is_not_too_large_to_analyse():
+    app = opened(ring(4000, Probability.from_q(1e-6)))
+    assert "not drawn" in text_of(app)
+    assert app.metric[0].value == "0.999996008"
+
+
+@pytest.fixture
+def slow_grid(monkeypatch):
+    monkeypatch.setattr(exact_answer, "_QUICK_SECONDS", 1e-9)
+    return opened(grid(10, 10, P90), "exact")
+
+
+def test_long_run_is_forecast_then_answered_then_marked_stale(slow_grid):
+    assert "Expect an exact answer" in text_of(slow_grid)
+    assert press(slow_grid, "Run exact").metric[0].value == "0.9756616231416"
+    space = slow_grid.session_state.workspace
+    space.commit(replace(space.network, name="Renamed"), "rename")
+    assert "Stale" not in text_of(settled(slow_grid))
+    space.commit(replace(space.network, targets=("50",)), "change targets")
+    assert "Stale" in text_of(settled(slow_grid))
+
+
+def test_run_past_its_memory_ends_in_a_message(slow_grid):
+    slow_grid.session_state.workspace.commit(grid(14, 14, P90), "open")
+    settled(slow_grid).number_input(key="memory").set_value(0.01)
+    assert "memory limit of 0.01 GB" in text_of(press(slow_grid, "Run exact"))

@@ -1,0 +1,48 @@
+import pytest
+
+from relianet import InputError, Link, Probability, load
+from relianet_ui.table_rows import Scale, edits_in, with_link_edits, with_node_edits
+
+
+def edits(size, edited=None, added=(), deleted=()):
+    changes = {"edited_rows": edited or {}, "added_rows": added, "deleted_rows": deleted}
+    return edits_in(changes, size)
+
+
+def test_link_edits_add_nodes_and_leave_unfinished_rows_out():
+    added = [{"source": "t", "target": "01", "chance": "1e-20"}, {"source": "t"}, {}]
+    changes = edits(5, {0: {"directed": True}}, added, deleted=[2])
+    network, unfinished = with_link_edits(load("bridge"), changes, Scale(is_failure=True))
+    assert network.links[0] == Link("x1", "s", "a", Probability.from_p(0.9), directed=True)
+    assert [link.id for link in network.links] == ["x1", "x2", "x4", "x5", "x6"]
+    assert network.links[-1] == Link("x6", "t", "01", Probability.from_q(1e-20))
+    assert (network.nodes[-1].id, unfinished) == ("01", [6])
+
+
+def test_editing_a_link_keeps_its_other_columns():
+    network, _ = with_link_edits(load("flow-21"), edits(21, {3: {"chance": "0.5"}}), Scale())
+    assert network.links[3].attributes == {"capacity": "100"}
+
+
+def test_swapping_node_names_carries_links_roles_and_places_along():
+    bridge = load("bridge")
+    network, _ = with_node_edits(
+        bridge, edits(4, {0: {"id": "a"}, 1: {"id": "s"}}, deleted=[2]), Scale()
+    )
+    assert [(k.source, k.target) for k in network.links] == [("a", "s"), ("s", "t")]
+    assert (network.sources, network.nodes[0].position) == (("a",), bridge.nodes[0].position)
+
+
+@pytest.mark.parametrize(
+    ("apply", "size", "cells", "words"),
+    [
+        (with_link_edits, 5, {"target": None}, "row 2: a link needs both ends"),
+        (with_link_edits, 5, {"id": "x1"}, 'more than one link is named "x1"'),
+        (with_node_edits, 4, {"id": "s"}, 'more than one node is named "s"'),
+        (with_node_edits, 4, {"id": None}, "row 2: a node has an empty name"),
+        (with_node_edits, 4, {"chance": "x"}, 'row 2: the reliability "x"'),
+    ],
+)
+def test_bad_cell_is_refused(apply, size, cells, words):
+    with pytest.raises(InputError, match=words):
+        apply(load("bridge"), edits(size, {1: cells}), Scale())
