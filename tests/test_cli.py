@@ -74,3 +74,8 @@ def test_work_past_its_budget_exits_3(run):
 def test_engine_imports_no_dashboard_library():
     probe = "import relianet.cli, sys; print({'streamlit', 'plotly', 'pandas'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", probe], text=True).strip() == "set()"
+
+
+def test_bounds_hold_the_answer(run):
+    low, high = json.loads(run("bounds bridge --seconds 5 --json")[1])["unreliability_interval"]
+    assert low <= 0.02152 <= high < low + 1e-12

@@ -2,6 +2,7 @@
 
 import copy
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
@@ -25,10 +26,6 @@ def usable_memory() -> float:
     return 0.7 * free
 
 
-def default_memory_gb() -> float:
-    return min(_DEFAULT_MEMORY, usable_memory()) / GIGABYTE
-
-
 class Budget:
     """The limits of one run. Long loops call `check`, which raises when they must stop."""
 
@@ -49,6 +46,7 @@ class Budget:
         self._last_report = -math.inf
         self._status = Progress(0.0, "Starting")
         self._share = (0.0, 1.0)
+        self._follows_clock = False
         self._owner = self
 
     @property
@@ -78,10 +76,17 @@ class Budget:
             self._owner._status = Progress(min(start + length * fraction, 1.0), message, partial)
         self.check()
 
+    def report_time(self, message: str, partial: object) -> None:
+        """For work that goes on until its time is up: from now on the clock gives the fraction."""
+        self._owner._follows_clock = True
+        self.report(0, message, partial)
+
     def check(self) -> None:
         owner, now = self._owner, self.elapsed
         if self._progress and now - owner._last_report >= _SECONDS_BETWEEN_REPORTS:
             owner._last_report = now
+            if owner._follows_clock:
+                owner._status = replace(owner._status, fraction=min(now / owner.seconds, 1.0))
             self._progress(owner._status)
         if now > self.seconds:
             raise TooLargeError(f"the work needs more than its time limit of {self.seconds:g} s.")

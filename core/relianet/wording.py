@@ -3,7 +3,7 @@
 import difflib
 import math
 from collections.abc import Iterable, Sequence
-from decimal import Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 _MOST_NINES_SPELLED_OUT = 12
 
@@ -21,9 +21,43 @@ def probability_text(value: float, complement: float, digits: int = 6) -> str:
     nines = int(-math.log10(complement))
     if nines > _MOST_NINES_SPELLED_OUT:
         return f"1 − {complement:.{digits}g}"
-    places = max(digits, nines + digits - 2)
+    places = max(digits, nines + 4)
     exact = Context(prec=50).subtract(1, Decimal(repr(complement)))
     return f"{exact:.{places}f}".rstrip("0")
+
+
+def interval_texts(
+    interval: tuple[float, float], complement: tuple[float, float]
+) -> tuple[str, str]:
+    """Both ends, rounded outwards, to as many digits as tell them apart and two more.
+
+    >>> interval_texts((0.97561234, 0.97566163), (0.02433837, 0.02438766))
+    ('0.9756123', '0.9756617')
+    >>> interval_texts((1.0, 1.0), (1.98e-24, 2.5e-24))
+    ('1 − 2.5e-24', '1 − 1.98e-24')
+    """
+    if interval[0] <= 0.5:
+        low, high = _rounded_outwards(*interval)
+        return _decimal_text(low), _decimal_text(high)
+    nearest, farthest = _rounded_outwards(*complement)
+    return _one_minus(farthest), _one_minus(nearest)
+
+
+def _rounded_outwards(low: float, high: float) -> tuple[Decimal, Decimal]:
+    shared = math.floor(math.log10(high)) - math.floor(math.log10(high - low)) if high > low else 13
+    digits = min(shared + 3, 13)
+    down, up = (Context(prec=digits, rounding=way) for way in (ROUND_FLOOR, ROUND_CEILING))
+    return down.normalize(Decimal(repr(low))), up.normalize(Decimal(repr(high)))
+
+
+def _decimal_text(value: Decimal) -> str:
+    return f"{float(value):.13g}"
+
+
+def _one_minus(value: Decimal) -> str:
+    if value and -value.adjusted() > _MOST_NINES_SPELLED_OUT:
+        return f"1 − {_decimal_text(value)}"
+    return f"{Context(prec=50).subtract(1, value):f}"
 
 
 def duration_text(seconds: float, digits: int = 3) -> str:

@@ -41,6 +41,16 @@ def parser() -> argparse.ArgumentParser:
     exact = add(commands.exact, "the exact reliability")
     exact.add_argument("--seconds", type=float, metavar="S", help="give up after this time")
     _add_memory_option(exact)
+    bounds = add(commands.bounds, "certified bounds, for networks past exact reach")
+    bounds.add_argument("--seconds", type=float, default=30, metavar="S", help="(default: 30)")
+    bounds.add_argument(
+        "--rel-error",
+        type=float,
+        default=1e-7,
+        metavar="E",
+        help="stop at this relative half-width (default: 1e-7)",
+    )
+    _add_memory_option(bounds)
     return top
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from relianet.bounds.solve import reliability_bounds
 from relianet.errors import InputError, located
 from relianet.exact.solve import exact_reliability
 from relianet.io.loading import load
@@ -17,7 +18,7 @@ from relianet.model.network import (
 )
 from relianet.progress import Progress, ProgressCallback
 from relianet.results import Result
-from relianet.wording import duration_text, listed, probability_text
+from relianet.wording import duration_text, interval_texts, listed, probability_text
 
 Answer = tuple[dict[str, Any], list[str]]
 
@@ -56,6 +57,24 @@ def exact(options: Namespace) -> Answer:
         "Reliability": probability_text(reliability, unreliability, digits=13),
         "Unreliability": probability_text(unreliability, reliability, digits=13),
         "Nines": f"{result.nines:.2f}",
+    }
+    return _answer(network, result, shown)
+
+
+def bounds(options: Namespace) -> Answer:
+    network = _complete_network(options)
+    with _status_line() as progress:
+        result = reliability_bounds(
+            network,
+            seconds=options.seconds,
+            rel_error=options.rel_error,
+            memory_gb=options.memory_gb,
+            progress=progress,
+        )
+    intervals = result.reliability_interval, result.unreliability_interval
+    shown = {
+        "Reliability": " to ".join(interval_texts(*intervals)),
+        "Unreliability": " to ".join(interval_texts(*reversed(intervals))),
     }
     return _answer(network, result, shown)
 

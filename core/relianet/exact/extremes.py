@@ -8,19 +8,27 @@ from relianet.model.probability import Probability
 from relianet.wording import listed
 
 # Below this, terms that underflowed may have mattered.
-_SMALLEST_TRUSTED = 1e-290
+SMALLEST_TRUSTED = 1e-290
+
+
+def can_work(network: Network) -> bool:
+    return not _unreached(network, lambda chance: chance.p > 0)
+
+
+def can_fail(network: Network) -> bool:
+    return bool(_unreached(network, lambda chance: chance.q == 0))
 
 
 def explain_extremes(network: Network, reliability: float, unreliability: float) -> tuple[str, ...]:
     too_small = "is above 0 but below 1e-290, too small to compute. Its digits mean nothing."
-    if reliability < _SMALLEST_TRUSTED:
+    if reliability < SMALLEST_TRUSTED:
         if missed := _unreached(network, lambda _: True):
             return (f"{listed(missed)} cannot be reached even with everything up.",)
         if missed := _unreached(network, lambda chance: chance.p > 0):
             return (f"Every way to {listed(missed)} needs a link or node of reliability 0.",)
         return (f"The reliability {too_small}",)
-    if unreliability < _SMALLEST_TRUSTED:
-        if _unreached(network, lambda chance: chance.q == 0):
+    if unreliability < SMALLEST_TRUSTED:
+        if can_fail(network):
             return (f"The unreliability {too_small}",)
         return ("The network cannot fail: all that it needs has reliability 1.",)
     return ()

@@ -13,7 +13,7 @@ from relianet.exact.sweep import Sweep
 from relianet.model.network import Network, require_complete
 from relianet.progress import ProgressCallback
 
-_SECONDS_PER_STATE = 5e-8
+_SECONDS_PER_STATE = 4e-8
 _SECONDS_PER_LINK = 1e-4
 _TRIAL_STATES = 100_000
 _LINKS_MEASURED = 8
@@ -48,6 +48,10 @@ def rough_seconds(plan: Plan) -> float:
     """A forecast that costs nothing, from the order of the links alone."""
     slowdown = 1 if plan.problem.is_two_way else 3
     return plan.cost * _SECONDS_PER_STATE * slowdown + plan.problem.link_count * _SECONDS_PER_LINK
+
+
+def states_in(seconds: float) -> float:
+    return seconds / _SECONDS_PER_STATE
 
 
 def forecast_plan(plan: Plan, budget: Budget) -> Forecast:

@@ -108,19 +108,15 @@ class Sweep:
                 return
 
     def keep_likeliest(self, count: int) -> None:
-        """Give up all but about `count` open states. Their weight goes to `dropped`."""
+        """Give up all but `count` open states. Their weight goes to `dropped`."""
         if self.states <= count:
             return
-        everything = np.concatenate([weights for _, weights in self._pieces])
-        everything.partition(self.states - count)
-        least = everything[self.states - count]
-        self.dropped += float(everything.sum(where=everything < least))
-        self._pieces = [
-            (keys.take(kept, axis=0), weights.take(kept))
-            for keys, weights in self._pieces
-            for kept in [np.flatnonzero(weights >= least)]
-        ]
-        self.states = sum(len(weights) for _, weights in self._pieces)
+        keys, weights = _joined(self._pieces)
+        ranked = weights.argpartition(self.states - count)
+        self.dropped += float(weights.take(ranked[:-count]).sum())
+        shares = np.array_split(ranked[-count:], 2 * (1 + count // _CHILDREN_PER_PIECE))
+        self._pieces = [(keys.take(kept, axis=0), weights.take(kept)) for kept in shares]
+        self.states = count
 
     def _advance(self, step: Step, p: float, q: float) -> None:
         pieces, self._pieces = dict(enumerate(self._pieces)), []

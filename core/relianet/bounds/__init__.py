@@ -1,0 +1,1 @@
+"""Certified bounds, for networks past exact reach."""

@@ -1,0 +1,92 @@
+"""Three ways to narrow the bracket of one irreducible part, which take turns."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from relianet.bounds.bracket import Bracket, bracket_of
+from relianet.bounds.minors import Backbone, WeakSpots
+from relianet.budget import Budget
+from relianet.errors import TooLargeError
+from relianet.exact.chance import Chance
+from relianet.exact.forecast import rough_seconds, states_in
+from relianet.exact.plan import Plan, plan_for
+from relianet.exact.problem import problem_from
+from relianet.exact.rooted import RootedGraph
+from relianet.exact.solve import plans_for
+
+_FEWEST_STATES = 500.0
+_MORE_STATES = 3
+# A minor grows only while dropped states account for less than this share of the gap.
+_SHARE_DROPPED = 0.2
+_SHARE_FOR_ORDER = 0.02
+_INSTANT_SECONDS = 0.05
+# A way's time counts this many times more for each round in a row that has gained little.
+_IMPATIENCE, _SMALL_GAIN, _MOST_IDLE_ROUNDS = 1.5, 0.02, 4
+
+
+@dataclass(eq=False)
+class _Way:
+    rounds: Iterator[Bracket]
+    seconds: float = 0.0
+    idle_rounds: int = 0
+
+
+class Narrowing:
+    """Holds the best `bracket` so far for one part."""
+
+    def __init__(self, part: RootedGraph, budget: Budget) -> None:
+        self.bracket = Bracket()
+        self._part, self._budget = part, budget
+        self._whole = _Way(self._with_whole())
+        self._ways = [
+            self._whole,
+            *(_Way(self._with_minors(kind)) for kind in (WeakSpots, Backbone)),
+        ]
+
+    @property
+    def is_open(self) -> bool:
+        return bool(self._ways) and self.bracket.gap > 0
+
+    def advance(self) -> None:
+        """One round of the way that has had the least time. One that is too large drops out."""
+        way = min(self._ways, key=lambda way: way.seconds * _IMPATIENCE**way.idle_rounds)
+        start, gap = self._budget.elapsed, self.bracket.gap
+        try:
+            self.bracket = self.bracket.narrowed(next(way.rounds))
+        except (TooLargeError, MemoryError):
+            self._ways.remove(way)
+        way.seconds += self._budget.elapsed - start
+        is_idle = self.bracket.gap > (1 - _SMALL_GAIN) * gap
+        way.idle_rounds = min(way.idle_rounds + 1, _MOST_IDLE_ROUNDS) if is_idle else 0
+
+    def _with_whole(self) -> Iterator[Bracket]:
+        """Both bounds from the part itself with ever more states, and at last its exact value."""
+        budget, states = self._budget, _FEWEST_STATES
+        plan = plan_for(self._part, budget, states_in(_SHARE_FOR_ORDER * budget.remaining))
+        while True:
+            worth_waiting = max(_INSTANT_SECONDS, 10 * self._whole.seconds)
+            is_in_reach = rough_seconds(plan) < min(worth_waiting, budget.remaining / 2)
+            yield bracket_of(plan, math.inf if is_in_reach else states, budget)
+            states *= _MORE_STATES
+
+    def _with_minors(self, kind: type[Backbone | WeakSpots]) -> Iterator[Bracket]:
+        """One bound from ever larger minors."""
+        budget, states = self._budget, _FEWEST_STATES
+        minors = kind(problem_from(self._part))
+        while True:
+            graph = minors.grown(budget)
+            effort = min(states * len(graph.arcs), states_in(_SHARE_FOR_ORDER * budget.remaining))
+            factor, plans = plans_for(graph, budget, effort)
+            while True:
+                found = self._swept(factor, plans, states)
+                yield Bracket(worst=found.worst) if kind is Backbone else Bracket(best=found.best)
+                if found.gap <= _SHARE_DROPPED * self.bracket.gap:
+                    break
+                states *= _MORE_STATES
+
+    def _swept(self, factor: Chance, plans: list[Plan], states: float) -> Bracket:
+        found = Bracket(factor, factor)
+        for plan in plans:
+            found = found.in_series(bracket_of(plan, states, self._budget))
+        return found

@@ -1,0 +1,125 @@
+"""Certified lower and upper bounds on the reliability of a network."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from functools import reduce
+
+from relianet.bounds.bracket import Bracket
+from relianet.bounds.narrowing import Narrowing
+from relianet.bounds.result import BoundsResult, BoundsStep, Interval
+from relianet.budget import Budget
+from relianet.errors import InputError, TooLargeError
+from relianet.exact.extremes import SMALLEST_TRUSTED, can_fail, can_work, explain_extremes
+from relianet.exact.reductions import independent_parts
+from relianet.exact.rooted import rooted_graph
+from relianet.model.network import Network, require_complete
+from relianet.progress import ProgressCallback
+
+# Relative rounding, allowed for generously: every term is positive, so errors only add up.
+_ROUNDING, _ROUNDING_PER_COMPONENT = 1e-13, 2e-15
+_SECONDS_BETWEEN_STEPS = 0.02
+
+
+def reliability_bounds(
+    system: Network,
+    *,
+    seconds: float = 30,
+    rel_error: float = 1e-7,
+    memory_gb: float | None = None,
+    progress: ProgressCallback | None = None,
+) -> BoundsResult:
+    """Intervals that surely hold the reliability and the unreliability, as narrow as time allows.
+
+    It ends early once half their width is at most `rel_error` of the smaller of the two values,
+    or when nothing more fits into `memory_gb`. Each `Progress` carries the result so far as its
+    `partial`. Raises `InputError` as `exact_reliability` does. docs/engine.md describes the method
+    and where it is weak.
+
+    >>> import relianet
+    >>> low, high = relianet.reliability_bounds(relianet.load("bridge")).reliability_interval
+    >>> low <= 0.97848 <= high < low + 1e-12
+    True
+    """
+    require_complete(system)
+    if seconds == math.inf:
+        raise InputError("the time limit is infinite. Give the seconds that you care to wait.")
+    if not 0 <= rel_error < 1:
+        raise InputError(f"the relative error is {rel_error:g}. Give one from 0 to below 1.")
+    budget = Budget(seconds, memory_gb, progress)
+    record = _Record(system, budget)
+    with suppress(TooLargeError):
+        _narrow(system, rel_error, budget, record)
+    return record.result(final=True)
+
+
+def _narrow(system: Network, rel_error: float, budget: Budget, record: "_Record") -> None:
+    factor, graphs = independent_parts(rooted_graph(system), budget)
+    settled = Bracket(factor, factor)
+    # Rounds report nothing themselves: the bar shows the time, and the bounds so far go with it.
+    quiet = budget.aside(math.inf)
+    unopened = [Narrowing(graph, quiet) for graph in graphs]
+    parts: list[Narrowing] = []
+    while True:
+        untouched = [Bracket()] * bool(unopened)
+        whole = reduce(Bracket.in_series, [part.bracket for part in parts] + untouched, settled)
+        record.add(whole)
+        if not (parts or unopened) or whole.gap <= 2 * rel_error * whole.smaller_tail:
+            return
+        budget.report_time("Narrowing the bounds", record.result())
+        if unopened:
+            parts.append(part := unopened.pop())
+        else:
+            part = max(parts, key=lambda part: part.bracket.gap / (part.bracket.best[0] or 1))
+        part.advance()
+        if not part.is_open:
+            parts.remove(part)
+            settled = settled.in_series(part.bracket)
+
+
+class _Record:
+    """Brackets over time, widened so that rounding and underflow cannot make them wrong."""
+
+    def __init__(self, system: Network, budget: Budget) -> None:
+        self._system, self._budget = system, budget
+        self._margin = _ROUNDING + _ROUNDING_PER_COMPONENT * (len(system.nodes) + len(system.links))
+        self._can_work, self._can_fail = can_work(system), can_fail(system)
+        self._steps = [BoundsStep(0.0, *self._intervals(Bracket()))]
+
+    def add(self, bracket: Bracket) -> None:
+        step = BoundsStep(self._budget.elapsed, *self._intervals(bracket))
+        if replace(step, seconds=self._steps[-1].seconds) == self._steps[-1]:
+            return
+        if len(self._steps) > 2 and step.seconds < self._steps[-2].seconds + _SECONDS_BETWEEN_STEPS:
+            self._steps.pop()
+        self._steps.append(step)
+
+    def result(self, final: bool = False) -> BoundsResult:
+        last = self._steps[-1]
+        highs = last.reliability_interval[1], last.unreliability_interval[1]
+        return BoundsResult(
+            reliability_interval=last.reliability_interval,
+            unreliability_interval=last.unreliability_interval,
+            history=tuple(self._steps),
+            seconds=self._budget.elapsed,
+            notes=explain_extremes(self._system, *highs) if final and not all(highs) else (),
+        )
+
+    def _intervals(self, bracket: Bracket) -> tuple[Interval, Interval]:
+        if not (self._can_work and self._can_fail):
+            return (float(self._can_work),) * 2, (float(self._can_fail),) * 2
+        (p_low, q_high), (p_high, q_low) = bracket
+        p, q = self._widened(p_low, p_high), self._widened(q_low, q_high)
+        return _tightened(p, q), _tightened(q, p)
+
+    def _widened(self, low: float, high: float) -> Interval:
+        return (
+            low * (1 - self._margin) if low > SMALLEST_TRUSTED else 0.0,
+            min(max(high * (1 + self._margin), SMALLEST_TRUSTED), 1.0),
+        )
+
+
+def _tightened(own: Interval, complement: Interval) -> Interval:
+    """A bound near 1 is known better from its small complement."""
+    low, high = math.nextafter(1 - complement[1], 0), math.nextafter(1 - complement[0], 1)
+    return max(own[0], low), min(own[1], high)
