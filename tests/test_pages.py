@@ -157,3 +157,9 @@ def test_run_past_its_memory_ends_in_a_message(slow_grid):
     slow_grid.session_state.workspace.commit(grid(14, 14, P90), "open")
     settled(slow_grid).number_input(key="memory").set_value(0.01)
     assert "memory limit of 0.01 GB" in text_of(press(slow_grid, "Run exact"))
+
+
+def test_bounds_come_with_their_convergence_plots(slow_grid):
+    low, high = press(slow_grid, "Find bounds").metric[0].value.split(" to ")
+    assert float(low) <= 0.9756616231415609 <= float(high) < float(low) + 1e-6
+    assert len(slow_grid.get("plotly_chart")) == 2

@@ -1,75 +1,118 @@
-"""Networks that are too large for an instant answer: the forecast, the limits and the long run."""
+"""Networks that are too large for an instant answer: the forecast, the limits and the long runs."""
 
 import math
+from dataclasses import dataclass
 
 import streamlit as st
 
-from relianet import exact_reliability
+from relianet import Network, exact_reliability, reliability_bounds
 from relianet.exact.forecast import Forecast, forecast_exact
+from relianet.progress import ProgressCallback
 from relianet.wording import duration_text
 from relianet_ui import messages
-from relianet_ui.exact_answer import LONG_EXACT
+from relianet_ui.bounds_answer import BOUNDS, show_bounds_run
+from relianet_ui.exact_answer import LONG_EXACT, show_figures
 from relianet_ui.jobs import LONG
+from relianet_ui.result_tables import show_downloads
 from relianet_ui.runs import Slot, show_failure, show_progress
 
 _FORECAST = Slot[Forecast]("forecast")
 _MOST_MINUTES = 24 * 60.0
+# This many times past the limits, a forecast's own error no longer matters.
+_HOPELESS = 100
 
 
-def show_long_run_controls() -> None:
-    run = LONG_EXACT.latest()
-    if run and run.job.is_active:
-        if run.is_stale:
-            messages.warning("This run is for the model as it was before your last changes.")
-        show_progress(run.job, cancel_key="cancel-exact")
-        return
-    forecast = _FORECAST.keep_fresh(
-        lambda network, report: forecast_exact(network, progress=report)
-    )
-    verdict, buttons = st.container(), st.container(horizontal=True)
-    seconds, memory_gb = _ask_for_limits()
+@dataclass(frozen=True)
+class _Limits:
+    exact_seconds: float
+    bounds_seconds: float
+    memory_gb: float
+
+    def overrun(self, forecast: Forecast) -> float:
+        return max(forecast.seconds / self.exact_seconds, forecast.memory_gb / self.memory_gb)
+
+
+def show_long_runs() -> None:
+    forecast = _FORECAST.keep_fresh(_forecast).job
+    verdict, controls = st.container(), st.container(horizontal=True)
+    buttons = controls.container(horizontal=True, width="content")
+    with controls.popover("Limits", icon=":material/tune:"):
+        limits = _ask_for_limits()
     with verdict:
-        if forecast.job.is_active:
-            show_progress(forecast.job)
-        elif expected := forecast.job.result:
-            messages.notes([_forecast_text(expected, seconds, memory_gb)])
-        if run and not run.is_stale:
-            show_failure(run.job)
-    if buttons.button("Run exact", type="primary", icon=":material/play_arrow:"):
+        if forecast.is_active:
+            show_progress(forecast)
+        elif forecast.result:
+            messages.notes([_forecast_text(forecast.result, limits)])
+    with buttons:
+        _show_buttons(limits, bool(forecast.result and limits.overrun(forecast.result) <= 1))
+    with st.container():
+        _show_exact_run()
+    with st.container():
+        if run := BOUNDS.latest():
+            show_bounds_run(run)
+
+
+def _forecast(network: Network, progress: ProgressCallback) -> Forecast:
+    return forecast_exact(network, progress=progress)
+
+
+def _show_buttons(limits: _Limits, exact_fits: bool) -> None:
+    memory_gb = limits.memory_gb
+    if st.button("Run exact", type="primary" if exact_fits else "secondary", key="run-exact"):
         LONG_EXACT.start(
-            lambda network, report: exact_reliability(
-                network, seconds=seconds, memory_gb=memory_gb, progress=report
+            lambda network, progress: exact_reliability(
+                network, seconds=limits.exact_seconds, memory_gb=memory_gb, progress=progress
             ),
             memory_gb,
         )
-        st.rerun()
+    if st.button("Find bounds", type="secondary" if exact_fits else "primary", key="run-bounds"):
+        BOUNDS.start(
+            lambda network, progress: reliability_bounds(
+                network, seconds=limits.bounds_seconds, memory_gb=memory_gb, progress=progress
+            ),
+            memory_gb,
+        )
 
 
-def _ask_for_limits() -> tuple[float, float]:
+def _show_exact_run() -> None:
+    if not (run := LONG_EXACT.latest()):
+        return
+    if run.is_stale and (run.job.is_active or run.job.result):
+        messages.warning("Stale: the model has changed since this exact answer was asked for.")
+    # Following a run that has just ended runs the page again, which then leads with its answer.
+    if run.job.is_active or (run.job.result and not run.is_stale):
+        show_progress(run.job, cancel_key="cancel-exact")
+    elif run.job.result:
+        show_figures(run.job.result, run.version.network)
+        show_downloads(run.job.result, run.version.network, "exact")
+    elif not run.is_stale:
+        show_failure(run.job)
+
+
+def _ask_for_limits() -> _Limits:
+    def ask(label: str, key: str, least: float, most: float, usual: float) -> float:
+        return st.number_input(
+            label, least, most, min(usual, most), 1.0, "%g", key, persist_state="session"
+        )
+
     most_memory = max(math.floor(10 * LONG.memory_gb) / 10, 0.1)
-    with st.expander("Limits"), st.container(horizontal=True):
-        minutes = st.number_input(
-            "Time (minutes)", 0.01, _MOST_MINUTES, 10.0, 1.0, key="minutes", persist_state="session"
-        )
-        memory_gb = st.number_input(
-            "Memory (GB)",
-            0.01,
-            most_memory,
-            min(4.0, most_memory),
-            1.0,
-            key="memory",
-            persist_state="session",
-        )
-    return 60 * minutes, memory_gb
-
-
-def _forecast_text(forecast: Forecast, seconds: float, memory_gb: float) -> str:
-    width = f"The sweep must track {forecast.width} nodes at once."
-    if forecast.seconds > 100 * seconds or forecast.memory_gb > 100 * memory_gb:
-        return f"{width} An exact answer is out of reach."
-    cost = (
-        f"{width} Expect an exact answer to take about {duration_text(forecast.seconds, 2)} "
-        f"and {max(forecast.memory_gb, 0.1):.2g} GB, give or take a factor of three."
+    return _Limits(
+        60 * ask("Minutes for the exact answer", "minutes", 0.01, _MOST_MINUTES, 10.0),
+        ask("Seconds for bounds", "seconds", 1.0, 60 * _MOST_MINUTES, 30.0),
+        ask("Memory (GB)", "memory", 0.01, most_memory, 4.0),
     )
-    fits = forecast.seconds <= seconds and forecast.memory_gb <= memory_gb
-    return cost if fits else f"{cost} That is more than the limits below allow."
+
+
+def _forecast_text(forecast: Forecast, limits: _Limits) -> str:
+    bounds = "Certified bounds narrow while you watch, and you can stop them at any time."
+    if limits.overrun(forecast) > _HOPELESS:
+        return (
+            f"An exact answer is out of reach: it must track {forecast.width} nodes at once, and "
+            f"each one more costs about four times as much. {bounds}"
+        )
+    cost = (
+        f"Expect an exact answer to take about {duration_text(forecast.seconds, 2)} and "
+        f"{max(forecast.memory_gb, 0.1):,.1f} GB. This is a rough forecast."
+    )
+    past = " It is past the present limits." if limits.overrun(forecast) > 1 else ""
+    return f"{cost}{past} {bounds}"

@@ -12,14 +12,16 @@ from relianet.wording import probability_text
 
 MOST_NODES, MOST_LINKS = 2500, 6000
 _MOST_LABELLED_LINKS = 45
-_LINK_PIXELS = 130
+_CANVAS_PIXELS = (800, 370)
+# The pixels of a typical link: with a label, without one, and at most.
+_LABELLED_LINK, _BARE_LINK, _LONGEST_LINK = 110, 55, 190
 _LONGEST_LABEL = 24
 # From Okabe and Ito's palette for colour-blind readers. Shapes say the same again.
-_BLUE, _ORANGE, _PURPLE, _GREY = "#0072B2", "#D55E00", "#CC79A7", "#8A94A0"
+BLUE, ORANGE, _PURPLE, _GREY = "#0072B2", "#D55E00", "#CC79A7", "#8A94A0"
 _LOOKS = {
     (False, False): ("dot", _GREY, ""),
-    (True, False): ("square", _BLUE, "source"),
-    (False, True): ("diamond", _ORANGE, "target"),
+    (True, False): ("square", BLUE, "source"),
+    (False, True): ("diamond", ORANGE, "target"),
     (True, True): ("hexagon", _PURPLE, "source, target"),
 }
 
@@ -31,7 +33,7 @@ class Frame:
     """Maps positions in a model's own units, with y up, to pixels with y down."""
 
     origin: tuple[float, float] = (0.0, 0.0)
-    scale: float = _LINK_PIXELS
+    scale: float = _LABELLED_LINK
 
     def to_pixels(self, x: float, y: float) -> tuple[float, float]:
         return round((x - self.origin[0]) * self.scale), round((self.origin[1] - y) * self.scale)
@@ -47,7 +49,7 @@ def is_drawable(network: Network) -> bool:
 
 
 def frame_for(network: Network) -> Frame:
-    """A frame in which a typical link is long enough for its label."""
+    """A frame that fills the canvas, as far as that leaves room for the labels."""
     places = {node.id: node.position for node in network.nodes if node.position}
     if not places or not is_drawable(network):
         return Frame()
@@ -55,7 +57,13 @@ def frame_for(network: Network) -> Frame:
     pairs = [(places[link.source], places[link.target]) for link in network.links]
     lengths = [math.dist(*pair) for pair in pairs or [(origin, p) for p in places.values()]]
     usable = [length for length in lengths if 1e-100 < length < 1e100]
-    return Frame(origin, _LINK_PIXELS / statistics.median(usable or [1]))
+    typical = statistics.median(usable or [1])
+    spans = [max(axis) - min(axis) for axis in zip(*places.values(), strict=True)]
+    filling = min(
+        room / max(span, typical) for room, span in zip(_CANVAS_PIXELS, spans, strict=True)
+    )
+    shortest = _LABELLED_LINK if len(network.links) <= _MOST_LABELLED_LINKS else _BARE_LINK
+    return Frame(origin, min(max(filling, shortest / typical), _LONGEST_LINK / typical))
 
 
 def node_items(network: Network, frame: Frame) -> list[Item]:

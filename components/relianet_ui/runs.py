@@ -8,7 +8,7 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from relianet import Network, Progress
+from relianet import Network
 from relianet.compiled import is_compiling
 from relianet.progress import ProgressCallback
 from relianet_ui import messages
@@ -65,7 +65,7 @@ def show_progress(
     job: Job[_Value],
     *,
     cancel_key: str | None = None,
-    show_partial: Callable[[Progress], None] | None = None,
+    show_partial: Callable[[object], None] | None = None,
 ) -> None:
     """Follows a job, and runs the page again when it ends."""
 
@@ -80,7 +80,7 @@ def show_progress(
             job.wait(_PATIENCE)
             st.rerun()
         if show_partial and progress.partial is not None:
-            show_partial(progress)
+            show_partial(progress.partial)
 
     follow()
 

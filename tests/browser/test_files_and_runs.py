@@ -1,4 +1,7 @@
+import csv
+import io
 import json
+import re
 from itertools import pairwise
 
 import psutil
@@ -90,3 +93,16 @@ def test_deep_link_works_and_the_server_listens_on_loopback_only(new_tab, server
     new_tab("exact").expect_text("Exact reliability of Bridge")
     sockets = psutil.Process(server[0].pid).net_connections()
     assert {s.laddr.ip for s in sockets if s.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
+
+
+def test_bounds_narrow_in_view_and_outlive_cancelling(tab):
+    tab.generate_grid(30, 30)
+    tab.go_to("Exact")
+    tab.expect_text("An exact answer is out of reach")
+    tab.press("Find bounds")
+    tab.expect_text("Distance between the bounds")
+    tab.expect_reliability(re.compile(r"0\.9\d+ to 0\.97\d+"))
+    tab.press("Cancel")
+    tab.expect_text("certain to lie within these bounds")
+    last = list(csv.DictReader(io.StringIO(tab.download("Download convergence CSV"))))[-1]
+    assert float(last["reliability_low"]) <= 0.9756616304 <= float(last["reliability_high"])

@@ -41,7 +41,7 @@ def network_editor() -> None:
 
 def network_picture(version: Version) -> None:
     if is_drawable(version.network):
-        _mount(version, "picture", 340, None)
+        _mount(version, "picture", 420, None)
     else:
         _say_too_large()
 

@@ -1,7 +1,9 @@
 // The scripts of this folder are joined into one module, in the order given in __init__.py.
 
 const MARGIN = 50;
-const LARGEST_FIT = 1.25;
+const LARGEST_FIT = 1.1;
+const SMALL_SCALE = 0.5;
+const MOST_RINGS = 30;
 
 /** Draws the picture that Python sends, and lets the user pan and zoom. */
 class View {
@@ -29,7 +31,7 @@ class View {
       if (!event.ctrlKey && !parts.stage.contains(document.activeElement)) event.stopPropagation();
     };
     parts.stage.addEventListener("wheel", passWheel, true);
-    this.network.on("afterDrawing", (context) => this.ringSelection(context));
+    this.network.on("afterDrawing", (context) => this.drawRings(context));
     this.network.on("resize", ({ oldWidth }) => oldWidth || this.fit());
   }
 
@@ -66,22 +68,30 @@ class View {
     this.network.setOptions({
       nodes: { font: { ...font, size: 14 } },
       edges: {
-        font: { ...font, size: 12, align: "top" },
+        font: { ...font, size: 12, strokeWidth: 6 },
         color: { color: "#8A94A0", highlight: this.accent, inherit: false },
       },
     });
   }
 
-  ringSelection(context) {
-    context.strokeStyle = this.accent;
-    context.lineWidth = 2.5;
-    for (const id of this.network.getSelectedNodes()) {
-      if (!this.nodes.get(id)) continue;
+  /** Rings mark the selected nodes, and sources and targets that are too small to make out. */
+  drawRings(context) {
+    const scale = this.network.getScale();
+    const ring = (id, colour, radius) => {
       const { x, y } = this.network.getPosition(id);
+      context.strokeStyle = colour;
       context.beginPath();
-      context.arc(x, y, 18, 0, 2 * Math.PI);
+      context.arc(x, y, radius, 0, 2 * Math.PI);
       context.stroke();
+    };
+    context.setLineDash([]);
+    context.lineWidth = 2.5 / Math.min(scale, 1);
+    if (scale < SMALL_SCALE) {
+      const terminals = this.nodes.get({ filter: (node) => node.isSource || node.isTarget });
+      if (terminals.length <= MOST_RINGS) terminals.forEach(({ id, color }) => ring(id, color, 8 / scale));
     }
+    const selected = this.network.getSelectedNodes().filter((id) => this.nodes.get(id));
+    selected.forEach((id) => ring(id, this.accent, Math.max(18, 5 / scale)));
   }
 
   fit() {
