@@ -9,12 +9,16 @@ from relianet.exact.problem import Problem
 _MOST_BITS = 900
 
 
+def work_per_state(problem: Problem) -> int:
+    return 1 if problem.is_two_way else 3
+
+
 def sweep_cost(problem: Problem) -> float:
     return float(expected_states(problem).sum())
 
 
 def expected_states(problem: Problem) -> Floats:
-    """The number of states after each link, usually right to within a factor of two or three."""
+    """The number of states after each link, usually right to within a factor of three."""
     bits = _two_way_bits(problem) if problem.is_two_way else _one_way_bits(problem)
     both_ways_until = np.minimum(problem.last_link_in, problem.last_link_out)
     fragile = _open(problem, problem.first_link, np.where(problem.is_fragile, both_ways_until, -1))
@@ -25,15 +29,6 @@ def frontier_widths(problem: Problem) -> Floats:
     """After each link, how many nodes have both decided and undecided links."""
     last = np.maximum(problem.last_link_in, problem.last_link_out)
     return _open(problem, problem.first_link, last)
-
-
-def remembered_ports(problem: Problem) -> tuple[list[int], list[int]]:
-    """The nodes whose entrance, and whose exit, weigh on the states even after they have left."""
-    targets = np.flatnonzero(problem.is_target).tolist()
-    if not problem.is_two_way:
-        return targets if len(targets) == 1 else [], [problem.root]
-    ends = [problem.root, *targets] if len(targets) == 1 else []
-    return ends, ends
 
 
 def _two_way_bits(problem: Problem) -> Floats:
@@ -55,9 +50,8 @@ def _two_way_bits(problem: Problem) -> Floats:
 
 
 def _one_way_bits(problem: Problem) -> Floats:
-    last_in, last_out = problem.last_link_in.copy(), problem.last_link_out.copy()
-    for last, remembered in zip((last_in, last_out), remembered_ports(problem), strict=True):
-        last[remembered] = problem.link_count
+    """A fit to grids, backbones and random graphs with from 5 % to all of their links one-way."""
+    last_in, last_out = problem.last_link_in, problem.last_link_out
     # An exit tells states apart only once something leads to it, an entrance once it leads on.
     backwards = problem.in_order(np.arange(problem.link_count)[::-1])
     first, end = problem.first_link, problem.link_count - 1
@@ -65,7 +59,16 @@ def _one_way_bits(problem: Problem) -> Floats:
     first_in[problem.root] = first[problem.root]
     first_out = np.where(problem.is_target, first, end - backwards.last_link_out)
     entrances, exits = _open(problem, first_out, last_in), _open(problem, first_in, last_out)
-    return 0.95 * (entrances + exits) + 0.3 * np.minimum(entrances, exits) - 1
+    links, width = np.arange(problem.link_count), frontier_widths(problem)
+    # Whatever the root feeds is all alike, and so is whatever reaches the only target.
+    bits: Floats = 0.9 * (entrances + exits) + 0.2 * width + 0.5
+    bits -= 0.8 * (links >= first[problem.root])
+    target_gone = links >= last_in[problem.is_target].min()
+    if problem.is_target.sum() == 1:
+        bits -= 0.5 * target_gone
+    elif not problem.is_terminal.all():
+        bits += 0.34 * np.log2(width + 1) * target_gone
+    return bits
 
 
 def _open(problem: Problem, first: Integers, last: Integers) -> Floats:

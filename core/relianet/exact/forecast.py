@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from relianet.budget import GIGABYTE, Budget
+from relianet.exact.cost import work_per_state
 from relianet.exact.plan import Plan
 from relianet.exact.rooted import rooted_graph
 from relianet.exact.solve import plans_for
@@ -46,8 +47,10 @@ def forecast_exact(system: Network, *, progress: ProgressCallback | None = None)
 
 def rough_seconds(plan: Plan) -> float:
     """A forecast that costs nothing, from the order of the links alone."""
-    slowdown = 1 if plan.problem.is_two_way else 3
-    return plan.cost * _SECONDS_PER_STATE * slowdown + plan.problem.link_count * _SECONDS_PER_LINK
+    return (
+        plan.cost * work_per_state(plan.problem) * _SECONDS_PER_STATE
+        + plan.problem.link_count * _SECONDS_PER_LINK
+    )
 
 
 def states_in(seconds: float) -> float:

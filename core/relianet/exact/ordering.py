@@ -8,7 +8,7 @@ import numpy as np
 from relianet.budget import Budget
 from relianet.compiled import Integers
 from relianet.exact.beam import Adjacency, beam_search
-from relianet.exact.cost import frontier_widths, remembered_ports, sweep_cost
+from relianet.exact.cost import frontier_widths, sweep_cost, work_per_state
 from relianet.exact.problem import Problem
 from relianet.exact.steps import WIDEST_FRONTIER
 
@@ -41,7 +41,7 @@ def ordered(problem: Problem, budget: Budget, most_effort: float = MOST_EFFORT) 
         spent += _STATES_PER_TRIAL + problem.link_count * (
             30 + _STATES_PER_BEAM_VISIT * beam * width
         )
-        if spent > min(_SHARE_FOR_SEARCH * best_cost, most_effort):
+        if spent > min(_SHARE_FOR_SEARCH * best_cost * work_per_state(problem), most_effort):
             break
         budget.check()
         if start is None:
@@ -79,8 +79,9 @@ def _adjacency(problem: Problem) -> Adjacency:
     leads_in[pair_of[np.concatenate([problem.two_way, always])]] = 1
     starts = np.searchsorted(pairs // nodes, np.arange(nodes + 1))
     ins, outs = np.add.reduceat(leads_in, starts[:-1]), np.add.reduceat(leads_out, starts[:-1])
-    for counts, remembered in zip((ins, outs), remembered_ports(problem), strict=True):
-        counts[remembered] += 1
+    if problem.is_two_way and problem.is_target.sum() == 1:
+        # Two terminals weigh on the states even after they have left the frontier.
+        ins, outs = ins + problem.is_terminal, outs + problem.is_terminal
     is_root = np.arange(nodes) == problem.root
     return Adjacency(
         starts,

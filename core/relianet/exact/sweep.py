@@ -13,6 +13,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from relianet.budget import Budget
 from relianet.compiled import Floats, Words
+from relianet.exact.cost import work_per_state
 from relianet.exact.merging import TABLE_ROOM, merge_buckets, sort_into_buckets, weigh_children
 from relianet.exact.one_way import one_way_steps
 from relianet.exact.problem import Problem
@@ -23,7 +24,7 @@ from relianet.exact.two_way import two_way_steps
 _CHILDREN_PER_BUCKET = 4096
 _MOST_BUCKETS = 1024
 _CHILDREN_PER_PIECE = 60_000
-_MOST_STATES_UNSORTED = 12_000
+_MOST_STATES_UNSORTED = 48_000
 
 _Piece = tuple[Words, Floats]
 _Result = TypeVar("_Result")
@@ -120,7 +121,7 @@ class Sweep:
 
     def _advance(self, step: Step, p: float, q: float) -> None:
         pieces, self._pieces = dict(enumerate(self._pieces)), []
-        if self.states <= _MOST_STATES_UNSORTED:
+        if self.states * work_per_state(self._problem) <= _MOST_STATES_UNSORTED:
             self._budget.check()
             whole = pieces[0] if len(pieces) == 1 else _joined(pieces.values())
             keys, weights = self._children(step, p, q, whole)
