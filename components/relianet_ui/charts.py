@@ -47,6 +47,11 @@ def _show_steps(times: Sequence[float], lines: Sequence[_Line], axis_title: str)
         showlegend=True,
         legend={"orientation": "h", "y": 1.02, "yanchor": "bottom"},
         xaxis={"title": "Time (s)", "rangemode": "tozero"},
-        yaxis={"title": axis_title, "type": "log", "exponentformat": "power"},
+        yaxis={
+            "title": axis_title,
+            "type": "log",
+            "exponentformat": "power",
+            "minorloglabels": "complete",
+        },
     )
     st.plotly_chart(figure, key=f"chart {axis_title}", config={"displaylogo": False})

@@ -14,7 +14,7 @@ MOST_NODES, MOST_LINKS = 2500, 6000
 _MOST_LABELLED_LINKS = 45
 _CANVAS_PIXELS = (800, 370)
 # The pixels of a typical link: with a label, without one, and at most.
-_LABELLED_LINK, _BARE_LINK, _LONGEST_LINK = 110, 55, 190
+_LABELLED_LINK, _BARE_LINK, _LONGEST_LINK = 110, 75, 190
 _LONGEST_LABEL = 24
 # From Okabe and Ito's palette for colour-blind readers. Shapes say the same again.
 BLUE, ORANGE, _PURPLE, _GREY = "#0072B2", "#D55E00", "#CC79A7", "#8A94A0"

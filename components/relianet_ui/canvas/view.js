@@ -66,7 +66,7 @@ class View {
     this.textColor = color;
     const font = { color, face: fontFamily, strokeColor: backgroundColor, strokeWidth: 3 };
     this.network.setOptions({
-      nodes: { font: { ...font, size: 14 } },
+      nodes: { font: { ...font, size: 13 } },
       edges: {
         font: { ...font, size: 12, strokeWidth: 6 },
         color: { color: "#8A94A0", highlight: this.accent, inherit: false },

@@ -1,0 +1,17 @@
+"""`python -m benchmarks [SECTION …] [--file EDGE_LIST …]`, from the top of a checkout, on Linux."""
+
+import argparse
+
+from benchmarks import exact
+
+sections = {section.__name__.replace("_", "-"): section for section in exact.SECTIONS}
+parser = argparse.ArgumentParser(prog="python -m benchmarks")
+parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(sections))
+parser.add_argument("--file", action="append", default=[], help="time this edge list too")
+options = parser.parse_args()
+if unknown := set(options.sections) - set(sections):
+    parser.error(f"there is no section {min(unknown)}; choose from {', '.join(sections)}")
+for name in options.sections or ([] if options.file else sections):
+    sections[name]()
+if options.file:
+    exact.files(options.file)

@@ -1,0 +1,78 @@
+"""The networks that the benchmarks solve, all at p = 0.9."""
+
+import random
+from dataclasses import replace
+from importlib.resources import files
+
+import networkx as nx
+
+from relianet import Link, Network, Node, Probability, load
+from relianet.model.generators import grid
+
+P90 = Probability.from_p(0.9)
+
+
+def shuffled(network: Network) -> Network:
+    """The same network, with no hint of a good order in its nodes or links."""
+    rng = random.Random(1)
+    nodes, links = (rng.sample(items, len(items)) for items in (network.nodes, network.links))
+    return replace(network, nodes=nodes, links=links)  # type: ignore[arg-type]
+
+
+def square(size: int) -> Network:
+    return grid(size, size, P90)
+
+
+def all_terminal(network: Network) -> Network:
+    return load(network, all_terminal=True)
+
+
+def with_failing_nodes(network: Network) -> Network:
+    return load(network, node_p=0.95, perfect_terminals=True)
+
+
+def with_one_way_links(network: Network, share: float, *, turned: float = 0) -> Network:
+    """A `share` of the links one-way, and of those the share `turned` against their direction."""
+    rng, links = random.Random(1), []
+    for link in network.links:
+        is_one_way = rng.random() < share
+        ends = (link.target, link.source) if rng.random() < turned else (link.source, link.target)
+        links.append(Link(link.id, *ends, link.reliability, directed=is_one_way))
+    return replace(network, links=tuple(links))
+
+
+def series_parallel(size: int) -> Network:
+    """Grown from one link by splitting or doubling random ones."""
+    rng, pairs, nodes = random.Random(1), [(0, 1)], 2
+    while len(pairs) < size:
+        u, v = pairs[index := rng.randrange(len(pairs))]
+        if rng.random() < 0.8:
+            pairs[index], u, nodes = (u, nodes), nodes, nodes + 1
+        pairs.append((u, v))
+    return Network(
+        tuple(Node(str(node)) for node in range(nodes)),
+        tuple(Link(str(i), str(u), str(v), P90) for i, (u, v) in enumerate(pairs)),
+        sources=("0",),
+        targets=("1",),
+    )
+
+
+def sndlib() -> dict[str, Network]:
+    """All of SNDlib, each between two nodes that are farthest apart."""
+    import topohub
+
+    names = sorted(
+        path.name.removesuffix(".json") for path in (files("topohub") / "data/sndlib").iterdir()
+    )
+    graphs = {
+        name: nx.Graph((e["source"], e["target"]) for e in topohub.get(f"sndlib/{name}")["edges"])
+        for name in names
+    }
+    return {name: between_far_ends(load(graph, p=0.9)) for name, graph in graphs.items()}
+
+
+def between_far_ends(network: Network) -> Network:
+    graph = nx.Graph((link.source, link.target) for link in network.links)
+    source = nx.periphery(graph)[0]
+    distances = nx.single_source_shortest_path_length(graph, source)
+    return load(network, sources=source, targets=max(distances, key=distances.__getitem__))
