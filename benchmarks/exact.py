@@ -53,8 +53,7 @@ def reach() -> None:
 def length() -> None:
     cases = {f"6×{columns:,} strip": grid(6, columns, P90) for columns in (100, 1000)}
     cases |= {
-        f"Series-parallel, {n:,} links": networks.series_parallel(n)
-        for n in (25_000, 100_000, 400_000)
+        f"Series-parallel, {n:,} links": networks.series_parallel(n) for n in (25_000, 100_000)
     }
     _alone("Length", cases)
 

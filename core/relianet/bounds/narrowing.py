@@ -10,6 +10,7 @@ from relianet.budget import Budget
 from relianet.errors import TooLargeError
 from relianet.exact.chance import Chance
 from relianet.exact.forecast import rough_seconds, states_in
+from relianet.exact.ordering import breadth_first_from_the_edge
 from relianet.exact.plan import Plan, plan_for
 from relianet.exact.problem import problem_from
 from relianet.exact.rooted import RootedGraph
@@ -64,6 +65,11 @@ class Narrowing:
         """Both bounds from the part itself with ever more states, and at last its exact value."""
         budget, states = self._budget, _FEWEST_STATES
         plan = plan_for(self._part, budget, states_in(_SHARE_FOR_ORDER * budget.remaining))
+        if rough_seconds(plan) > budget.remaining:
+            # The order with the fewest states need not be the one that drops the least.
+            trials = [(bracket_of(p, states, budget), p) for p in (plan, _outside_in(plan))]
+            found, plan = min(trials, key=lambda trial: trial[0].gap)
+            yield found
         while True:
             worth_waiting = max(_INSTANT_SECONDS, 10 * self._whole.seconds)
             is_in_reach = rough_seconds(plan) < min(worth_waiting, budget.remaining / 2)
@@ -90,3 +96,7 @@ class Narrowing:
         for plan in plans:
             found = found.in_series(bracket_of(plan, states, self._budget))
         return found
+
+
+def _outside_in(plan: Plan) -> Plan:
+    return Plan(breadth_first_from_the_edge(plan.problem), by_subsets=False)

@@ -52,6 +52,12 @@ def ordered(problem: Problem, budget: Budget, most_effort: float = MOST_EFFORT) 
     return best
 
 
+def breadth_first_from_the_edge(problem: Problem) -> Problem:
+    graph = _adjacency(problem)
+    far_node = int(_breadth_first(graph, problem.root)[-1])
+    return problem.in_order(_link_order(problem, _breadth_first(graph, far_node)))
+
+
 def _trials(
     problem: Problem, far_node: int, random: np.random.Generator
 ) -> Iterator[tuple[int, int | None]]:
