@@ -71,6 +71,7 @@ def test_each_spelling_gives_the_clean_network(content):
         ("source,target,directed\ns,t,maybe", ["line 2", '"maybe"', "one-way"]),
         ("source,target,p,q\ns,t,0.9,0.2", ["line 2", "add up"]),
         ("source,target,p,availability\ns,t,0.9,0.8", ["line 1", "could each be"]),
+        ("id,target,p,length\nx1,t,0.9,12", ["line 1", "both ends"]),
         ("Id,Label\na,A\nb,B", ["node table"]),
         ("graph [\n node [ id 1 ]\n]", ["another format"]),
         (b"PK\x03\x04\x00\x00\xff", ["not a text file"]),
@@ -220,3 +221,8 @@ def test_node_table_sets_reliabilities_roles_and_positions():
 def test_bad_node_table_is_refused(table, words):
     with pytest.raises(InputError, match=f"nodes.csv.*{words}"):
         add_node_table(read_network("s,t", "links.csv"), table, "nodes.csv")
+
+
+def test_node_table_finds_a_node_however_its_accents_are_encoded():
+    network = add_node_table(read_network("s,K\u00f6ln", "l.csv"), "id,p\nKo\u0308ln,0.5", "n.csv")
+    assert network.nodes[1:] == (Node("K\u00f6ln", Probability.from_p(0.5)),)

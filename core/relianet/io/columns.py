@@ -109,6 +109,7 @@ def is_directed_in(cells: Mapping[str, str]) -> bool | None:
 
 
 def coordinate_in(cell: str, axis: str) -> float:
+    cell = cell.replace("\N{MINUS SIGN}", "-")
     if not is_number(cell) or cell.endswith("%"):
         raise InputError(f"the {axis} position {quoted(cell)} is not a number. Write one, or none.")
     return float(cell.replace(",", "."))

@@ -102,15 +102,13 @@ def _under_unusual_header(rows: list[Row], header: Row) -> tuple[Table, list[str
     with located(f"line {header.line}"):
         columns = find_columns(names, LINK_COLUMNS)
     free = [index for index in range(len(names)) if index not in columns.values()]
-    for end in ("source", "target"):
-        if end not in columns and not free:
-            raise InputError(
-                f"line {header.line}: the header {quoted(', '.join(names))} does not name both "
-                "ends of a link. An edge list needs a source and a target column; a node table "
-                "goes beside one, not in its place."
-            )
-        if end not in columns:
-            columns[end] = free.pop(0)
+    if len(free) < 2 or columns.keys() & _ENDS:
+        raise InputError(
+            f"line {header.line}: the header {quoted(', '.join(names))} does not name both ends "
+            "of a link. An edge list needs a source and a target column; a node table goes "
+            "beside one, not in its place."
+        )
+    columns["source"], columns["target"] = free[:2]
     return Table(rows, names, header.line, columns), [
         f"Line {header.line} is read as the header, with links from "
         f"{quoted(names[columns['source']])} to {quoted(names[columns['target']])}."

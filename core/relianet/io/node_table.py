@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from unicodedata import normalize
 
 from relianet.errors import InputError, located
 from relianet.io.columns import (
@@ -26,10 +27,13 @@ def with_node_table(network: Network, text: str) -> Network:
     """The network with what the table says. An empty cell leaves things as they are."""
     table = _table(text)
     nodes = {node.id: node for node in network.nodes}
+    # An ö may be one character in one file, and an o with dots in the other.
+    spellings = {normalize("NFC", name): name for name in nodes}
     roles: dict[str, list[str]] = {"source": [], "target": []}
     lines, new = dict[str, int](), []
     for record in table.records():
-        name = record.cells["id"]
+        name = spellings.get(normalize("NFC", record.cells["id"]), record.cells["id"])
+        name = record.cells["id"] if record.cells["id"] in nodes else name
         with located(f"line {record.line}"):
             if lines.setdefault(name, record.line) != record.line:
                 raise InputError(f"the node {quoted(name)} is on line {lines[name]} too. Keep one.")

@@ -1,6 +1,7 @@
 """What is legal in a network, but often a slip in the file that it came from."""
 
 from collections import Counter, defaultdict
+from unicodedata import normalize
 
 from relianet.model.network import Network
 from relianet.wording import counted, listed
@@ -36,8 +37,10 @@ def _loops(network: Network) -> list[str]:
 def _look_alikes(network: Network) -> list[str]:
     groups = defaultdict(list)
     for node in network.nodes:
-        groups["".join(node.id.casefold().split())].append(node.id)
+        groups["".join(normalize("NFKC", node.id).casefold().split())].append(node.id)
     alike = [name for group in groups.values() if len(group) > 1 for name in group]
     if not alike:
         return []
-    return [f"Names that differ only in case or spaces are different nodes: {listed(alike, 6)}."]
+    return [
+        f"Names that differ only in case, spaces or encoding are different nodes: {listed(alike, 6)}."
+    ]
