@@ -81,7 +81,7 @@ def random_network(seed, *, meshed=False, one_way=None, most_components=14):
     if meshed:
         tree = [(rng.choice(names[:index]), names[index]) for index in range(1, len(names))]
         others = [pair for pair in combinations(names, 2) if pair not in tree]
-        pairs = tree + rng.sample(others, min(len(others), room - len(tree)))
+        pairs = tree + rng.sample(others, max(min(len(others), room - len(tree)), 0))
         pairs = [pair if rng.random() < 0.7 else pair[::-1] for pair in pairs]
     else:
         pairs = [rng.choices(names, k=2) for _ in range(rng.randint(0, room))]

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from relianet import InputError, Link, Network, Node, Probability
 from relianet.io.edge_list import edge_list_csv
-from relianet.io.files import add_node_table, read_network
+from relianet.io.files import add_node_table, read_system
 from relianet.io.node_table import node_table_csv
 
 CLEAN = [("s", "Köln", 0.9), ("Köln", "t", 0.8)]
@@ -18,7 +18,7 @@ AWKWARD_NAMES += ["source", "target", "1/2", "北京"]
 
 
 def links_of(content, **options):
-    network = read_network(content, "links.csv", **options)
+    network = read_system(content, "links.csv", **options)
     return [(k.source, k.target, k.reliability and k.reliability.p) for k in network.links]
 
 
@@ -79,7 +79,7 @@ def test_each_spelling_gives_the_clean_network(content):
 )
 def test_bad_input_names_the_line_the_value_and_the_mend(content, words):
     with pytest.raises(InputError) as caught:
-        read_network(content, "links.csv")
+        read_system(content, "links.csv")
     assert all(word in str(caught.value) for word in ["links.csv", *words]), caught.value
 
 
@@ -113,7 +113,7 @@ def test_names_may_hold_spaces_without_a_header():
     ],
 )
 def test_what_could_surprise_is_noted(content, words):
-    assert any(words in note for note in read_network(content, "links.csv").notes)
+    assert any(words in note for note in read_system(content, "links.csv").notes)
 
 
 @pytest.mark.parametrize(
@@ -123,7 +123,7 @@ def test_what_could_surprise_is_noted(content, words):
 @pytest.mark.parametrize("default", [False, True])
 def test_stated_direction_wins_over_the_default(column, cells, default):
     content = f"source,target,{column}\ns,a,{cells[0]}\na,b,{cells[1]}\nb,t,"
-    network = read_network(content, "links.csv", directed=default)
+    network = read_system(content, "links.csv", directed=default)
     assert [link.directed for link in network.links] == [True, False, default]
 
 
@@ -142,7 +142,7 @@ def chain(names):
 
 
 def read_back(network):
-    links = read_network(edge_list_csv(network), "links.csv")
+    links = read_system(edge_list_csv(network), "links.csv")
     return add_node_table(links, node_table_csv(network), "nodes.csv")
 
 
@@ -190,13 +190,13 @@ PIECES = [
 @given(st.lists(st.sampled_from(PIECES), max_size=25).map("".join) | st.binary(max_size=40))
 def test_mangled_file_gives_a_network_or_our_own_error(content):
     with contextlib.suppress(InputError):
-        assert read_network(content, "links.csv").links or "{" in str(content)
+        assert read_system(content, "links.csv").links or "{" in str(content)
     with contextlib.suppress(InputError):
         assert add_node_table(chain(["a"]), content, "nodes.csv").nodes
 
 
 def test_node_table_sets_reliabilities_roles_and_positions():
-    links = read_network("s,t,0.9", "links.csv")
+    links = read_system("s,t,0.9", "links.csv")
     table = "Node;Availability;Role;Lon;Lat\ns;99%;Source;1,5;2\nt;;sink;;\nspare;0,5;;;"
     network = add_node_table(links, table, "nodes.csv")
     assert network.nodes == (
@@ -220,9 +220,9 @@ def test_node_table_sets_reliabilities_roles_and_positions():
 )
 def test_bad_node_table_is_refused(table, words):
     with pytest.raises(InputError, match=f"nodes.csv.*{words}"):
-        add_node_table(read_network("s,t", "links.csv"), table, "nodes.csv")
+        add_node_table(read_system("s,t", "links.csv"), table, "nodes.csv")
 
 
 def test_node_table_finds_a_node_however_its_accents_are_encoded():
-    network = add_node_table(read_network("s,K\u00f6ln", "l.csv"), "id,p\nKo\u0308ln,0.5", "n.csv")
+    network = add_node_table(read_system("s,K\u00f6ln", "l.csv"), "id,p\nKo\u0308ln,0.5", "n.csv")
     assert network.nodes[1:] == (Node("K\u00f6ln", Probability.from_p(0.5)),)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from reference import any_network
 from relianet import InputError, Link, Network, Node, Probability, load, save
-from relianet.io.files import read_network
+from relianet.io.files import read_system
 from relianet.io.model_file import model_text, read_model
 from relianet.io.samples import sample_files
 
@@ -90,7 +90,7 @@ def test_sample_is_a_file_that_a_user_could_have_saved(name):
 )
 def test_bad_model_is_refused_with_its_place(old, new, words):
     with pytest.raises(InputError, match=words):
-        read_network(VERSION_1.replace(old, new), "ring.json")
+        read_system(VERSION_1.replace(old, new), "ring.json")
 
 
 def test_deep_nesting_is_refused():

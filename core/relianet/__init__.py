@@ -1,28 +1,67 @@
 """Network and system reliability. The names in `__all__` are the public API."""
 
+from relianet.analysis.enumeration import (
+    InclusionExclusionResult,
+    StateTableResult,
+    inclusion_exclusion,
+    state_table,
+)
+from relianet.analysis.formula import FormulaResult, reliability_formula
+from relianet.analysis.importance import Importance, ImportanceResult, component_importance
+from relianet.analysis.lifetime import LifetimeResult, lifetime_analysis
+from relianet.analysis.polynomial import PolynomialResult, reliability_polynomial
+from relianet.analysis.sets import SetsResult, minimal_sets
+from relianet.analysis.what_if import forced
 from relianet.bounds.result import BoundsResult
 from relianet.bounds.solve import reliability_bounds
 from relianet.errors import CancelledError, InputError, RelianetError, TooLargeError
 from relianet.exact.solve import ExactResult, exact_reliability
 from relianet.io.loading import load, save
-from relianet.model.network import Link, Network, Node
+from relianet.model.lifetime import Lifetime
+from relianet.model.network import BlockDiagram, Link, Network, Node, Rule
+from relianet.model.parts import Component, System
 from relianet.model.probability import Probability
+from relianet.model.structures import FunctionSystem, KOutOfN, SetSystem
 from relianet.progress import Progress
 
 __all__ = [
+    "BlockDiagram",
     "BoundsResult",
     "CancelledError",
+    "Component",
     "ExactResult",
+    "FormulaResult",
+    "FunctionSystem",
+    "Importance",
+    "ImportanceResult",
+    "InclusionExclusionResult",
     "InputError",
+    "KOutOfN",
+    "Lifetime",
+    "LifetimeResult",
     "Link",
     "Network",
     "Node",
+    "PolynomialResult",
     "Probability",
     "Progress",
     "RelianetError",
+    "Rule",
+    "SetSystem",
+    "SetsResult",
+    "StateTableResult",
+    "System",
     "TooLargeError",
+    "component_importance",
     "exact_reliability",
+    "forced",
+    "inclusion_exclusion",
+    "lifetime_analysis",
     "load",
+    "minimal_sets",
     "reliability_bounds",
+    "reliability_formula",
+    "reliability_polynomial",
     "save",
+    "state_table",
 ]

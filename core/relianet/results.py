@@ -38,11 +38,16 @@ class Result:
         return {"summary": table([row])}
 
 
-def table(rows: list[dict[str, Any]]) -> "pd.DataFrame":
+def table(rows: list[dict[str, Any]] | dict[str, Any]) -> "pd.DataFrame":
+    """From rows, or from columns."""
     # Imported here because it costs a batch run half a second.
     import pandas as pd
 
-    return pd.DataFrame(rows)
+    try:
+        return pd.DataFrame(rows)
+    except OverflowError:
+        # A count of paths may be too large even for a float.
+        return pd.DataFrame(rows, dtype=object)
 
 
 def nines(unreliability: float) -> float:

@@ -77,6 +77,16 @@ def rounded(value: float, digits: int) -> float:
     return float(f"{value:.{digits}g}")
 
 
+def number_text(value: float | None, digits: int = 6) -> str:
+    if value is None or math.isnan(value):
+        return "–"
+    return "∞" if value == math.inf else f"{value:.{digits}g}"
+
+
+def count_text(count: int) -> str:
+    return f"{count:,}" if count < 10**18 else f"{Decimal(count):.4e}"
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

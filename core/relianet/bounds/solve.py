@@ -13,7 +13,9 @@ from relianet.errors import InputError, TooLargeError
 from relianet.exact.extremes import SMALLEST_TRUSTED, can_fail, can_work, explain_extremes
 from relianet.exact.reductions import independent_parts
 from relianet.exact.rooted import rooted_graph
-from relianet.model.network import Network, require_complete
+from relianet.model.network import Network
+from relianet.model.parts import System
+from relianet.model.systems import plain_network, require_complete
 from relianet.progress import ProgressCallback
 
 # Relative rounding, allowed for generously: every term is positive, so errors only add up.
@@ -22,7 +24,7 @@ _SECONDS_BETWEEN_STEPS = 0.02
 
 
 def reliability_bounds(
-    system: Network,
+    system: System,
     *,
     seconds: float = 30,
     rel_error: float = 1e-7,
@@ -46,10 +48,15 @@ def reliability_bounds(
         raise InputError("the time limit is infinite. Give the seconds that you care to wait.")
     if not 0 <= rel_error < 1:
         raise InputError(f"the relative error is {rel_error:g}. Give one from 0 to below 1.")
+    if not (network := plain_network(system)):
+        raise InputError(
+            "bounds are for networks that only need to reach their targets, and for plain block "
+            "diagrams. Ask for the exact reliability of this system."
+        )
     budget = Budget(seconds, memory_gb, progress)
-    record = _Record(system, budget)
+    record = _Record(network, budget)
     with suppress(TooLargeError):
-        _narrow(system, rel_error, budget, record)
+        _narrow(network, rel_error, budget, record)
     return record.result(final=True)
 
 

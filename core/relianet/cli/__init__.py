@@ -12,6 +12,8 @@ _BAD_INPUT, _TOO_LARGE, _INTERRUPTED = 2, 3, 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    # Counts of paths and cuts can have more digits than Python prints by default.
+    sys.set_int_max_str_digits(0)
     try:
         options = parser().parse_args(arguments)
         values, lines = options.run(options)

@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 from relianet.cli import commands
 from relianet.cli.dashboard import open_dashboard
 from relianet.errors import InputError
+from relianet.model.network import RULES
 
 
 class _Parser(argparse.ArgumentParser):
@@ -39,8 +40,15 @@ def parser() -> argparse.ArgumentParser:
 
     add(commands.info, "what a file holds, and what was guessed in reading it")
     exact = add(commands.exact, "the exact reliability")
-    exact.add_argument("--seconds", type=float, metavar="S", help="give up after this time")
-    _add_memory_option(exact)
+    sets = add(commands.sets, "the minimal path sets and cut sets")
+    sets.add_argument(
+        "--most", type=int, default=1000, metavar="N", help="list so many of each (default: 1000)"
+    )
+    importance = add(commands.importance, "how much each component matters")
+    lifetime = add(commands.lifetime, "the mean life, and reliability and hazard at --time")
+    for command in (exact, sets, importance, lifetime):
+        command.add_argument("--seconds", type=float, metavar="S", help="give up after this time")
+        _add_memory_option(command)
     bounds = add(commands.bounds, "certified bounds, for networks past exact reach")
     bounds.add_argument("--seconds", type=float, default=30, metavar="S", help="(default: 30)")
     bounds.add_argument(
@@ -70,4 +78,7 @@ def _add_system_options(command: argparse.ArgumentParser) -> None:
     add("--node-p", metavar="P", help="the same for nodes, which are otherwise perfect")
     add("--perfect-terminals", action="store_true", help="sources and targets never fail")
     add("--nodes", metavar="FILE", help="a node table: id, reliability, role, x, y")
+    add("--demand", type=float, metavar="D", help="each target must receive this flow")
+    add("--rule", choices=RULES, help="what --demand is a threshold for (default: flow)")
+    add("--time", type=float, metavar="T", help="the mission time, for components with a lifetime")
     add("--json", action="store_true", help="print one JSON object")

@@ -2,55 +2,83 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from relianet.analysis.importance import component_importance
+from relianet.analysis.lifetime import lifetime_analysis
+from relianet.analysis.sets import minimal_sets
 from relianet.bounds.solve import reliability_bounds
 from relianet.errors import InputError, located
 from relianet.exact.solve import exact_reliability
 from relianet.io.loading import load
-from relianet.model.network import (
-    Network,
-    links_without_reliability,
+from relianet.io.model_file import KINDS
+from relianet.model.describing import requirement_text
+from relianet.model.network import Network
+from relianet.model.parts import System
+from relianet.model.systems import (
+    chance_of,
+    components,
     require_complete,
-    requirement_text,
+    require_structure,
+    without_reliability,
 )
 from relianet.progress import Progress, ProgressCallback
 from relianet.results import Result
-from relianet.wording import duration_text, interval_texts, listed, probability_text
+from relianet.wording import (
+    count_text,
+    duration_text,
+    interval_texts,
+    listed,
+    number_text,
+    probability_text,
+)
+
+# The options that mend what a message asks for.
+_FLAGS = {
+    "Choose a mission time": "--time",
+    "one value for all": "--p or --q",
+    "Choose at least one": "--source, --target or --all-terminal",
+    "Choose a source": "--source",
+}
 
 Answer = tuple[dict[str, Any], list[str]]
 
 
 def info(options: Namespace) -> Answer:
-    network = _network(options)
+    system = _system(options)
+    network = system if isinstance(system, Network) else Network()
+    node_chances = [chance_of(node, system.mission_time) for node in network.nodes]
     counts = {
+        "components": len(components(system)),
+        "without_reliability": len(without_reliability(system)),
         "nodes": len(network.nodes),
         "links": len(network.links),
         "one_way_links": sum(link.directed for link in network.links),
-        "links_without_reliability": len(links_without_reliability(network)),
-        "failing_nodes": sum(bool(n.reliability and n.reliability.q) for n in network.nodes),
+        "failing_nodes": sum(bool(chance and chance.q) for chance in node_chances),
     }
     values = counts | {
-        "name": network.name,
-        "description": network.description,
+        "kind": KINDS[type(system)],
+        "name": system.name,
+        "description": system.description,
         "sources": network.sources,
         "targets": network.targets,
         "all_terminal": network.all_terminal,
-        "notes": network.notes,
+        "notes": system.notes,
     }
-    shown = {key.replace("_", " ").capitalize(): f"{count:,}" for key, count in counts.items()}
+    shown = {"Kind": KINDS[type(system)]}
+    shown |= {key.replace("_", " ").capitalize(): f"{count:,}" for key, count in counts.items()}
     shown["Sources"] = listed(network.sources) or "none"
     shown["Targets"] = "every node" if network.all_terminal else listed(network.targets) or "none"
-    return values, [*filter(None, [network.name, network.description]), *_aligned(shown)]
+    return values, [*filter(None, [system.name, system.description]), *_aligned(shown)]
 
 
 def exact(options: Namespace) -> Answer:
-    network = _complete_network(options)
+    system = _complete_system(options)
     with _status_line() as progress:
         result = exact_reliability(
-            network, seconds=options.seconds, memory_gb=options.memory_gb, progress=progress
+            system, seconds=options.seconds, memory_gb=options.memory_gb, progress=progress
         )
     reliability, unreliability = result.reliability, result.unreliability
     shown = {
@@ -58,14 +86,16 @@ def exact(options: Namespace) -> Answer:
         "Unreliability": probability_text(unreliability, reliability, digits=13),
         "Nines": f"{result.nines:.2f}",
     }
-    return _answer(network, result, shown)
+    if (hours := result.downtime_hours_per_year) is not None:
+        shown["Downtime a year"] = duration_text(3600 * hours)
+    return _answer(system, result, shown)
 
 
 def bounds(options: Namespace) -> Answer:
-    network = _complete_network(options)
+    system = _complete_system(options)
     with _status_line() as progress:
         result = reliability_bounds(
-            network,
+            system,
             seconds=options.seconds,
             rel_error=options.rel_error,
             memory_gb=options.memory_gb,
@@ -76,10 +106,64 @@ def bounds(options: Namespace) -> Answer:
         "Reliability": " to ".join(interval_texts(*intervals)),
         "Unreliability": " to ".join(interval_texts(*reversed(intervals))),
     }
-    return _answer(network, result, shown)
+    return _answer(system, result, shown)
 
 
-def _network(options: Namespace) -> Network:
+def sets(options: Namespace) -> Answer:
+    system = _complete_system(options, require_structure)
+    with _status_line() as progress:
+        result = minimal_sets(
+            system,
+            most=options.most,
+            seconds=options.seconds,
+            memory_gb=options.memory_gb,
+            progress=progress,
+        )
+    shown = {
+        "Minimal paths": count_text(result.path_count),
+        "Minimal cuts": count_text(result.cut_count),
+        "Single points of failure": listed(result.single_points_of_failure, 20) or "none",
+    }
+    values, lines = _answer(system, result, shown)
+    for kind, found in (("Path", result.paths), ("Cut", result.cuts)):
+        lines += [f"{kind}: {', '.join(names)}" for names in found]
+    return values, lines
+
+
+def importance(options: Namespace) -> Answer:
+    system = _complete_system(options)
+    with _status_line() as progress:
+        result = component_importance(
+            system, seconds=options.seconds, memory_gb=options.memory_gb, progress=progress
+        )
+    rows = {"Component": ["Birnbaum", "Criticality", "Fussell-Vesely", "RAW", "RRW"]}
+    for name, found in result.importance.items():
+        measures = found.birnbaum, found.criticality, found.fussell_vesely, found.raw, found.rrw
+        rows[f" {name}"] = [number_text(value) for value in measures]
+    table = _aligned({name: "".join(f"{cell:>16}" for cell in row) for name, row in rows.items()})
+    values, lines = _answer(system, result, {})
+    return values, [*lines, result.verdict, *table]
+
+
+def lifetime(options: Namespace) -> Answer:
+    system = _complete_system(options, require_structure)
+    with _status_line() as progress, located(options.system):
+        result = lifetime_analysis(
+            system,
+            times=[],
+            seconds=options.seconds,
+            memory_gb=options.memory_gb,
+            progress=progress,
+        )
+    lives = {"MTTF": result.mttf, "B10 life": result.b10_life, "Median life": result.median_life}
+    shown = {name: number_text(value, 8) for name, value in lives.items()}
+    if result.reliability is not None and result.unreliability is not None:
+        shown["Reliability"] = probability_text(result.reliability, result.unreliability, 13)
+        shown["Hazard"] = number_text(result.hazard, 8)
+    return _answer(system, result, shown)
+
+
+def _system(options: Namespace) -> System:
     return load(
         options.system,
         sources=options.source,
@@ -91,25 +175,29 @@ def _network(options: Namespace) -> Network:
         node_p=options.node_p,
         perfect_terminals=options.perfect_terminals,
         nodes=options.nodes,
+        demand=options.demand,
+        rule=options.rule,
+        time=options.time,
     )
 
 
-def _complete_network(options: Namespace) -> Network:
-    network = _network(options)
+def _complete_system(
+    options: Namespace, require: Callable[[System], None] = require_complete
+) -> System:
+    system = _system(options)
     with located(options.system):
         try:
-            require_complete(network)
+            require(system)
         except InputError as error:
-            unset = links_without_reliability(network)
-            flags = "--p or --q" if unset else "--source, --target or --all-terminal"
-            raise InputError(" ".join([f"{error} Use {flags}.", *network.notes])) from None
-    return network
+            flags = [f"Use {flag}." for words, flag in _FLAGS.items() if words in str(error)]
+            raise InputError(" ".join([str(error), *flags[:1], *system.notes])) from None
+    return system
 
 
-def _answer(network: Network, result: Result, shown: dict[str, str]) -> Answer:
-    values = result.to_dict() | {"notes": [*network.notes, *result.notes]}
+def _answer(system: System, result: Result, shown: dict[str, str]) -> Answer:
+    values = result.to_dict() | {"notes": [*system.notes, *result.notes]}
     lines = _aligned(shown | {"Time": duration_text(result.seconds)})
-    return values, [*filter(None, [network.name]), requirement_text(network), *lines]
+    return values, [*filter(None, [system.name]), requirement_text(system), *lines]
 
 
 def _aligned(shown: dict[str, str]) -> list[str]:

@@ -4,11 +4,15 @@ from collections import defaultdict
 from collections.abc import Callable
 
 from relianet.model.network import Network, terminals
+from relianet.model.parts import Part, System
 from relianet.model.probability import Probability
+from relianet.model.structures import FunctionSystem
+from relianet.model.systems import chance_of, with_chance, with_components
 from relianet.wording import listed
 
 # Below this, terms that underflowed may have mattered.
 SMALLEST_TRUSTED = 1e-290
+_TOO_SMALL = "is above 0 but below 1e-290, too small to compute. Its digits mean nothing."
 
 
 def can_work(network: Network) -> bool:
@@ -20,18 +24,43 @@ def can_fail(network: Network) -> bool:
 
 
 def explain_extremes(network: Network, reliability: float, unreliability: float) -> tuple[str, ...]:
-    too_small = "is above 0 but below 1e-290, too small to compute. Its digits mean nothing."
     if reliability < SMALLEST_TRUSTED:
         if missed := _unreached(network, lambda _: True):
             return (f"{listed(missed)} cannot be reached even with everything up.",)
         if missed := _unreached(network, lambda chance: chance.p > 0):
             return (f"Every way to {listed(missed)} needs a link or node of reliability 0.",)
-        return (f"The reliability {too_small}",)
+        return (f"The reliability {_TOO_SMALL}",)
     if unreliability < SMALLEST_TRUSTED:
         if can_fail(network):
-            return (f"The unreliability {too_small}",)
+            return (f"The unreliability {_TOO_SMALL}",)
         return ("The network cannot fail: all that it needs has reliability 1.",)
     return ()
+
+
+def explain_other_extremes(
+    system: System, reliability: float, works: Callable[[System], bool]
+) -> tuple[str, ...]:
+    """The same for any kind, by asking whether the system `works` in a few sure states."""
+
+    def works_if(is_up: Callable[[Probability], bool]) -> bool:
+        def settle(part: Part) -> Part:
+            chance = chance_of(part, system.mission_time)
+            sure: Part = with_chance(part, Probability.from_p(int(bool(chance and is_up(chance)))))
+            return sure
+
+        return works(with_components(system, settle))
+
+    if isinstance(system, FunctionSystem) and not system.coherent:
+        return ("One of the two values is 0, or below 1e-290 and too small to compute.",)
+    if reliability > 0.5:
+        if works_if(lambda chance: chance.q == 0):
+            return ("The system cannot fail: all that it needs has reliability 1.",)
+        return (f"The unreliability {_TOO_SMALL}",)
+    if not works_if(lambda _: True):
+        return ("The system fails even with everything up.",)
+    if not works_if(lambda chance: chance.p > 0):
+        return ("Every way for the system to work needs a component of reliability 0.",)
+    return (f"The reliability {_TOO_SMALL}",)
 
 
 def _unreached(network: Network, is_up: Callable[[Probability], bool]) -> list[str]:

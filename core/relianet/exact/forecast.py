@@ -11,7 +11,8 @@ from relianet.exact.solve import plans_for
 from relianet.exact.steps import WIDEST_FRONTIER
 from relianet.exact.subsets import subset_memory
 from relianet.exact.sweep import Sweep
-from relianet.model.network import Network, require_complete
+from relianet.model.network import Network
+from relianet.model.systems import require_complete
 from relianet.progress import ProgressCallback
 
 _SECONDS_PER_STATE = 4e-8

@@ -1,30 +1,52 @@
-"""The exact reliability of a network."""
+"""The exact reliability of any system."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 from relianet.budget import Budget
+from relianet.diagram.building import diagram_of
 from relianet.errors import TooLargeError
 from relianet.exact.chance import Chance, both
-from relianet.exact.extremes import explain_extremes
+from relianet.exact.counting import k_out_of_n_chance
+from relianet.exact.extremes import (
+    SMALLEST_TRUSTED,
+    can_work,
+    explain_extremes,
+    explain_other_extremes,
+)
 from relianet.exact.ordering import MOST_EFFORT
 from relianet.exact.plan import Plan, carry_out, plan_for
 from relianet.exact.reductions import independent_parts
 from relianet.exact.rooted import RootedGraph, rooted_graph
-from relianet.model.network import Network, require_complete
+from relianet.model.parts import System
+from relianet.model.structures import KOutOfN
+from relianet.model.systems import chances, plain_network, require_complete, uses_availability
 from relianet.progress import ProgressCallback
 from relianet.results import Result, nines
+
+_HOURS_PER_YEAR = 8766
+_WITHOUT_BOUNDS = "Raise the limits, or leave out the parts of the system that matter least."
 
 
 @dataclass(frozen=True, kw_only=True)
 class ExactResult(Result):
-    """Reliability and unreliability, each to full relative precision."""
+    """Reliability and unreliability, each to full relative precision.
+
+    With `is_availability`, every chance came from an mtbf and an mttr, and the two are the
+    long-run shares of time up and down.
+    """
 
     kind = "exact"
     reliability: float
     unreliability: float
+    is_availability: bool = False
+
+    @property
+    def downtime_hours_per_year(self) -> float | None:
+        return self.unreliability * _HOURS_PER_YEAR if self.is_availability else None
 
     @property
     def nines(self) -> float:
@@ -33,17 +55,19 @@ class ExactResult(Result):
 
     def to_dict(self) -> dict[str, Any]:
         figures = {"reliability": self.reliability, "unreliability": self.unreliability}
+        if (downtime := self.downtime_hours_per_year) is not None:
+            figures["downtime_hours_per_year"] = downtime
         return figures | {"nines": self.nines} | super().to_dict()
 
 
 def exact_reliability(
-    system: Network,
+    system: System,
     *,
     seconds: float | None = None,
     memory_gb: float | None = None,
     progress: ProgressCallback | None = None,
 ) -> ExactResult:
-    """The probability that every target is reached from a source, and that one is not.
+    """The probability that the system works, and that it does not.
 
     Raises `InputError` if reliabilities or terminals are missing, and `TooLargeError` past
     `seconds` (no limit by default) or `memory_gb` (4 by default, and never more than is free).
@@ -58,14 +82,44 @@ def exact_reliability(
     """
     require_complete(system)
     budget = Budget(seconds, memory_gb, progress)
-    with _advice_when_too_large():
-        reliability, unreliability = carry_out_all(*plans_for(rooted_graph(system), budget), budget)
+    network = plain_network(system)
+    with _advice_when_too_large(
+        "Certified bounds can still be had." if network else _WITHOUT_BOUNDS
+    ):
+        if network:
+            works, fails = carry_out_all(*plans_for(rooted_graph(network), budget), budget)
+        else:
+            works, fails = _chance_of_other_kind(system, budget)
+    notes: tuple[str, ...] = ()
+    if network and not getattr(system, "rule", None):
+        notes = explain_extremes(network, works, fails)
+    elif min(works, fails) < SMALLEST_TRUSTED:
+        notes = explain_other_extremes(system, works, lambda sure: _works_surely(sure, budget))
+    repaired = uses_availability(system)
+    if any(repaired) and not all(repaired):
+        notes += ("Some components count with their availability, and others with a reliability.",)
     return ExactResult(
-        reliability=reliability,
-        unreliability=unreliability,
+        reliability=works,
+        unreliability=fails,
+        is_availability=any(repaired) and all(repaired),
         seconds=budget.elapsed,
-        notes=explain_extremes(system, reliability, unreliability),
+        notes=notes,
     )
+
+
+def _works_surely(system: System, budget: Budget) -> bool:
+    """For a system whose components are each surely up or surely down."""
+    network, unlimited = plain_network(system), budget.aside(math.inf)
+    unlimited.seconds = math.inf
+    return can_work(network) if network else _chance_of_other_kind(system, unlimited)[0] > 0
+
+
+def _chance_of_other_kind(system: System, budget: Budget) -> Chance:
+    if isinstance(system, KOutOfN):
+        return k_out_of_n_chance(system, budget)
+    diagram = diagram_of(system, budget)
+    works, fails = diagram.chances(*diagram.by_level(chances(system)))
+    return float(works[0]), float(fails[0])
 
 
 def plans_for(
@@ -89,8 +143,7 @@ def carry_out_all(factor: Chance, plans: list[Plan], budget: Budget) -> Chance:
 
 
 @contextmanager
-def _advice_when_too_large() -> Iterator[None]:
-    advice = "Certified bounds can still be had."
+def _advice_when_too_large(advice: str) -> Iterator[None]:
     try:
         yield
     except TooLargeError as error:

@@ -19,6 +19,9 @@ _CHANCES = _vocabulary(
     "linkreliability edgereliability nodereliability reliabilityp reliabilities",
     failure_probability="failureprobability q unreliability unavailability pfail pfailure "
     "failureprob failprob probabilityoffailure failureprobabilityq",
+    lifetime="lifetime",
+    mtbf="mtbf mttf",
+    mttr="mttr",
 )
 LINK_COLUMNS: Vocabulary = _CHANCES | _vocabulary(
     source="source from u nodea node1 src start tail origin fromnode fromnodeid sourcenode "
@@ -28,10 +31,14 @@ LINK_COLUMNS: Vocabulary = _CHANCES | _vocabulary(
     id="id name link linkid linkname edge edgeid component",
     directed="directed oneway direction",
     two_way="twoway bidirectional undirected",
+    capacity="capacity",
+    cost="cost",
 )
 NODE_COLUMNS: Vocabulary = _CHANCES | _vocabulary(
     id="id node nodeid name nodename vertex",
     role="role terminal",
+    needs="needs",
+    same_as="sameas",
     x="x lon long lng longitude",
     y="y lat latitude",
 )

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from relianet.errors import InputError, located
 from relianet.io.columns import LINK_COLUMNS, Vocabulary, is_directed_in, reliability_in, simplified
+from relianet.io.details import OF_LINKS, detail_text, details_in, details_used
 from relianet.io.edge_header import edge_table
 from relianet.io.spreadsheet import Verbatim, csv_bytes
 from relianet.model.network import Link, Network, Node, fresh_link_ids
@@ -38,6 +39,7 @@ def read_edge_list(text: str, directed: bool = False) -> Network:
                     reliability_in(cells),
                     directed=directed if stated is None else stated,
                     attributes=attributes,
+                    **details_in(cells, OF_LINKS),
                 )
             )
     names = dict.fromkeys(end for link in links for end in (link.source, link.target))
@@ -47,12 +49,14 @@ def read_edge_list(text: str, directed: bool = False) -> Network:
 def edge_list_csv(network: Network) -> bytes:
     links = network.links
     extra = attribute_columns((link.attributes for link in links), LINK_COLUMNS)
+    details = details_used(links, OF_LINKS)
     direction = ["directed"] if any(link.directed for link in links) else []
     return csv_bytes(
-        ["id", "source", "target", "reliability", *direction, *extra.values()],
+        ["id", "source", "target", "reliability", *direction, *details, *extra.values()],
         (
             [link.id, link.source, link.target, reliability_cell(link.reliability)]
             + [link.directed for _ in direction]
+            + [attribute_cell(detail_text(link, key)) for key in details]
             + [attribute_cell(link.attributes.get(key, "")) for key in extra]
             for link in links
         ),

@@ -10,6 +10,7 @@ from relianet.io.model_file import read_model
 from relianet.io.node_table import with_node_table
 from relianet.io.text import decoded
 from relianet.model.network import Network
+from relianet.model.parts import System
 from relianet.model.remarks import remarks_on
 
 # Read as tables, these would give a wrong network instead of an error.
@@ -23,7 +24,7 @@ _OTHER_CONTENT = re.compile(
 _JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
 
 
-def read_network(content: bytes | str, name: str, *, directed: bool = False) -> Network:
+def read_system(content: bytes | str, name: str, *, directed: bool = False) -> System:
     """A model file or an edge list. `name` stands in messages and names an edge list's network."""
     suffix = PurePath(name).suffix.casefold()
     other_format = InputError(
@@ -43,7 +44,9 @@ def read_network(content: bytes | str, name: str, *, directed: bool = False) -> 
     return replace(network, notes=(*notes, *network.notes, *remarks_on(network)))
 
 
-def add_node_table(network: Network, content: bytes | str, name: str) -> Network:
+def add_node_table(network: System, content: bytes | str, name: str) -> Network:
     with located(name):
+        if not isinstance(network, Network):
+            raise InputError("a node table needs a network, and this system is none. Leave it out.")
         text, notes = decoded(content)
         return with_node_table(replace(network, notes=(*network.notes, *notes)), text)

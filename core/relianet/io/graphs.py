@@ -15,13 +15,14 @@ from relianet.io.columns import (
     is_directed_in,
     reliability_in,
 )
+from relianet.io.details import OF_ANY_PART, OF_LINKS, details_in
 from relianet.model.network import Link, Network, Node, fresh_link_ids
 from relianet.model.probability import Probability, p_text
 from relianet.wording import listed, quoted
 
-_CHANCES = ("reliability", "failure_probability")
+_CHANCES = ("reliability", "failure_probability", *OF_ANY_PART)
 _NODE_ATTRIBUTES = {name: meaning for name, meaning in NODE_COLUMNS.items() if meaning in _CHANCES}
-_LINK_ATTRIBUTES = _NODE_ATTRIBUTES | {"id": "id"}
+_LINK_ATTRIBUTES = _NODE_ATTRIBUTES | {"id": "id", "capacity": "capacity", "cost": "cost"}
 _DIRECTIONS = {name: m for name, m in LINK_COLUMNS.items() if m in ("directed", "two_way")}
 
 
@@ -37,7 +38,15 @@ def from_networkx(graph: "nx.Graph[Any]") -> Network:
         with located(f"node {quoted(node)}"):
             cells, rest = _split({k: v for k, v in data.items() if k != "pos"}, _NODE_ATTRIBUTES)
             place = _position(data.get("pos"))
-            nodes.append(Node(str(node), reliability_in(cells), position=place, attributes=rest))
+            nodes.append(
+                Node(
+                    str(node),
+                    reliability_in(cells),
+                    position=place,
+                    attributes=rest,
+                    **details_in(cells, OF_ANY_PART),
+                )
+            )
     edges = list(graph.edges(data=True))
     fresh, links = fresh_link_ids({str(data.get("id")) for _, _, data in edges}), []
     for u, v, data in edges:
@@ -56,6 +65,7 @@ def from_networkx(graph: "nx.Graph[Any]") -> Network:
                     reliability_in(cells),
                     directed=graph.is_directed() if stated is None else stated,
                     attributes=rest,
+                    **details_in(cells, OF_LINKS),
                 )
             )
     items: list[Node | Link] = [*nodes, *links]

@@ -9,13 +9,15 @@ from typing import Any
 import networkx as nx
 
 from relianet.errors import InputError, located
-from relianet.io.files import add_node_table, read_network
+from relianet.io.files import add_node_table, read_system
 from relianet.io.graphs import from_networkx
 from relianet.io.model_file import model_text
 from relianet.io.samples import sample_files
-from relianet.model.edits import terminal_names, with_link_reliability, with_node_reliability
-from relianet.model.network import Network, links_without_reliability
+from relianet.model.edits import with_gaps_filled, with_node_reliability, with_perfect_terminals
+from relianet.model.network import Network, Rule
+from relianet.model.parts import System
 from relianet.model.probability import Probability
+from relianet.model.systems import chance_of, with_chance, with_components, without_reliability
 from relianet.wording import quoted, suggestion
 
 FilePath = str | os.PathLike[str]
@@ -23,7 +25,7 @@ Names = Hashable | Iterable[Hashable]
 
 
 def load(
-    system: "FilePath | Network | nx.Graph[Any]",
+    system: "FilePath | System | nx.Graph[Any]",
     *,
     sources: Names | None = None,
     targets: Names | None = None,
@@ -34,16 +36,21 @@ def load(
     node_p: float | str | None = None,
     perfect_terminals: bool = False,
     nodes: FilePath | None = None,
-) -> Network:
-    """A network from a file, the name of a sample, a networkx graph or another `Network`.
+    demand: float | None = None,
+    rule: str | None = None,
+    time: float | None = None,
+) -> System:
+    """A system from a file, the name of a sample, a networkx graph or another `System`.
 
     `sources` and `targets`, each one node or a list, replace those that the system holds.
     `directed` makes a file's links one-way where it states no direction. `p` or `q` is the value
     of the links that state none, and `node_p` that of such nodes; in a sample they replace all
     values. `perfect_terminals` keeps sources and targets from failing. `nodes` is a node table.
+    `demand` is a flow that each target must receive, or the threshold of another kind of `rule`.
+    `time` is the mission time.
 
     Raises `InputError` with the file, the line, the value and the mend. What was guessed or left
-    unused is in the network's `notes`.
+    unused is in the system's `notes`.
 
     >>> import networkx as nx
     >>> ring = load(nx.cycle_graph(4), sources=0, targets=2, p=0.9)
@@ -55,29 +62,35 @@ def load(
     if all_terminal and targets is not None:
         raise InputError("all-terminal makes every node a target. Leave out it or the targets.")
     is_sample = isinstance(system, str) and system in sample_files() and not Path(system).is_file()
-    network = _opened(sample_files()[str(system)] if is_sample else system, directed)
+    found = _opened(sample_files()[str(system)] if is_sample else system, directed)
     if nodes is not None:
-        network = add_node_table(network, _content(Path(nodes)), os.fspath(nodes))
-    if sources is not None:
-        network = replace(network, sources=_names(sources, network))
-    if targets is not None:
-        network = replace(network, targets=_names(targets, network), all_terminal=False)
-    if all_terminal:
-        network = replace(network, all_terminal=True)
+        found = add_node_table(found, _content(Path(nodes)), os.fspath(nodes))
+    if time is not None:
+        found = replace(found, mission_time=time)
     if p is not None:
-        network = _with_default(network, Probability.from_p(p), is_sample)
+        found = _with_default(found, Probability.from_p(p), is_sample)
     if q is not None:
-        network = _with_default(network, Probability.from_q(q), is_sample)
-    if node_p is not None:
-        chosen = [node.id for node in network.nodes if is_sample or not node.reliability]
-        with located("nodes"):
-            network = with_node_reliability(network, Probability.from_p(node_p), chosen)
-    if perfect_terminals:
-        network = with_node_reliability(network, None, terminal_names(network))
-    return network
+        found = _with_default(found, Probability.from_q(q), is_sample)
+    if isinstance(found, Network):
+        found = _with_rule(_with_terminals(found, sources, targets, all_terminal), rule, demand)
+        if node_p is not None:
+            chosen = [
+                n.id for n in found.nodes if is_sample or not chance_of(n, found.mission_time)
+            ]
+            with located("nodes"):
+                found = with_node_reliability(found, Probability.from_p(node_p), chosen)
+        return with_perfect_terminals(found) if perfect_terminals else found
+    if (
+        directed
+        or all_terminal
+        or perfect_terminals
+        or any(option is not None for option in (sources, targets, node_p, demand, rule))
+    ):
+        raise InputError("this system is no network. Leave out terminals, directions and demands.")
+    return found
 
 
-def save(system: Network, path: FilePath) -> None:
+def save(system: System, path: FilePath) -> None:
     """Write a model file, which `load` and the dashboard open."""
     content = model_text(system).encode()
     try:
@@ -86,18 +99,22 @@ def save(system: Network, path: FilePath) -> None:
         raise InputError(f"{path} cannot be written: {error.strerror}.") from None
 
 
-def _opened(system: object, directed: bool) -> Network:
+def _opened(system: object, directed: bool) -> System:
     if isinstance(system, str | os.PathLike):
         name = os.fspath(system)
-        network = read_network(_content(Path(name), offer_samples=True), name, directed=directed)
-        if directed and not all(link.directed for link in network.links):
+        network = read_system(_content(Path(name), offer_samples=True), name, directed=directed)
+        if (
+            directed
+            and isinstance(network, Network)
+            and not all(link.directed for link in network.links)
+        ):
             return _noted(network, "Links that the file calls two-way stay two-way.")
         return network
     if isinstance(system, nx.Graph):
         if directed and not system.is_directed():
             raise InputError("an undirected graph forgets which way a link runs. Use a DiGraph.")
         return from_networkx(system)
-    if isinstance(system, Network):
+    if isinstance(system, System):
         if directed:
             raise InputError("a Network states the direction of each link. Leave out `directed`.")
         return system
@@ -127,14 +144,33 @@ def _names(given: Names, network: Network) -> tuple[str, ...]:
     return tuple(map(str, given))
 
 
-def _with_default(network: Network, value: Probability, is_sample: bool) -> Network:
+def _with_terminals(
+    network: Network, sources: Names | None, targets: Names | None, all_terminal: bool
+) -> Network:
+    if sources is not None:
+        network = replace(network, sources=_names(sources, network))
+    if targets is not None:
+        network = replace(network, targets=_names(targets, network), all_terminal=False)
+    return replace(network, all_terminal=True) if all_terminal else network
+
+
+def _with_rule(network: Network, kind: str | None, demand: float | None) -> Network:
+    if demand is not None:
+        return replace(
+            network, rule=Rule(kind or (network.rule.kind if network.rule else "flow"), demand)
+        )
+    if kind:
+        raise InputError(f"the rule {quoted(kind)} needs a demand. Give one.")
+    return network
+
+
+def _with_default(system: System, value: Probability, is_sample: bool) -> System:
     if is_sample:
-        failing = [node.id for node in network.nodes if node.reliability]
-        network = with_node_reliability(network, value, failing)
-    elif not links_without_reliability(network):
-        return _noted(network, "The given p or q is not used: every link states its own.")
-    return with_link_reliability(network, value, only_unset=not is_sample)
+        return with_components(system, lambda part: with_chance(part, value))
+    if not without_reliability(system):
+        return _noted(system, "The given p or q is not used: every component states its own.")
+    return with_gaps_filled(system, value)
 
 
-def _noted(network: Network, note: str) -> Network:
-    return replace(network, notes=(*network.notes, note))
+def _noted(system: System, note: str) -> System:
+    return replace(system, notes=(*system.notes, note))

@@ -1,200 +1,184 @@
-"""The model file: a whole network as JSON with a format version. docs/files.md has the format."""
+"""The model file: a whole system as JSON with a format version. docs/files.md has the format."""
 
 import json
-from collections import Counter
-from collections.abc import Callable, Iterator
-from typing import Any, TypeVar
+from collections.abc import Iterator
+from typing import Any
 
-from relianet.errors import InputError, located
-from relianet.model.network import Link, Network, Node, fresh_link_ids
+from relianet.errors import InputError
+from relianet.io.details import OF_ANY_PART, OF_BLOCKS, OF_LINKS, detail_text, details_in, number_in
+from relianet.io.json_fields import Digits, Fields, each, parsed, writable
+from relianet.model.network import BlockDiagram, Link, Network, Node, Rule, fresh_link_ids
+from relianet.model.parts import Component, Part, System
 from relianet.model.probability import Probability, p_text
+from relianet.model.structures import KOutOfN, SetSystem
 from relianet.wording import quoted, suggestion
 
 FORMAT = "relianet-model"
 VERSION = 1
+KINDS = {
+    Network: "network",
+    BlockDiagram: "block-diagram",
+    KOutOfN: "k-out-of-n",
+    SetSystem: "sets",
+}
 
-_Value = TypeVar("_Value")
-_KINDS = {str: "text in quotes", bool: "true or false", list: "a list", dict: "an object"}
-
-
-class _Digits:
-    """A JSON number as it was written, so that 0.999999999999999999 keeps its nines."""
-
-    def __init__(self, text: str) -> None:
-        self.text = text
-
-    def __repr__(self) -> str:
-        return self.text
-
-
-class _Fields:
-    """The fields of one JSON object. A field that nobody takes is a mistake, not a remark."""
-
-    def __init__(self, value: object, known: str) -> None:
-        if not isinstance(value, dict):
-            raise InputError(f"{quoted(value)} is not an object. Write {{…}} with named fields.")
-        self._fields = {key: item for key, item in value.items() if item is not None}
-        for key in self._fields.keys() - set(known.split()):
-            raise InputError(f"there is no field {quoted(key)}. {suggestion(key, known.split())}")
-
-    def get(self, key: str, kind: type[_Value], default: _Value | None = None) -> _Value:
-        value = self._fields.get(key, default)
-        if value is None:
-            raise InputError(f"the field {quoted(key)} is missing. Add it.")
-        if kind is str and isinstance(value, _Digits):
-            value = value.text
-        if not isinstance(value, kind):
-            raise InputError(f"the {key} {quoted(value)} must be {_KINDS[kind]}.")
-        return value
-
-    def reliability(self) -> Probability | None:
-        given = self._fields.get("reliability")
-        return None if given is None else Probability.from_p(str(given))
-
-    def attributes(self) -> dict[str, str]:
-        given = self.get("attributes", dict, {})
-        return {_writable(key): _writable(str(item)) for key, item in given.items()}
+_DRAWN = "sources targets all_terminal rule nodes links"
+_FIELDS = {
+    "network": _DRAWN,
+    "block-diagram": _DRAWN,
+    "k-out-of-n": "k counts_failures consecutive components",
+    "sets": "are_cuts components sets",
+}
 
 
-def read_model(text: str, directed: bool = False) -> Network:
+def read_model(text: str, directed: bool = False) -> System:
     """`directed` applies to the links that state no direction."""
-    document = _parsed(text)
-    _check_version(document)
-    top = _Fields(
-        document, "format version kind name description sources targets all_terminal nodes links"
-    )
-    entries = top.get("links", list, [])
-    fresh = fresh_link_ids({str(e.get("id")) for e in entries if isinstance(e, dict)})
-    return Network(
-        tuple(_each("node", top.get("nodes", list, []), _node)),
-        tuple(_each("link", entries, lambda entry: _link(entry, fresh, directed))),
-        sources=tuple(map(str, top.get("sources", list, []))),
-        targets=tuple(map(str, top.get("targets", list, []))),
-        all_terminal=top.get("all_terminal", bool, False),
-        name=_writable(top.get("name", str, "")),
-        description=_writable(top.get("description", str, "")),
-    )
-
-
-def model_text(network: Network) -> str:
-    """One line for each node and link, so that people and version control can read it."""
-    any_directed = any(link.directed for link in network.links)
-    top = {
-        "format": FORMAT,
-        "version": VERSION,
-        "kind": "network",
-        "name": network.name,
-        "description": network.description,
-        "sources": network.sources,
-        "targets": network.targets,
-        "all_terminal": network.all_terminal,
+    document = parsed(text)
+    kind = _checked_kind(document)
+    top = Fields(document, f"format version kind name description mission_time {_FIELDS[kind]}")
+    time = top.get("mission_time", str, "")
+    shared: dict[str, Any] = {
+        key: writable(top.get(key, str, "")) for key in ("name", "description")
     }
-    nodes = [_entry(node, position=node.position) for node in network.nodes]
-    links = [
-        _entry(
-            link,
-            source=link.source,
-            target=link.target,
-            directed=link.directed if any_directed else None,
-        )
-        for link in network.links
+    shared["mission_time"] = number_in(time, "mission time") if time else None
+    if _FIELDS[kind] == _DRAWN:
+        return _network(BlockDiagram if kind == "block-diagram" else Network, top, directed, shared)
+    components = tuple(each("component", top.get("components", list), _component))
+    if kind == "sets":
+        sets = tuple(each("set", top.get("sets", list), _names))
+        return SetSystem(components, sets, are_cuts=top.get("are_cuts", bool, False), **shared)
+    k: Any = number_in(top.get("k", str), "k")
+    shared |= {key: top.get(key, bool, False) for key in ("counts_failures", "consecutive")}
+    return KOutOfN(components, int(k) if k.is_integer() else k, **shared)
+
+
+def model_text(system: System) -> str:
+    """One line for each part, so that people and version control can read it."""
+    if type(system) not in KINDS:
+        raise InputError(f"a {type(system).__name__} cannot be saved: a model file holds no code.")
+    top: dict[str, Any] = {"format": FORMAT, "version": VERSION, "kind": KINDS[type(system)]}
+    top |= {"name": system.name, "description": system.description}
+    top["mission_time"] = system.mission_time
+    top |= {key: getattr(system, key) for key in _FIELDS[top["kind"]].split()}
+    if isinstance(system, Network):
+        states_direction = any(k.directed for k in system.links) and type(system) is Network
+        top["rule"] = system.rule and vars(system.rule)
+        top["nodes"] = [_entry(node, OF_BLOCKS, position=node.position) for node in system.nodes]
+        top["links"] = [
+            _entry(
+                k,
+                OF_LINKS,
+                source=k.source,
+                target=k.target,
+                directed=k.directed if states_direction else None,
+            )
+            for k in system.links
+        ]
+    else:
+        top["components"] = [_entry(component, OF_ANY_PART) for component in top["components"]]
+    lines = [
+        f'  "{key}": {_json_field(key, value)}' for key, value in top.items() if value is not None
     ]
-    lines = [f'  "{key}": {_json(value)}' for key, value in top.items()]
-    for key, entries in (("nodes", nodes), ("links", links)):
-        lines.append(f'  "{key}": [' + ",".join(f"\n    {entry}" for entry in entries) + "\n  ]")
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def _json(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False)
+def _json_field(key: str, value: Any) -> str:
+    def written(item: object) -> str:
+        # numpy's numbers are not JSON's.
+        return json.dumps(item, ensure_ascii=False, default=lambda number: number.item())
+
+    if key in ("nodes", "links", "components", "sets"):
+        return "[" + ",".join(f"\n    {written(entry)}" for entry in value) + "\n  ]"
+    return written(value)
 
 
-def _entry(item: Node | Link, **more: object) -> str:
-    reliability: float | str | None = None
-    if item.reliability:
+def _entry(part: Part, details: tuple[str, ...], **more: object) -> dict[str, object]:
+    fields = {"id": part.id, **more}
+    if part.reliability:
         # Digits that a float cannot hold go in quotes, where no other JSON tool rounds them.
-        fits = Probability.from_p(item.reliability.p) == item.reliability
-        reliability = item.reliability.p if fits else p_text(item.reliability)
-    fields = {"id": item.id, **more, "reliability": reliability}
-    fields["attributes"] = dict(item.attributes) or None
-    return _json({key: value for key, value in fields.items() if value is not None})
+        fits = Probability.from_p(part.reliability.p) == part.reliability
+        fields["reliability"] = part.reliability.p if fits else p_text(part.reliability)
+    for key in details:
+        if text := detail_text(part, key):
+            fields[key] = text if key == "lifetime" else getattr(part, key)
+    fields["attributes"] = dict(part.attributes) or None
+    return {key: value for key, value in fields.items() if value is not None}
 
 
-def _parsed(text: str) -> Any:
-    try:
-        return json.loads(
-            text,
-            parse_float=_Digits,
-            parse_int=_Digits,
-            parse_constant=_Digits,
-            object_pairs_hook=_without_repeats,
-        )
-    except json.JSONDecodeError as error:
-        near = text[max(error.pos - 20, 0) : error.pos + 20].strip()
-        raise InputError(
-            f"line {error.lineno}: the JSON is broken near {quoted(near)} ({error.msg}). "
-            "Mend it there, or save the model again."
-        ) from None
-    except RecursionError:
-        raise InputError("the JSON is nested too deeply to be a model file.") from None
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    if len(fields := dict(pairs)) < len(pairs):
-        twice = Counter(key for key, _ in pairs).most_common(1)[0][0]
-        raise InputError(f"the field {quoted(twice)} stands twice in one object. Keep one.")
-    return fields
-
-
-def _check_version(document: Any) -> None:
+def _checked_kind(document: Any) -> str:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(
             f'this JSON is not a Relianet model: it lacks "format": "{FORMAT}". '
             "Open a saved model or an edge list."
         )
-    version, kind = str(document.get("version")), document.get("kind", "network")
+    version, kind = str(document.get("version")), str(document.get("kind", "network"))
     if not (version.isascii() and version.isdigit() and len(version) < 9 and int(version)):
         raise InputError(f'the format version is {quoted(version)}. Write "version": {VERSION}.')
-    if int(version) > VERSION or kind != "network":
+    if int(version) > VERSION:
         raise InputError(
-            f"this is a model of kind {quoted(kind)} in format version {version}. This release "
-            f"reads networks up to version {VERSION}: update Relianet to open it."
+            f"this model has format version {version}, and this release reads up to version "
+            f"{VERSION}: update Relianet to open it."
         )
+    if kind not in _FIELDS:
+        raise InputError(f"there is no kind of model {quoted(kind)}. {suggestion(kind, _FIELDS)}")
+    return kind
 
 
-def _each(kind: str, entries: list[Any], read: Callable[[Any], _Value]) -> Iterator[_Value]:
-    for number, entry in enumerate(entries, start=1):
-        name = f" ({quoted(entry['id'])})" if isinstance(entry, dict) and "id" in entry else ""
-        with located(f"{kind} {number}{name}"):
-            item = read(entry)
-        yield item
-
-
-def _node(entry: object) -> Node:
-    fields = _Fields(entry, "id reliability position attributes")
-    place = fields.get("position", list, [])
-    if place and (len(place) != 2 or not all(isinstance(axis, _Digits) for axis in place)):
-        raise InputError(f"the position {quoted(place)} must be two numbers: [x, y].")
-    return Node(
-        fields.get("id", str),
-        fields.reliability(),
-        position=(float(place[0].text), float(place[1].text)) if place else None,
-        attributes=fields.attributes(),
+def _network(kind: type[Network], top: Fields, directed: bool, shared: dict[str, Any]) -> Network:
+    entries, rule = top.get("links", list, []), None
+    fresh = fresh_link_ids({str(entry.get("id")) for entry in entries if isinstance(entry, dict)})
+    if given := top.get("rule", dict, {}):
+        fields = Fields(given, "kind demand")
+        rule = Rule(fields.get("kind", str), number_in(fields.get("demand", str), "demand"))
+    return kind(
+        tuple(each("node", top.get("nodes", list, []), _node)),
+        tuple(each("link", entries, lambda entry: _link(entry, fresh, directed))),
+        sources=_names(top.get("sources", list, [])),
+        targets=_names(top.get("targets", list, [])),
+        all_terminal=top.get("all_terminal", bool, False),
+        rule=rule,
+        **shared,
     )
 
 
+def _names(entry: object) -> tuple[str, ...]:
+    if not isinstance(entry, list):
+        raise InputError(f'{quoted(entry)} must be a list of names: ["a", "b"].')
+    return tuple(map(str, entry))
+
+
+def _part_fields(
+    entry: object, own: str, details: tuple[str, ...]
+) -> tuple[Fields, dict[str, Any]]:
+    """The fields, and the keyword arguments that every part takes."""
+    fields = Fields(entry, f"id {own} reliability {' '.join(details)} attributes")
+    texts, attributes = fields.texts(), fields.get("attributes", dict, {})
+    return fields, details_in(texts, details) | {
+        "reliability": Probability.from_p(texts["reliability"]) if "reliability" in texts else None,
+        "attributes": {writable(key): writable(str(item)) for key, item in attributes.items()},
+    }
+
+
+def _component(entry: object) -> Component:
+    fields, shared = _part_fields(entry, "", OF_ANY_PART)
+    return Component(fields.get("id", str), **shared)
+
+
+def _node(entry: object) -> Node:
+    fields, shared = _part_fields(entry, "position", OF_BLOCKS)
+    place = fields.get("position", list, [])
+    if place and (len(place) != 2 or not all(isinstance(axis, Digits) for axis in place)):
+        raise InputError(f"the position {quoted(place)} must be two numbers: [x, y].")
+    position = (float(place[0].text), float(place[1].text)) if place else None
+    return Node(fields.get("id", str), position=position, **shared)
+
+
 def _link(entry: object, fresh: Iterator[str], directed: bool) -> Link:
-    fields = _Fields(entry, "id source target reliability directed attributes")
+    fields, shared = _part_fields(entry, "source target directed", OF_LINKS)
     return Link(
         fields.get("id", str, "") or next(fresh),
         fields.get("source", str),
         fields.get("target", str),
-        fields.reliability(),
         directed=fields.get("directed", bool, directed),
-        attributes=fields.attributes(),
+        **shared,
     )
-
-
-def _writable(text: str) -> str:
-    """JSON can spell half of a surrogate pair, which UTF-8 cannot."""
-    return text.encode(errors="replace").decode()

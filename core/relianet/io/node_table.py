@@ -13,11 +13,12 @@ from relianet.io.columns import (
     meanings_in,
     reliability_in,
 )
+from relianet.io.details import OF_BLOCKS, detail_text, details_in, details_used
 from relianet.io.edge_list import attribute_cell, attribute_columns, reliability_cell
 from relianet.io.rows import split_rows
 from relianet.io.spreadsheet import csv_bytes
 from relianet.io.table import Record, Table
-from relianet.model.network import Network, Node
+from relianet.model.network import Network, Node, has_value
 from relianet.wording import listed, quoted
 
 _ROLES = {"source": "source", "target": "target", "sink": "target"}
@@ -47,7 +48,7 @@ def with_node_table(network: Network, text: str) -> Network:
     notes = [f"Node table: {note}" for note in table.notes()]
     if new:
         notes.append(f"The node table adds {listed(new)}, which no link touches.")
-    perfect = [name for name, node in nodes.items() if not node.reliability]
+    perfect = [name for name, node in nodes.items() if not has_value(node)]
     if perfect and len(perfect) < len(nodes):
         notes.append(f"Nodes without a reliability never fail: {listed(perfect)}.")
     return replace(
@@ -62,16 +63,18 @@ def with_node_table(network: Network, text: str) -> Network:
 
 def node_table_csv(network: Network) -> bytes:
     extra = attribute_columns((node.attributes for node in network.nodes), NODE_COLUMNS)
+    details = details_used(network.nodes, OF_BLOCKS)
     targets = [node.id for node in network.nodes] if network.all_terminal else network.targets
     roles = {"source": set(network.sources), "target": set(targets)}
     return csv_bytes(
-        ["id", "reliability", "role", "x", "y", *extra.values()],
+        ["id", "reliability", "role", "x", "y", *details, *extra.values()],
         (
             [
                 node.id,
                 reliability_cell(node.reliability),
                 " and ".join(role for role, names in roles.items() if node.id in names),
                 *(node.position or (None, None)),
+                *(attribute_cell(detail_text(node, key)) for key in details),
                 *(attribute_cell(node.attributes.get(key, "")) for key in extra),
             ]
             for node in network.nodes
@@ -99,11 +102,13 @@ def _table(text: str) -> Table:
 
 def _updated(node: Node, record: Record) -> Node:
     x, y = record.cells.get("x", ""), record.cells.get("y", "")
-    return Node(
-        node.id,
-        reliability_in(record.cells) or node.reliability,
+    filled = {meaning: cell for meaning, cell in record.cells.items() if cell}
+    return replace(
+        node,
+        reliability=reliability_in(filled) or node.reliability,
         position=(coordinate_in(x, "x"), coordinate_in(y, "y")) if x or y else node.position,
         attributes={**node.attributes, **record.attributes},
+        **details_in(filled, OF_BLOCKS),
     )
 
 

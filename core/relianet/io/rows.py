@@ -16,6 +16,7 @@ _LINES_TO_JUDGE_BY = 200
 _COMMENT = re.compile(r"\s*(?:#+|%+|//)")
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 _ENDS_IN_DECIMAL_COMMA = re.compile(r"[^,]*\S\s+\S+\s+\d+,\d+\s*%?\s*")
+_LAW = re.compile(r"\s*[A-Za-z]+\(\s*\w+\s*=[^()=]*[,;]\s*\w+\s*=[^()=]*\)\s*")
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(#.*)|([\d.,]+\s%(?!\S)|\S+)')
 
 
@@ -72,9 +73,17 @@ def _rows(lines: list[str], delimiter: str) -> Iterator[Row]:
             cells = _quoted_cells(line, number, delimiter, numbered)
         else:
             cells = line.split(delimiter)
-        cells = [unguarded(cell.strip()) for cell in cells]
+        cells = [unguarded(cell.strip()) for cell in _with_laws_whole(cells, delimiter)]
         if any(cells):
             yield Row(number, cells, bool(comment))
+
+
+def _with_laws_whole(cells: list[str], delimiter: str) -> list[str]:
+    """People leave the quotes off weibull(scale=10, shape=2)."""
+    for index, cell in enumerate(cells[:-1]):
+        if "(" in cell and _LAW.fullmatch(law := delimiter.join(cells[index : index + 2])):
+            return [*cells[:index], law, *cells[index + 2 :]]
+    return cells
 
 
 def _words(line: str, number: int) -> list[str]:

@@ -10,6 +10,7 @@ from relianet.io.rows import Row
 from relianet.wording import counted, listed, quoted
 
 _CHANCES = ("reliability", "failure_probability")
+_OPTIONAL = ("capacity", "cost")
 
 
 class Record(NamedTuple):
@@ -30,17 +31,18 @@ class Table:
     def records(self) -> Iterator[Record]:
         """Raises `InputError` at a row that is too short or too long."""
         others = self._other_columns()
-        needed = max(self.columns.values()) + 1
+        needed = max(i for m, i in self.columns.items() if m not in _OPTIONAL) + 1
         in_percent = [m for m in _CHANCES if m in self.columns and self._is_percent(m)]
         for row in self._data():
             cells = row.cells
             if len(cells) < needed or row.width > len(self.header):
                 raise self._wrong_width(row)
+            cells = cells + [""] * (len(self.header) - len(cells))
             known = {meaning: cells[index] for meaning, index in self.columns.items()}
             for meaning in in_percent:
                 if known[meaning] and not known[meaning].endswith("%"):
                     known[meaning] += "%"
-            rest = {name: cells[i] for i, name in others.items() if i < len(cells) and cells[i]}
+            rest = {name: cells[i] for i, name in others.items() if cells[i]}
             yield Record(row.line, known, rest)
 
     def notes(self) -> list[str]:

@@ -5,21 +5,30 @@ from dataclasses import replace
 
 from relianet.model.network import Network
 from relianet.model.probability import Probability
+from relianet.model.systems import AnySystem, with_chance, with_components, without_reliability
 
 
-def with_link_reliability(network: Network, value: Probability, *, only_unset: bool) -> Network:
-    links = (
-        link if only_unset and link.reliability else replace(link, reliability=value)
-        for link in network.links
+def with_gaps_filled(system: AnySystem, value: Probability) -> AnySystem:
+    """`value` for the components that have no reliability from any source."""
+    return with_components(
+        system, lambda part: replace(part, reliability=value), without_reliability(system)
     )
-    return replace(network, links=tuple(links))
+
+
+def with_perfect_terminals(network: Network) -> Network:
+    chosen = terminal_names(network)
+    nodes = (with_chance(node, None) if node.id in chosen else node for node in network.nodes)
+    return replace(network, nodes=tuple(nodes))
 
 
 def with_node_reliability(
     network: Network, value: Probability | None, names: Collection[str]
 ) -> Network:
     chosen = set(names)
-    nodes = (replace(n, reliability=value) if n.id in chosen else n for n in network.nodes)
+    nodes = (
+        replace(n, reliability=value) if n.id in chosen and not n.same_as else n
+        for n in network.nodes
+    )
     return replace(network, nodes=tuple(nodes))
 
 
@@ -31,6 +40,7 @@ def terminal_names(network: Network) -> set[str]:
 def without(network: Network, nodes: Collection[str], links: Collection[str] = ()) -> Network:
     """Without some nodes and links, and without the links that touched those nodes."""
     gone, cut = set(nodes), set(links)
+    network = _with_shared_blocks_handed_on(network, gone)
     return replace(
         network,
         nodes=tuple(node for node in network.nodes if node.id not in gone),
@@ -50,7 +60,10 @@ def with_nodes_renamed(network: Network, new_names: dict[str, str]) -> Network:
 
     return replace(
         network,
-        nodes=tuple(replace(node, id=new(node.id)) for node in network.nodes),
+        nodes=tuple(
+            replace(node, id=new(node.id), same_as=node.same_as and new(node.same_as))
+            for node in network.nodes
+        ),
         links=tuple(
             replace(link, source=new(link.source), target=new(link.target))
             for link in network.links
@@ -58,3 +71,14 @@ def with_nodes_renamed(network: Network, new_names: dict[str, str]) -> Network:
         sources=tuple(map(new, network.sources)),
         targets=tuple(map(new, network.targets)),
     )
+
+
+def _with_shared_blocks_handed_on(network: Network, gone: set[str]) -> Network:
+    """A component outlives the block that held its values: its next place takes them over."""
+    nodes, heirs = {node.id: node for node in network.nodes}, dict[str, str]()
+    for node in network.nodes:
+        if node.same_as and node.same_as in gone and node.id not in gone:
+            heir = heirs.setdefault(node.same_as, node.id)
+            own = replace(nodes[node.same_as], id=node.id, position=node.position, needs=node.needs)
+            nodes[node.id] = own if heir == node.id else replace(node, same_as=heir)
+    return replace(network, nodes=tuple(nodes.values())) if heirs else network

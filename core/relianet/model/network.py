@@ -1,69 +1,91 @@
 """A network: nodes, links, and which nodes must be reached from which."""
 
 import math
-import re
 from collections import Counter
-from collections.abc import Container, Iterator, Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from collections.abc import Container, Iterator
+from dataclasses import KW_ONLY, dataclass, replace
 from itertools import count
 
 from relianet.errors import InputError
+from relianet.model.parts import Part, System, check_amount, check_count, check_name, unique_names
 from relianet.model.probability import Probability
-from relianet.wording import counted, listed, quoted, suggestion
+from relianet.wording import counted, quoted, suggestion
 
-_NOT_TEXT = re.compile(r"[\x00-\x1f\x7f\ud800-\udfff]")
+# Each kind of rule, and what it measures on the links.
+RULES = {
+    "flow": "capacity",
+    "path-capacity": "capacity",
+    "path-cost-at-least": "cost",
+    "path-cost-at-most": "cost",
+}
 
 
 @dataclass(frozen=True, slots=True)
-class Node:
-    """A node. Without a `reliability` it never fails. In `position`, y points up."""
+class Node(Part):
+    """A node. With no reliability, lifetime or mtbf it never fails. In `position`, y points up.
 
-    id: str
+    In a `BlockDiagram` it may need several working inputs, and may be the `same_as` another
+    block, whose component it then shares.
+    """
+
     reliability: Probability | None = None
     _: KW_ONLY
     position: tuple[float, float] | None = None
-    attributes: Mapping[str, str] = field(default_factory=dict, hash=False)
+    needs: int = 1
+    same_as: str | None = None
 
     def __post_init__(self) -> None:
-        _check_name(self.id, "node")
-        _check_reliability(self.reliability)
+        self._check("node")
+        check_count(self.needs, "the number of inputs needed")
         if self.position is not None and not all(map(math.isfinite, self.position)):
             raise InputError(f"the position {self.position} is not finite. Give two numbers.")
 
 
 @dataclass(frozen=True, slots=True)
-class Link:
+class Link(Part):
     """A link between two nodes, one-way from `source` to `target` if `directed`.
 
-    Its `reliability` may be left open, but must be given before any analysis. `attributes`
-    keeps whatever else a file said about it.
+    Its reliability may be left open, but must be known before any analysis.
     """
 
-    id: str
     source: str
     target: str
     reliability: Probability | None = None
     _: KW_ONLY
     directed: bool = False
-    attributes: Mapping[str, str] = field(default_factory=dict, hash=False)
+    capacity: float | None = None
+    cost: float | None = None
 
     def __post_init__(self) -> None:
-        _check_name(self.id, "link")
-        _check_name(self.source, "node")
-        _check_name(self.target, "node")
-        _check_reliability(self.reliability)
+        self._check("link")
+        check_name(self.source, "node")
+        check_name(self.target, "node")
+        check_amount(self.capacity, "capacity")
+        check_amount(self.cost, "cost")
 
 
 @dataclass(frozen=True)
-class Network:
-    """Nodes and links that fail independently.
+class Rule:
+    """What a network must do beyond reaching its targets. docs/systems.md has the four kinds."""
+
+    kind: str
+    demand: float
+
+    def __post_init__(self) -> None:
+        if self.kind not in RULES:
+            raise InputError(
+                f"there is no rule {quoted(self.kind)}. {suggestion(self.kind, RULES)}"
+            )
+        check_amount(self.demand, "demand", may_be_zero=self.kind != "flow")
+
+
+@dataclass(frozen=True)
+class Network(System):
+    """Nodes and links.
 
     The network works when every target is up and is reached from at least one source that is
-    up, over links and nodes that are up. With `all_terminal` every node is a target, and a
-    network of two-way links needs no source.
-
-    A network may be unfinished, as while it is being drawn. Methods say what is missing.
-    `notes` holds what a reader has to say about the file it came from.
+    up, over links and nodes that are up, and as its `rule` asks if it has one. With
+    `all_terminal` every node is a target, and a network of two-way links needs no source.
     """
 
     nodes: tuple[Node, ...] = ()
@@ -72,15 +94,14 @@ class Network:
     sources: tuple[str, ...] = ()
     targets: tuple[str, ...] = ()
     all_terminal: bool = False
-    name: str = ""
-    description: str = ""
-    notes: tuple[str, ...] = field(default=(), compare=False)
+    rule: Rule | None = None
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         for name in ("nodes", "links"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
-        known = _unique([node.id for node in self.nodes], "node")
-        _unique([link.id for link in self.links], "link")
+        known = unique_names([node.id for node in self.nodes], "node")
+        unique_names([link.id for link in self.links], "link")
         for link in self.links:
             for end in (link.source, link.target):
                 if end not in known:
@@ -97,6 +118,60 @@ class Network:
                     raise InputError(
                         f"the {role} {quoted(name)} is not a node. {suggestion(str(name), known)}"
                     )
+        self._check_blocks()
+
+    def _check_blocks(self) -> None:
+        for node in self.nodes:
+            if node.needs > 1 or node.same_as:
+                raise InputError(
+                    f"node {quoted(node.id)} votes or shares a component. "
+                    "Only a block diagram can do that."
+                )
+
+
+@dataclass(frozen=True)
+class BlockDiagram(Network):
+    """A reliability block diagram: nodes are blocks, and links are one-way and never fail.
+
+    A block passes when it is up and it is a source, or as many inputs pass as it `needs`.
+    """
+
+    def _check_blocks(self) -> None:
+        if self.rule or self.all_terminal:
+            raise InputError("a block diagram takes no demand, and its targets must be named.")
+        for link in self.links:
+            if has_value(link):
+                raise InputError(
+                    f"link {quoted(link.id)} cannot fail in a block diagram. Put a block on it."
+                )
+        one_way = (k if k.directed else replace(k, directed=True) for k in self.links)
+        object.__setattr__(self, "links", tuple(one_way))
+        originals = dict.fromkeys(node.id for node in self.nodes if not node.same_as)
+        for node in self.nodes:
+            if node.same_as and node.same_as not in originals:
+                raise InputError(
+                    f"block {quoted(node.id)} is the same as {quoted(node.same_as)}, which is "
+                    f"not a block of its own. {suggestion(node.same_as, originals)}"
+                )
+            if node.same_as and has_value(node):
+                raise InputError(
+                    f"block {quoted(node.id)} is the same as {quoted(node.same_as)} and takes "
+                    "its values from there. Leave its own empty."
+                )
+
+
+def has_value(part: Part) -> bool:
+    return bool(part.reliability or part.lifetime or part.mtbf or part.mttr is not None)
+
+
+def require_enough_inputs(diagram: BlockDiagram) -> None:
+    inputs = Counter(link.target for link in diagram.links)
+    for node in diagram.nodes:
+        if node.needs > max(inputs[node.id], 1):
+            raise InputError(
+                f"block {quoted(node.id)} needs {node.needs} inputs, but has "
+                f"{counted(inputs[node.id], 'input')}. Link more to it, or lower the number."
+            )
 
 
 def terminals(network: Network) -> tuple[tuple[str, ...], tuple[str, ...]]:
@@ -107,6 +182,8 @@ def terminals(network: Network) -> tuple[tuple[str, ...], tuple[str, ...]]:
     targets = everyone if network.all_terminal else network.targets
     sources = network.sources
     if network.all_terminal and not sources:
+        if network.rule:
+            raise InputError("a demand must come from somewhere. Choose a source.")
         if any(link.directed and link.source != link.target for link in network.links):
             raise InputError(
                 "with one-way links the answer depends on where the paths start. Choose a source."
@@ -121,62 +198,6 @@ def terminals(network: Network) -> tuple[tuple[str, ...], tuple[str, ...]]:
     return sources, targets
 
 
-def links_without_reliability(network: Network) -> list[Link]:
-    return [link for link in network.links if link.reliability is None]
-
-
-def require_complete(network: Network) -> None:
-    """Raise `InputError` unless the network says all that an analysis needs."""
-    if not isinstance(network, Network):
-        raise InputError(
-            f"a Network is needed, not a {type(network).__name__}. "
-            "relianet.load makes one from a file, a sample's name or a networkx graph."
-        )
-    if unset := links_without_reliability(network):
-        raise InputError(
-            f"no reliability is given for {counted(len(unset), 'link')} "
-            f"({listed([link.id for link in unset])}). Give each its own, or one value for all."
-        )
-    terminals(network)
-
-
-def requirement_text(network: Network) -> str:
-    """When the network counts as working, in one sentence."""
-    sources, targets = terminals(network)
-    if network.all_terminal and not network.sources:
-        return "The network works when all its nodes are connected."
-    reached = "every node is" if network.all_terminal else listed(targets)
-    if not network.all_terminal:
-        reached += " is" if len(targets) == 1 else " are all"
-    origin = listed(sources) if len(sources) == 1 else f"at least one of {listed(sources)}"
-    return f"The network works when {reached} reached from {origin}."
-
-
 def fresh_link_ids(taken: Container[str]) -> Iterator[str]:
     """x1, x2, … without the names in `taken`."""
     return (name for number in count(1) if (name := f"x{number}") not in taken)
-
-
-def _unique(names: list[str], kind: str) -> Counter[str]:
-    counts = Counter(names)
-    if len(counts) < len(names):
-        twice = counts.most_common(1)[0][0]
-        raise InputError(f"more than one {kind} is named {quoted(twice)}. Rename one of them.")
-    return counts
-
-
-def _check_name(name: object, kind: str) -> None:
-    if not isinstance(name, str):
-        raise InputError(f"the {kind} name {name!r} is not text. Put it in quotes.")
-    if not name:
-        raise InputError(f"a {kind} has an empty name. Give it one.")
-    if name != name.strip() or _NOT_TEXT.search(name):
-        raise InputError(
-            f"the {kind} name {quoted(name)} has a space at one end, a line break or a control "
-            "character. Remove it."
-        )
-
-
-def _check_reliability(value: object) -> None:
-    if value is not None and not isinstance(value, Probability):
-        raise InputError(f"the reliability {value!r} must be a Probability: Probability.from_p(…).")

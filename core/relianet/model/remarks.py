@@ -4,11 +4,20 @@ from collections import Counter, defaultdict
 from unicodedata import normalize
 
 from relianet.model.network import Network
+from relianet.model.parts import System
+from relianet.model.systems import components
 from relianet.wording import counted, listed
 
 
-def remarks_on(network: Network) -> list[str]:
-    return [*_parallel_links(network), *_loops(network), *_look_alikes(network)]
+def remarks_on(system: System) -> list[str]:
+    if type(system) is not Network:
+        return _two_values(system)
+    return [*_parallel_links(system), *_loops(system), *_look_alikes(system), *_two_values(system)]
+
+
+def _two_values(system: System) -> list[str]:
+    both = [name for name, part in components(system).items() if part.reliability and part.mtbf]
+    return [f"The reliability is used, not the mtbf and mttr, for {listed(both)}."] if both else []
 
 
 def _parallel_links(network: Network) -> list[str]:
@@ -41,6 +50,4 @@ def _look_alikes(network: Network) -> list[str]:
     alike = [name for group in groups.values() if len(group) > 1 for name in group]
     if not alike:
         return []
-    return [
-        f"Names that differ only in case, spaces or encoding are different nodes: {listed(alike, 6)}."
-    ]
+    return [f"These differ only in case, spaces or encoding, yet are apart: {listed(alike, 6)}."]

@@ -1,0 +1,147 @@
+"""The textbook ways, for small systems: inclusion–exclusion and the full state table."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+
+from relianet.analysis.limits import Limits, limited
+from relianet.analysis.sets import listed_sets
+from relianet.compiled import Flags, Floats
+from relianet.diagram.building import coherent_diagram_of, diagram_of
+from relianet.errors import TooLargeError
+from relianet.model.parts import System
+from relianet.model.systems import chances, require_complete
+from relianet.results import Result, table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_PATHS = 22
+_MOST_COMPONENTS = 16
+_INSTEAD = "The exact reliability gives the same answer without it."
+
+
+@dataclass(frozen=True, kw_only=True)
+class InclusionExclusionResult(Result):
+    """`partial_sums[k - 1]` takes in the unions of up to k paths.
+
+    They lie above and below the reliability by turns, and the last is `reliability`.
+    """
+
+    kind = "exact"
+    reliability: float
+    partial_sums: tuple[float, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "reliability": self.reliability,
+            "partial_sums": list(self.partial_sums),
+        } | super().to_dict()
+
+    def tables(self) -> dict[str, "pd.DataFrame"]:
+        size = len(self.partial_sums)
+        rows = [
+            {
+                "paths_joined": k,
+                "terms": math.comb(size, k),
+                "partial_sum": value,
+                "bound": "upper" if k % 2 else "lower",
+            }
+            for k, value in enumerate(self.partial_sums, start=1)
+        ]
+        return super().tables() | {"partial-sums": table(rows)}
+
+
+def inclusion_exclusion(system: System, **limits: Unpack[Limits]) -> InclusionExclusionResult:
+    """The reliability as the chance of the union of up to 22 minimal paths.
+
+    This is the method of Silvestri, "Complex System Reliability" (2014). Its terms cancel, so the
+    answer has an absolute error, which a note states.
+    """
+    require_complete(system)
+    with limited("inclusion–exclusion", limits, _INSTEAD) as budget:
+        diagram, known = coherent_diagram_of(system, budget), chances(system)
+        count, paths, _ = listed_sets(
+            system, diagram, diagram.by_level(known)[0], _MOST_PATHS, budget
+        )
+        if count > _MOST_PATHS:
+            raise TooLargeError(
+                f"n minimal paths take 2ⁿ terms, and there are more than {_MOST_PATHS}."
+            )
+        by_holders: dict[int, float] = defaultdict(lambda: 1.0)
+        for name, chance in known.items():
+            by_holders[sum(1 << i for i, path in enumerate(paths) if name in path)] *= chance.p
+        choices, unions = np.arange(2**count, dtype=np.uint32), np.ones(2**count)
+        for holders, p in by_holders.items():
+            budget.check()
+            np.multiply(unions, p, out=unions, where=choices & holders > 0)
+    sizes = np.bitwise_count(choices)
+    sums = [(-1) ** (k + 1) * float(unions[sizes == k].sum()) for k in range(1, count + 1)]
+    partial_sums = tuple(math.fsum(sums[:k]) for k in range(1, count + 1))
+    error = 1e-15 * sum(map(abs, sums))
+    return InclusionExclusionResult(
+        reliability=partial_sums[-1] if count else 0.0,
+        partial_sums=partial_sums,
+        seconds=budget.elapsed,
+        notes=(f"Rounding in its {2**count - 1:,} terms may leave an error of about {error:.0e}.",),
+    )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class StateTableResult(Result):
+    """`states` has a row for each state, from all up to all down, and a column for each name."""
+
+    kind = "exact"
+    reliability: float
+    unreliability: float
+    names: tuple[str, ...]
+    states: Flags
+    works: Flags
+    probabilities: Floats
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "reliability": self.reliability,
+            "unreliability": self.unreliability,
+        } | super().to_dict()
+
+    def tables(self) -> dict[str, "pd.DataFrame"]:
+        columns: dict[str, Any] = dict(zip(self.names, self.states.T.astype(int), strict=True))
+        for name, values in (
+            ("system", self.works.astype(int)),
+            ("probability", self.probabilities),
+        ):
+            while name in columns:
+                name = f"the {name}"
+            columns[name] = values
+        return super().tables() | {"states": table(columns)}
+
+
+def state_table(system: System, **limits: Unpack[Limits]) -> StateTableResult:
+    """Every state of up to 16 components, with its outcome and its probability."""
+    require_complete(system)
+    known = chances(system)
+    with limited("state table", limits, _INSTEAD) as budget:
+        if (size := len(known)) > _MOST_COMPONENTS:
+            raise TooLargeError(
+                f"it has 2ⁿ rows for n components, so {_MOST_COMPONENTS} at most, not {size:,}."
+            )
+        diagram = diagram_of(system, budget)
+    states = np.arange(2**size)[:, None] >> np.arange(size)[::-1] & 1 == 0
+    by_level = 1.0 * states[:, [list(known).index(name) for name in diagram.names]]
+    works = diagram.chances(by_level, 1 - by_level)[0] == 1
+    weights = np.where(states, [c.p for c in known.values()], [c.q for c in known.values()]).prod(
+        axis=1
+    )
+    return StateTableResult(
+        reliability=min(math.fsum(weights[works]), 1.0),
+        unreliability=min(math.fsum(weights[~works]), 1.0),
+        names=tuple(known),
+        states=states,
+        works=works,
+        probabilities=weights,
+        seconds=budget.elapsed,
+    )

@@ -1,0 +1,150 @@
+"""How much each component matters."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+
+from relianet.analysis.failed_cuts import failed_cuts
+from relianet.analysis.limits import Limits, limited
+from relianet.diagram.building import coherent_diagram_of
+from relianet.exact.extremes import SMALLEST_TRUSTED
+from relianet.model.parts import System
+from relianet.model.systems import chances, components, require_complete
+from relianet.results import Result, table
+from relianet.wording import quoted
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SECONDS_FOR_CUTS, _SECONDS_IF_SMALL, _SMALL = 2.5, 60.0, 30
+
+
+@dataclass(frozen=True)
+class Importance:
+    """With Q the system's unreliability. A measure that has no value is None.
+
+    `birnbaum` is Q with the component down less Q with it up. `criticality` is the share of Q that
+    making it perfect would remove. `fussell_vesely` is the chance that a minimal cut that holds it
+    has failed, over Q; `fussell_vesely_interval` surely holds that even where it is too costly.
+    `raw` is Q with it down over Q, and `rrw` is Q over Q with it up.
+    """
+
+    birnbaum: float
+    criticality: float | None
+    fussell_vesely: float | None
+    raw: float | None
+    rrw: float | None
+    fussell_vesely_interval: tuple[float, float] | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImportanceResult(Result):
+    """`importance` is by component, the most critical first. `verdict` names the weakest spot."""
+
+    kind = "exact"
+    reliability: float
+    unreliability: float
+    importance: Mapping[str, Importance]
+    verdict: str
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "reliability": self.reliability,
+            "unreliability": self.unreliability,
+            "importance": {name: asdict(found) for name, found in self.importance.items()},
+            "verdict": self.verdict,
+        } | super().to_dict()
+
+    def tables(self) -> dict[str, "pd.DataFrame"]:
+        rows = []
+        for name, found in self.importance.items():
+            rows.append(row := {"component": name} | asdict(found))
+            if (interval := row.pop("fussell_vesely_interval")) and found.fussell_vesely is None:
+                row["fussell_vesely_low"], row["fussell_vesely_high"] = interval
+        return super().tables() | {"importance": table(rows)}
+
+
+def component_importance(system: System, **limits: Unpack[Limits]) -> ImportanceResult:
+    """Five measures for every component, from one diagram.
+
+    Four come from one pass up it and one down. Fussell–Vesely joins each component's minimal cuts;
+    where that passes the limits it comes as an interval. Without `seconds` it gets 2.5 s, or a
+    minute for up to 30 components.
+
+    >>> import relianet
+    >>> round(relianet.component_importance(relianet.load("bridge")).importance["x1"].birnbaum, 9)
+    0.1062
+    """
+    require_complete(system)
+    with limited("importance", limits) as budget:
+        diagram = coherent_diagram_of(system, budget.share(0, 0.3))
+    p, q = diagram.by_level(chances(system))
+    works, fails = (float(chance[0]) for chance in diagram.chances(p, q))
+    decides, fails_if_up = diagram.sensitivities(p, q)
+    birnbaum, notes = np.maximum(decides, 0).tolist(), []
+    if fails < SMALLEST_TRUSTED:
+        notes.append("The unreliability is 0 or too small to compute, so it has no shares.")
+        found = {
+            name: Importance(b, None, None, math.inf if b and not fails else None, None, None)
+            for name, b in zip(diagram.names, birnbaum, strict=True)
+        }
+    else:
+        if math.isinf(budget.seconds):
+            budget.seconds = budget.elapsed + (
+                _SECONDS_IF_SMALL if len(q) <= _SMALL else _SECONDS_FOR_CUTS
+            )
+        cuts = failed_cuts(diagram, p, q, budget.share(0.3, 1))
+        if not cuts.is_exact:
+            notes.append(
+                "Fussell–Vesely has certain bounds instead of a value, which would cost too much. "
+                "More time narrows them."
+            )
+        columns = birnbaum, q.tolist(), fails_if_up.tolist(), cuts.low.tolist(), cuts.high.tolist()
+        found = {
+            name: _measures(fails, cuts.is_exact, *values)
+            for name, *values in zip(diagram.names, *columns, strict=True)
+        }
+    # Rounded, so that equals stay in the system's own order.
+    ranked = sorted(
+        components(system), key=lambda name: -float(f"{found[name].criticality or 0:.11g}")
+    )
+    importance = {name: found[name] for name in ranked}
+    return ImportanceResult(
+        reliability=works,
+        unreliability=fails,
+        importance=importance,
+        verdict=_verdict(importance, fails),
+        seconds=budget.elapsed,
+        notes=tuple(notes),
+    )
+
+
+def _measures(
+    fails: float, is_exact: bool, birnbaum: float, q: float, if_up: float, low: float, high: float
+) -> Importance:
+    criticality = min(birnbaum * q / fails, 1.0)
+    # A critical component that is down is in a failed cut.
+    low = min(low / fails if is_exact else max(low / fails, criticality), 1.0)
+    return Importance(
+        birnbaum=birnbaum,
+        criticality=criticality,
+        fussell_vesely=low if is_exact else None,
+        raw=max((if_up + birnbaum) / fails, 1.0),
+        rrw=max(fails / if_up, 1.0) if if_up else math.inf,
+        fussell_vesely_interval=(low, max(low, min(high / fails, 1.0))),
+    )
+
+
+def _verdict(importance: dict[str, Importance], fails: float) -> str:
+    name, worst = next(iter(importance.items()), ("", None))
+    if not (worst and worst.criticality and worst.rrw):
+        return "No single component's repair would change the answer."
+    ties = sum(math.isclose(i.criticality or 0, worst.criticality) for i in importance.values()) - 1
+    level = f", level with {ties:,} more" if ties else ""
+    return (
+        f"The weakest spot is {quoted(name)}{level}. Making it perfect would cut the unreliability "
+        f"by {100 * worst.criticality:.3g} %, from {fails:.4g} to {fails / worst.rrw:.4g}."
+    )

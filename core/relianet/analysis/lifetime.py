@@ -1,0 +1,199 @@
+"""A system through time, without repair."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+
+from relianet.analysis.ageing import Ageing
+from relianet.analysis.limits import Limits, limited
+from relianet.compiled import Floats
+from relianet.diagram.building import coherent_diagram_of
+from relianet.errors import InputError
+from relianet.model.laws import Laws
+from relianet.model.lifetime import Lifetime
+from relianet.model.parts import System
+from relianet.model.probability import Probability
+from relianet.model.systems import components, require_structure
+from relianet.results import Result, table
+from relianet.wording import counted, listed
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_POINTS = 200
+# Far enough from 0 to compute with, and near enough to give a hazard's limit there.
+_JUST_AFTER_ZERO = 1e-100
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class LifetimeResult(Result):
+    """`reliability`, `unreliability` and `hazard` are at `time`, the mission time, if there is one.
+
+    `curves` has the columns time, reliability, unreliability, density and hazard. The last three
+    fields have a curve over the same times for each component.
+    """
+
+    kind = "exact"
+    mttf: float
+    b10_life: float
+    median_life: float
+    time: float | None
+    reliability: float | None
+    unreliability: float | None
+    hazard: float | None
+    curves: Mapping[str, Floats]
+    component_reliability: Mapping[str, Floats]
+    birnbaum: Mapping[str, Floats]
+    criticality: Mapping[str, Floats]
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = ("time", "reliability", "unreliability", "hazard", "mttf", "b10_life", "median_life")
+        return {key: getattr(self, key) for key in keys} | super().to_dict()
+
+    def tables(self) -> dict[str, "pd.DataFrame"]:
+        times, names = self.curves["time"], list(self.birnbaum)
+        measures = {
+            "reliability": self.component_reliability,
+            "birnbaum": self.birnbaum,
+            "criticality": self.criticality,
+        }
+        each = {"component": np.repeat(names, len(times)), "time": np.tile(times, len(names))}
+        each |= {
+            key: np.ravel([curves[name] for name in names]) for key, curves in measures.items()
+        }
+        return super().tables() | {"curves": table(dict(self.curves)), "components": table(each)}
+
+
+def lifetime_analysis(
+    system: System, *, times: Sequence[float] | Floats | None = None, **limits: Unpack[Limits]
+) -> LifetimeResult:
+    """R(t), density, hazard and importance at `times`, and the mean, B10 and median life.
+
+    By default the times span nearly all of the system's life. A component without a lifetime keeps
+    its reliability throughout, or else fails exponentially with its mtbf as the mean.
+
+    >>> import relianet
+    >>> round(relianet.lifetime_analysis(relianet.load("pumping-station")).b10_life, 2)
+    4.49
+    """
+    require_structure(system)
+    laws, notes = laws_of(system)
+    if times is not None and not (np.isfinite(times).all() and (np.asarray(times) >= 0).all()):
+        raise InputError("a time is negative or not finite. Give times of 0 or more.")
+    with limited(
+        "lifetime analysis", limits, "The exact reliability at one mission time reaches further."
+    ) as budget:
+        diagram = coherent_diagram_of(system, budget.share(0, 0.4))
+        ageing = Ageing(diagram, Laws([laws[name] for name in diagram.names]), budget)
+        budget.report(0.4, "Integrating over time")
+        mttf, error = ageing.mean_life()
+        ending = ageing.works_for_ever + 0.005 * (ageing.works_at_first - ageing.works_for_ever)
+        b10, median, end = ageing.times_when([0.1, 0.5], [ending]).tolist()
+        if times is None:
+            end = 1.05 * end if 0 < end < math.inf else 1.0
+            times = np.linspace(0, max(end, system.mission_time or 0), _POINTS + 1)
+        budget.report(0.7, "Following the system through time")
+        curves = _curves(ageing, np.array(times, np.float64, ndmin=1))
+        p, q = ageing.laws.chances(curves["time"])
+        birnbaum = np.zeros_like(p)
+        for index in range(len(p)):
+            budget.check()
+            birnbaum[index] = np.maximum(diagram.sensitivities(p[index], q[index])[0], 0)
+        mission = _curves(ageing, np.array([system.mission_time or 0.0]))
+    with np.errstate(invalid="ignore", divide="ignore"):
+        criticality = birnbaum * q / curves["unreliability"][:, None]
+    level = {name: index for index, name in enumerate(diagram.names)}
+    at = {
+        k: None if system.mission_time is None or np.isnan(v[0]) else float(v[0])
+        for k, v in mission.items()
+    }
+    return LifetimeResult(
+        mttf=mttf,
+        b10_life=b10,
+        median_life=median,
+        time=at["time"],
+        reliability=at["reliability"],
+        unreliability=at["unreliability"],
+        hazard=at["hazard"],
+        curves=curves,
+        component_reliability={name: p[:, level[name]] for name in laws},
+        birnbaum={name: birnbaum[:, level[name]] for name in laws},
+        criticality={name: criticality[:, level[name]] for name in laws},
+        seconds=budget.elapsed,
+        notes=(*notes, *_remarks(ageing, mttf, error)),
+    )
+
+
+def laws_of(system: System) -> tuple[dict[str, Lifetime | Probability], list[str]]:
+    """Each component's law, and notes on those that stand in for a lifetime."""
+    parts = components(system)
+    constant = [name for name, part in parts.items() if not part.lifetime and part.reliability]
+    by_mean = [
+        n for n, part in parts.items() if not (part.lifetime or part.reliability) and part.mtbf
+    ]
+    if len(constant) == len(parts):
+        raise InputError(
+            "no component has a lifetime. Give some a law, such as exponential(mean=100)."
+        )
+    laws = {
+        name: law
+        for name, part in parts.items()
+        if (
+            law := part.lifetime
+            or part.reliability
+            or (Lifetime(f"exponential(mean={part.mtbf})") if part.mtbf else None)
+        )
+    }
+    if unset := [name for name in parts if name not in laws]:
+        raise InputError(
+            f"no lifetime is given for {counted(len(unset), 'component')} ({listed(unset)}). "
+            "Give each a law, or a reliability that holds at all times."
+        )
+    notes = [f"Without a lifetime, and as reliable at all times: {listed(constant)}."] * bool(
+        constant
+    )
+    notes += [
+        f"Exponential with their mtbf as the mean, and never repaired: {listed(by_mean)}."
+    ] * bool(by_mean)
+    return laws, notes
+
+
+@np.errstate(invalid="ignore")
+def _curves(ageing: Ageing, times: Floats) -> dict[str, Floats]:
+    works, fails = ageing.chances(times)
+    hazard = ageing.hazards(times)
+    if (at_zero := (times == 0) & np.isfinite(hazard)).any() and np.isinf(
+        ageing.laws.tails(np.zeros(1))[2]
+    ).any():
+        # An infinite hazard times a vanishing importance may have any limit.
+        hazard[at_zero] = ageing.hazards(np.array([_JUST_AFTER_ZERO]))[0]
+    density = np.where(works > 0, hazard * works, 0)
+    return {
+        "time": times,
+        "reliability": works,
+        "unreliability": fails,
+        "density": density,
+        "hazard": hazard,
+    }
+
+
+def _remarks(ageing: Ageing, mttf: float, error: float) -> list[str]:
+    notes = []
+    if ageing.fails_at_first > 1e-9:
+        notes.append(
+            f"The system is down from the start with a chance of {ageing.fails_at_first:.3g}."
+        )
+    if ageing.works_for_ever:
+        notes.append(
+            f"The mean life is infinite: a share of {ageing.works_for_ever:.3g} never fails."
+        )
+    if not error <= 1e-7 * mttf and math.isfinite(mttf):
+        notes.append(f"The mean life is uncertain by about {error:.2g}.")
+    if ageing.laws.jumps:
+        notes.append(
+            "R(t) drops at once at a fixed lifetime. Density and hazard leave those drops out."
+        )
+    return notes

@@ -1,0 +1,28 @@
+"""The limits that every analysis takes, and what it says when it meets them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TypedDict
+
+from relianet.budget import Budget
+from relianet.errors import TooLargeError
+from relianet.progress import ProgressCallback
+
+
+class Limits(TypedDict, total=False):
+    """As for `exact_reliability`."""
+
+    seconds: float | None
+    memory_gb: float | None
+    progress: ProgressCallback | None
+
+
+@contextmanager
+def limited(what: str, limits: Limits, instead: str = "") -> Iterator[Budget]:
+    instead = instead or "The exact reliability reaches further, and a what-if with it."
+    try:
+        yield Budget(**limits)
+    except TooLargeError as error:
+        raise TooLargeError(f"no {what}: {error} {instead}") from None
+    except MemoryError:
+        raise TooLargeError(f"no {what}: the machine ran out of memory. {instead}") from None

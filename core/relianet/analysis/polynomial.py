@@ -1,0 +1,123 @@
+"""Reliability when all components have the same p."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+
+from relianet.analysis.limits import Limits, limited
+from relianet.budget import Budget
+from relianet.diagram.building import coherent_diagram_of
+from relianet.diagram.diagram import Diagram
+from relianet.errors import TooLargeError
+from relianet.model.parts import System
+from relianet.results import Result, table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_COMPONENTS = 1000
+_POINTS = 200
+
+
+@dataclass(frozen=True, kw_only=True)
+class PolynomialResult(Result):
+    """`coefficients[k]` goes with p to the k. `working_states[k]` counts those with k up.
+
+    `signature[k - 1]` is the chance that the k-th failure brings the system down. `curve` has rows
+    of p, reliability and unreliability. The first three are empty where they are too large.
+    """
+
+    kind = "exact"
+    coefficients: tuple[int, ...]
+    working_states: tuple[int, ...]
+    signature: tuple[float, ...]
+    curve: tuple[tuple[float, float, float], ...]
+
+    @property
+    def text(self) -> str:
+        terms = [
+            f"{'-' if c < 0 else '+'} "
+            + "*".join(
+                [str(abs(c))] * (abs(c) != 1 or not k) + ["p" if k == 1 else f"p^{k}"] * (k > 0)
+            )
+            for k, c in enumerate(self.coefficients)
+            if c
+        ]
+        return " ".join(terms).removeprefix("+ ") or ("0" if self.coefficients else "")
+
+    def to_dict(self) -> dict[str, Any]:
+        lists = {
+            key: list(getattr(self, key)) for key in ("coefficients", "working_states", "signature")
+        }
+        return {"text": self.text} | lists | super().to_dict()
+
+    def tables(self) -> dict[str, "pd.DataFrame"]:
+        curve = [
+            dict(zip(("p", "reliability", "unreliability"), row, strict=True)) for row in self.curve
+        ]
+        found = super().tables() | {"curve": table(curve)}
+        if self.coefficients:
+            found["polynomial"] = table(
+                {
+                    "k": list(range(len(self.coefficients))),
+                    "coefficient": np.array(self.coefficients, object),
+                    "working_states_with_k_up": np.array(self.working_states, object),
+                    "signature": [0.0, *self.signature],
+                }
+            )
+        return found
+
+
+def reliability_polynomial(system: System, **limits: Unpack[Limits]) -> PolynomialResult:
+    """R against a common p: the curve, and the polynomial and signature in exact arithmetic.
+
+    >>> import relianet
+    >>> relianet.reliability_polynomial(relianet.load("bridge")).text
+    '2*p^2 + 2*p^3 - 5*p^4 + 2*p^5'
+    """
+    with limited("polynomial", limits) as budget:
+        diagram = coherent_diagram_of(system, budget.share(0, 0.4))
+        size, curve = len(diagram.names), []
+        for step in range(_POINTS + 1):
+            budget.check()
+            p, q = step / _POINTS, (_POINTS - step) / _POINTS
+            works, fails = diagram.chances(np.full(size, p), np.full(size, q))
+            curve.append((p, float(works[0]), float(fails[0])))
+    try:
+        coefficients, notes = _coefficients(diagram, budget.share(0.4, 1)), []
+    except (TooLargeError, MemoryError) as error:
+        coefficients, notes = [], [f"There is the curve, but no polynomial or signature: {error}"]
+    # With x = p/q the counts are the coefficients of Σ a_j x^j (1 + x)^(n − j).
+    counts: list[int] = []
+    for coefficient in coefficients:
+        counts = [a + b for a, b in zip([*counts, coefficient], [0, *counts], strict=True)]
+    shares = [Fraction(count, math.comb(size, k)) for k, count in enumerate(counts)][::-1]
+    return PolynomialResult(
+        coefficients=tuple(coefficients),
+        working_states=tuple(counts),
+        signature=tuple(float(shares[k - 1] - shares[k]) for k in range(1, len(shares))),
+        curve=tuple(curve),
+        seconds=budget.elapsed,
+        notes=tuple(notes),
+    )
+
+
+def _coefficients(diagram: Diagram, budget: Budget) -> list[int]:
+    """Each polynomial is one long integer: its value at a power of two that keeps terms apart."""
+    if (size := len(diagram.names)) > _MOST_COMPONENTS:
+        raise TooLargeError(f"they are given for up to {_MOST_COMPONENTS:,} components.")
+    bits, held = 2 * size + 2, 0
+    values = np.arange(len(diagram.rows)).astype(object)
+    for level, nodes, lows, highs in diagram.layers():
+        budget.report(1 - level / size, "Expanding the polynomial")
+        held += len(lows) * (40 + bits * (size - level + 1) // 7)
+        budget.require_memory(held)
+        values[nodes] = values[lows] + ((values[highs] - values[lows]) << bits)
+    rest, half, coefficients = int(values[diagram.root]), 1 << bits - 1, []
+    for _ in range(size + 1):
+        coefficients.append((rest + half) % (2 * half) - half)
+        rest = (rest - coefficients[-1]) >> bits
+    return coefficients

@@ -1,0 +1,126 @@
+"""Minimal path sets and cut sets."""
+
+import math
+from dataclasses import dataclass
+from itertools import islice
+from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+
+from relianet.analysis.limits import Limits, limited
+from relianet.budget import Budget
+from relianet.compiled import Floats
+from relianet.diagram.building import coherent_diagram_of
+from relianet.diagram.diagram import Diagram
+from relianet.diagram.families import count_sets, likeliest_sets, minimal_family
+from relianet.errors import InputError
+from relianet.model.parts import System
+from relianet.model.systems import chances, components, require_structure, without_reliability
+from relianet.results import Result, table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Sets = tuple[tuple[str, ...], ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class SetsResult(Result):
+    """A path's probability is that of all of it up, and a cut's that of all of it down."""
+
+    kind = "exact"
+    path_count: int
+    cut_count: int
+    paths: Sets
+    cuts: Sets
+    path_probabilities: tuple[float, ...]
+    cut_probabilities: tuple[float, ...]
+    single_points_of_failure: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "path_count": self.path_count,
+            "cut_count": self.cut_count,
+            "paths": list(map(list, self.paths)),
+            "cuts": list(map(list, self.cuts)),
+            "path_probabilities": list(self.path_probabilities),
+            "cut_probabilities": list(self.cut_probabilities),
+            "single_points_of_failure": list(self.single_points_of_failure),
+        } | super().to_dict()
+
+    def tables(self) -> dict[str, "pd.DataFrame"]:
+        def listing(sets: Sets, probabilities: tuple[float, ...]) -> "pd.DataFrame":
+            columns = {
+                "components": [", ".join(names) for names in sets],
+                "size": list(map(len, sets)),
+            }
+            return table(columns | ({"probability": list(probabilities)} if probabilities else {}))
+
+        return super().tables() | {
+            "paths": listing(self.paths, self.path_probabilities),
+            "cuts": listing(self.cuts, self.cut_probabilities),
+        }
+
+
+def minimal_sets(system: System, *, most: int = 1000, **limits: Unpack[Limits]) -> SetsResult:
+    """Counts all minimal paths and cuts, and lists the `most` probable of each.
+
+    Without reliabilities the smallest come first, and there are no probabilities.
+
+    >>> import relianet
+    >>> sorted(relianet.minimal_sets(relianet.load("directed-bridge")).paths)
+    [('x1', 'x3', 'x5'), ('x1', 'x4'), ('x2', 'x5')]
+    """
+    require_structure(system)
+    if most < 0:
+        raise InputError(f"{most} sets cannot be listed. Ask for 0 or more.")
+    with limited("minimal sets", limits) as budget:
+        diagram = coherent_diagram_of(system, budget.share(0, 0.4))
+        has_chances, ones = not without_reliability(system), np.ones(len(diagram.names))
+        p, q = diagram.by_level(chances(system)) if has_chances else (ones / 2, ones / 2)
+        path_count, paths, path_chances = listed_sets(
+            system, diagram, p, most, budget.share(0.4, 0.7)
+        )
+        cut_count, cuts, cut_chances = listed_sets(
+            system, diagram.dual(), q, most, budget.share(0.7, 1)
+        )
+    vital = {
+        diagram.names[level] for level in np.flatnonzero(diagram.sensitivities(ones, 0 * ones)[0])
+    }
+    first = "most probable" if has_chances else "smallest"
+    notes = [
+        f"Only the {most:,} {first} {kind} are listed."
+        for kind, count in (("paths", path_count), ("cuts", cut_count))
+        if count > most
+    ]
+    if not path_count:
+        notes.append("The system fails even with everything up, so its only cut is empty.")
+    if not cut_count:
+        notes.append("The system works even with everything down, so its only path is empty.")
+    return SetsResult(
+        path_count=path_count,
+        cut_count=cut_count,
+        paths=paths,
+        cuts=cuts,
+        path_probabilities=path_chances if has_chances else (),
+        cut_probabilities=cut_chances if has_chances else (),
+        single_points_of_failure=tuple(name for name in components(system) if name in vital),
+        seconds=budget.elapsed,
+        notes=tuple(notes),
+    )
+
+
+def listed_sets(
+    system: System, diagram: Diagram, weights: Floats, most: int, budget: Budget
+) -> tuple[int, Sets, tuple[float, ...]]:
+    family, place = (
+        minimal_family(diagram, budget),
+        {n: i for i, n in enumerate(components(system))},
+    )
+    found = []
+    for levels in islice(likeliest_sets(family, weights), most):
+        budget.check()
+        names = sorted((diagram.names[level] for level in levels), key=place.__getitem__)
+        found.append((math.prod(sorted(weights[levels].tolist()), start=1.0), tuple(names)))
+    found.sort(key=lambda entry: (-entry[0], len(entry[1]), [place[name] for name in entry[1]]))
+    return count_sets(family), tuple(names for _, names in found), tuple(c for c, _ in found)

@@ -1,0 +1,85 @@
+"""Strict reading of JSON: digits as written, and no unknown or repeated field."""
+
+import json
+from collections import Counter
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+from relianet.errors import InputError, located
+from relianet.wording import quoted, suggestion
+
+_Value = TypeVar("_Value")
+_KINDS = {str: "text in quotes", bool: "true or false", list: "a list", dict: "an object"}
+
+
+class Digits:
+    """A JSON number as it was written, so that 0.999999999999999999 keeps its nines."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+
+    def __repr__(self) -> str:
+        return self.text
+
+
+class Fields:
+    """The fields of one JSON object. A field that nobody takes is a mistake, not a remark."""
+
+    def __init__(self, value: object, known: str) -> None:
+        if not isinstance(value, dict):
+            raise InputError(f"{quoted(value)} is not an object. Write {{…}} with named fields.")
+        self._fields = {key: item for key, item in value.items() if item is not None}
+        for key in self._fields.keys() - set(known.split()):
+            raise InputError(f"there is no field {quoted(key)}. {suggestion(key, known.split())}")
+
+    def get(self, key: str, kind: type[_Value], default: _Value | None = None) -> _Value:
+        value = self._fields.get(key, default)
+        if value is None:
+            raise InputError(f"the field {quoted(key)} is missing. Add it.")
+        if kind is str and isinstance(value, Digits):
+            value = value.text
+        if not isinstance(value, kind):
+            raise InputError(f"the {key} {quoted(value)} must be {_KINDS[kind]}.")
+        return value
+
+    def texts(self) -> dict[str, str]:
+        return {key: str(value) for key, value in self._fields.items()}
+
+
+def parsed(text: str) -> Any:
+    try:
+        return json.loads(
+            text,
+            parse_float=Digits,
+            parse_int=Digits,
+            parse_constant=Digits,
+            object_pairs_hook=_without_repeats,
+        )
+    except json.JSONDecodeError as error:
+        near = text[max(error.pos - 20, 0) : error.pos + 20].strip()
+        raise InputError(
+            f"line {error.lineno}: the JSON is broken near {quoted(near)} ({error.msg}). "
+            "Mend it there, or save the model again."
+        ) from None
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply to be a model file.") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(fields := dict(pairs)) < len(pairs):
+        twice = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise InputError(f"the field {quoted(twice)} stands twice in one object. Keep one.")
+    return fields
+
+
+def each(kind: str, entries: list[Any], read: Callable[[Any], _Value]) -> Iterator[_Value]:
+    for number, entry in enumerate(entries, start=1):
+        name = f" ({quoted(entry['id'])})" if isinstance(entry, dict) and "id" in entry else ""
+        with located(f"{kind} {number}{name}"):
+            item = read(entry)
+        yield item
+
+
+def writable(text: str) -> str:
+    """JSON can spell half of a surrogate pair, which UTF-8 cannot."""
+    return text.encode(errors="replace").decode()

@@ -1,0 +1,89 @@
+"""A lifetime law, as people write it."""
+
+import math
+import re
+from dataclasses import dataclass, field
+
+from relianet.errors import InputError
+from relianet.model.probability import Probability
+from relianet.wording import quoted, suggestion
+
+# Each family's ways to be given. Parameters always go by name: 0.05 may be a rate or a mean.
+FORMS = {
+    "exponential": ("rate", "mean", "scale"),
+    "weibull": ("scale shape",),
+    "lognormal": ("mu sigma", "median sigma", "scale shape"),
+    "gamma": ("scale shape", "rate shape"),
+    "normal": ("mean sd", "mu sigma"),
+    "fixed": ("p", "q", "time"),
+}
+_CALL = re.compile(r"\s*([A-Za-z]+)\s*\((.*)\)\s*", re.DOTALL)
+_PARAMETER = re.compile(r"\s*([a-z]+)\s*=\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*", re.ASCII)
+
+
+@dataclass(frozen=True, slots=True)
+class Lifetime:
+    """The law of a component's time to failure. docs/systems.md lists the forms.
+
+    The text is parsed, never run.
+
+    >>> Lifetime("Weibull(scale=10; shape=2)")
+    Lifetime(text='weibull(scale=10, shape=2)')
+    """
+
+    text: str
+    _parameters: tuple[tuple[str, str], ...] = field(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        call = _CALL.fullmatch(str(self.text).casefold())
+        if not call:
+            raise self._error("is not a law. Write one such as weibull(scale=10, shape=2).")
+        family = call[1]
+        if family not in FORMS:
+            raise self._error(f"has an unknown family. {suggestion(family, FORMS)}")
+        found = [_PARAMETER.fullmatch(part) for part in re.split("[,;]", call[2])]
+        given = tuple((match[1], match[2]) for match in found if match)
+        forms = [sorted(form.split()) for form in FORMS[family]]
+        if len(given) < len(found) or sorted(name for name, _ in given) not in forms:
+            ways = (", ".join(f"{name}=…" for name in form.split()) for form in FORMS[family])
+            raise self._error(f"must be written {' or '.join(f'{family}({w})' for w in ways)}.")
+        for name, digits in given:
+            self._check(family, name, digits)
+        object.__setattr__(self, "_parameters", given)
+        object.__setattr__(self, "text", f"{family}({', '.join(map('='.join, given))})")
+
+    def __str__(self) -> str:
+        return self.text
+
+    def _check(self, family: str, name: str, digits: str) -> None:
+        if name in ("p", "q"):
+            (Probability.from_p if name == "p" else Probability.from_q)(digits)
+        elif (family, name) == ("lognormal", "mu"):
+            if abs(float(digits)) > 200:
+                raise self._error(f"has mu = {digits}. It is the logarithm of the median life.")
+        elif not 1e-100 < float(digits) < 1e100:
+            raise self._error(f"has {name} = {digits}. Give a number above 0, and below 1e100.")
+
+    def _error(self, rest: str) -> InputError:
+        return InputError(f"the lifetime {quoted(self.text)} {rest}")
+
+
+def family_of(law: Lifetime) -> str:
+    return law.text.partition("(")[0]
+
+
+def fixed_chance(law: Lifetime) -> Probability | None:
+    """The chance of a law that does not depend on time."""
+    name, digits = law._parameters[0]
+    return {"p": Probability.from_p, "q": Probability.from_q}.get(name, lambda _: None)(digits)
+
+
+def scale_and_shape(law: Lifetime) -> tuple[float, float]:
+    """For the normal law, its mean and its standard deviation."""
+    given = {name: float(digits) for name, digits in law._parameters}
+    if "rate" in given:
+        given["scale"] = 1 / given["rate"]
+    if "mu" in given:
+        given["scale"] = math.exp(given["mu"]) if family_of(law) == "lognormal" else given["mu"]
+    scale = next(given[name] for name in ("scale", "mean", "median", "time") if name in given)
+    return scale, next((given[name] for name in ("shape", "sigma", "sd") if name in given), 1.0)
