@@ -1,35 +1,40 @@
-"""The exact reliability of the current model."""
+"""The exact reliability of the current model, and why it is what it is."""
 
 import streamlit as st
 
 from relianet import TooLargeError
-from relianet_ui import messages, model_panels
+from relianet.model.systems import require_complete
+from relianet_ui import model_panels
 from relianet_ui.canvas import network_picture
 from relianet_ui.exact_answer import current_exact_run, show_figures
+from relianet_ui.explanations import show_explanations
 from relianet_ui.long_runs import show_long_runs
 from relianet_ui.result_tables import show_downloads
 from relianet_ui.runs import show_failure, show_progress
 from relianet_ui.workspace import workspace
 
-network = workspace().network
-with st.container(gap=None):
-    messages.title(f"Exact reliability of {network.name or 'the network'}")
-    messages.caption(
-        f"{model_panels.size_text(network)}. Try this method first: it has no sampling error, "
-        "and where a mesh is too wide for it, it still gives certain bounds."
-    )
-model_panels.stop_unless_complete()
+system = workspace().system
+model_panels.show_heading(
+    "Exact reliability",
+    "Try this method first: it has no sampling error, and where a mesh is too wide for it, "
+    "it still gives certain bounds.",
+)
+model_panels.stop_unless(require_complete)
 
+job = current_exact_run().job
+result = None
 with st.container():
-    run = current_exact_run()
-    if run.job.is_active:
-        show_progress(run.job)
-    elif run.job.result:
-        show_figures(run.job.result, network)
-        show_downloads(run.job.result, network, "exact")
-    elif not isinstance(run.job.error, TooLargeError):
-        show_failure(run.job)
-    else:
+    if job.is_active:
+        show_progress(job)
+    elif result := job.result:
+        show_figures(result, system)
+        show_downloads(result, system, "exact")
+    elif isinstance(job.error, TooLargeError):
         show_long_runs()
+    else:
+        show_failure(job)
 
-network_picture(workspace().current)
+if result:
+    show_explanations()
+else:
+    network_picture(workspace().current)

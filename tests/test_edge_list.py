@@ -33,6 +33,7 @@ def links_of(content, **options):
         "sep=;\nu;v;p\ns;Köln;,9\nKöln;t;8E-1",
         " Target , Source , Failure probability\n Köln , s , 0.1\n t , Köln , 2e-1",
         'from,to,availability (%)\n"s", "Köln",90\n\n"Köln","t",80',
+        "s,t,p\ns,Köln,0.9\nKöln,t,0.8",
         "source target p\ns Köln 0.9\nKöln  t 0.8",
         "# two links\ns Köln 0.9  # the first\nKöln t 0.8",
         "s Köln 0,9\nKöln t 0,8",

@@ -6,6 +6,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from relianet import Network, Probability, load
+from relianet.io.files import read_system
 from relianet.io.samples import sample_files
 from relianet.model.generators import grid, ring
 from relianet.shipped import ROOT
@@ -25,9 +26,9 @@ def opened(network=None, page="network"):
 
 
 def settled(app):
-    """Runs the page until no job is in progress."""
+    """Runs the page, or that of a widget, until no job is in progress."""
     for _ in range(1200):
-        app.run()
+        app = app.run()
         assert not app.exception
         assert "fault of its own" not in text_of(app)
         if not app.get("progress"):
@@ -45,7 +46,7 @@ def press(app, label):
 
 
 def model_of(app):
-    return app.session_state.workspace.network
+    return app.session_state.workspace.system
 
 
 def test_first_screen_shows_a_sample_with_its_reliability():
@@ -53,12 +54,16 @@ def test_first_screen_shows_a_sample_with_its_reliability():
 
 
 @pytest.mark.parametrize("name", sample_files())
-def test_every_sample_is_answered_on_both_pages(name):
+def test_every_sample_is_answered_and_explained(name):
     app = opened()
     live = settled(app.selectbox(key="sample").select(name).run()).metric[0].value
     assert model_of(app) == load(name)
     full = settled(app.switch_page(str(ROOT / "pages/exact.py"))).metric[0].value
     assert float(live) == pytest.approx(float(full), abs=1e-6)
+    assert "The weakest spot is" in text_of(app)
+    for view in app.segmented_control(key="explanation").options:
+        settled(app.segmented_control(key="explanation").set_value(view))
+    settled(app.switch_page(str(ROOT / "pages/lifetime.py")))
 
 
 def test_stand_in_is_called_one_on_both_pages():
@@ -147,9 +152,9 @@ def test_long_run_is_forecast_then_answered_then_marked_stale(slow_grid):
     assert "Expect an exact answer" in text_of(slow_grid)
     assert press(slow_grid, "Run exact").metric[0].value == "0.9756616231416"
     space = slow_grid.session_state.workspace
-    space.commit(replace(space.network, name="Renamed"), "rename")
+    space.commit(replace(space.system, name="Renamed"), "rename")
     assert "Stale" not in text_of(settled(slow_grid))
-    space.commit(replace(space.network, targets=("50",)), "change targets")
+    space.commit(replace(space.system, targets=("50",)), "change targets")
     assert "Stale" in text_of(settled(slow_grid))
 
 
@@ -163,3 +168,84 @@ def test_bounds_come_with_their_convergence_plots(slow_grid):
     low, high = press(slow_grid, "Find bounds").metric[0].value.split(" to ")
     assert float(low) <= 0.9756616231415609 <= float(high) < float(low) + 1e-6
     assert len(slow_grid.get("plotly_chart")) == 2
+
+
+def started(kind):
+    app = opened()
+    return settled(app.menu_button(key="new").click(kind).run())
+
+
+def with_all_at(app, value):
+    app.text_input(key="missing value").set_value(value)
+    return press(app, "Use it")
+
+
+def test_k_out_of_n_is_built_by_its_controls():
+    app = with_all_at(started("k-out-of-n system"), "0.9")
+    assert app.metric[0].value == "0.972"
+    assert "K is 4, but the system has 3" in text_of(
+        settled(app.number_input(key="k").set_value(4))
+    )
+    app.number_input(key="n").set_value(12).run()
+    app.number_input(key="k").set_value(3).run()
+    app.radio(key="counts_failures").set_value(True).run()
+    assert settled(app.toggle(key="consecutive").set_value(True)).metric[0].value == "0.990918"
+
+
+def test_sets_are_clicked_together_or_pasted():
+    app = with_all_at(started("Path or cut sets"), "0.9")
+    assert app.metric[0].value == "0.981"
+    assert settled(app.multiselect(key="set 2").select("c1")).metric[0].value == "0.99"
+    app.text_area(key="sets text").set_value("x1 x2\nx4 x5\nx1 x3 x5\nx2 x3 x4")
+    press(app, "Replace the sets").radio(key="are_cuts").set_value(True).run()
+    assert with_all_at(app, "0.9").metric[0].value == "0.97848"
+
+
+def test_flow_rule_asks_for_capacities():
+    app = opened()
+    settled(app.selectbox(key="rule").select("flow")).text_input(key="amount").set_value("-1")
+    assert "capacity &quot;-1&quot;" in text_of(press(app, "Use this capacity"))
+    app.text_input(key="amount").set_value("1")
+    press(app, "Use this capacity").number_input(key="demand").set_value(2)
+    assert settled(app).metric[0].value == "0.6561"
+
+
+def view(app, name):
+    return settled(app.segmented_control(key="explanation").set_value(name))
+
+
+def test_explanations_of_the_series():
+    app = opened(load("series"), "exact")
+    assert "Single points of failure" in text_of(view(app, "Paths and cuts"))
+    assert view(app, "Formula").code[0].value == "R_A*R_B*R_C*R_D"
+    assert view(app, "Common p").code[0].value == "R(p) = p^4"
+    view(app, "What if").multiselect(key="forced up").select("A")
+    assert settled(app).metric[-1].value == "0.729"
+
+
+def test_infinite_importance_shows_as_infinity():
+    app = opened(load("parallel"), "exact")
+    assert "∞".encode() in app.dataframe[0].proto.SerializeToString()
+    assert (
+        "\\u221e"
+        in settled(app.radio(key="measure").set_value("RRW")).get("plotly_chart")[0].proto.spec
+    )
+
+
+def test_lifetimes_by_point_and_click_and_a_mission_time_for_the_other_pages():
+    app = opened(load("series"), "lifetime")
+    assert press(app, "Apply").metric[0].value == "25"
+    settled(app.number_input(key="mission_time").set_value(25))
+    exact = settled(app.switch_page(str(ROOT / "pages/exact.py")))
+    assert exact.metric[0].value == "0.3678794411714"
+
+
+def test_availability_comes_with_downtime():
+    links = read_system("source,target,mtbf,mttr\ns,t,999,1", "l.csv")
+    repairable = load(links, sources="s", targets="t")
+    assert [m.value for m in opened(repairable, "lifetime").metric[:3]] == [
+        "0.999",
+        "8.77 h",
+        "999",
+    ]
+    assert "8.77 h of downtime a year" in text_of(opened(repairable, "exact"))

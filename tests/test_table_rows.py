@@ -1,7 +1,13 @@
 import pytest
 
 from relianet import InputError, Link, Probability, load
-from relianet_ui.table_rows import Scale, edits_in, with_link_edits, with_node_edits
+from relianet_ui.table_rows import (
+    Scale,
+    edits_in,
+    with_good_edits,
+    with_link_edits,
+    with_node_edits,
+)
 
 
 def edits(size, edited=None, added=(), deleted=()):
@@ -11,7 +17,7 @@ def edits(size, edited=None, added=(), deleted=()):
 
 def test_link_edits_add_nodes_and_leave_unfinished_rows_out():
     added = [{"source": "t", "target": "01", "chance": "1e-20"}, {"source": "t"}, {}]
-    changes = edits(5, {0: {"directed": True}}, added, deleted=[2])
+    changes = edits(5, {0: {"directed": "One-way"}}, added, deleted=[2])
     network, unfinished = with_link_edits(load("bridge"), changes, Scale(is_failure=True))
     assert network.links[0] == Link("x1", "s", "a", Probability.from_p(0.9), directed=True)
     assert [link.id for link in network.links] == ["x1", "x2", "x4", "x5", "x6"]
@@ -21,7 +27,9 @@ def test_link_edits_add_nodes_and_leave_unfinished_rows_out():
 
 def test_editing_a_link_keeps_its_other_columns():
     network, _ = with_link_edits(load("flow-21"), edits(21, {3: {"chance": "0.5"}}), Scale())
-    assert network.links[3].attributes == {"capacity": "100"}
+    assert network.links[3].capacity == 100
+    network, _ = with_link_edits(load("polska"), edits(18, {0: {"chance": "0.5"}}), Scale())
+    assert network.links[0].attributes == {"length_km": "274"}
 
 
 def test_swapping_node_names_carries_links_roles_and_places_along():
@@ -46,3 +54,16 @@ def test_swapping_node_names_carries_links_roles_and_places_along():
 def test_bad_cell_is_refused(apply, size, cells, words):
     with pytest.raises(InputError, match=words):
         apply(load("bridge"), edits(size, {1: cells}), Scale())
+
+
+def test_bad_row_does_not_hold_back_the_good_ones():
+    changes = edits(
+        5,
+        {0: {"chance": "95"}, 2: {"chance": "0.33"}},
+        [{"source": "a", "target": "b", "directed": "?"}],
+    )
+    (network, _), errors = with_good_edits(
+        lambda good: with_link_edits(load("bridge"), good, Scale()), changes
+    )
+    assert [link.reliability.p for link in network.links] == [0.9, 0.9, 0.33, 0.9, 0.9]
+    assert [str(error)[:5] for error in errors] == ["row 1", "row 6"]

@@ -1,36 +1,58 @@
 // Each tab has its own copy. A new tab starts from the model that was changed last in any tab.
-const KEY = "relianet-model";
-const STORES = ["sessionStorage", "localStorage"];
+const MODEL = "relianet-model";
+const REPLACED = "relianet-replaced-model";
+const TOO_LARGE = "relianet-model-was-too-large";
 
-function read(store) {
+function read(store, key) {
   try {
-    return window[store].getItem(KEY);
+    return window[store].getItem(key) ?? "";
   } catch {
-    return null;
+    return "";
   }
 }
 
-function write(store, text) {
+function write(store, key, text) {
   try {
-    window[store].setItem(KEY, text);
+    window[store].setItem(key, text);
     return true;
   } catch {
     return false;
   }
 }
 
+/** Streamlit reconnects in silence. After a restart, only a new run finds the model missing. */
+function watchConnection(state) {
+  const app = document.querySelector("[data-test-connection-state]");
+  const observer = new MutationObserver(() => {
+    if (app.dataset.testConnectionState === "CONNECTED") state.trigger("reconnected", true);
+  });
+  if (app) observer.observe(app, { attributeFilter: ["data-test-connection-state"] });
+  return observer;
+}
+
 export default function ({ data, parentElement, setTriggerValue }) {
   const state = (parentElement.relianet ??= {});
+  state.trigger = setTriggerValue;
+  state.watcher ??= watchConnection(state);
   clearInterval(state.asking);
   if (!data.isRead) {
-    const answer = () => setTriggerValue("found", { text: STORES.map(read).find(Boolean) ?? "" });
+    const answer = () =>
+      setTriggerValue("found", {
+        text: read("sessionStorage", MODEL) || read("localStorage", MODEL),
+        replaced: read("sessionStorage", REPLACED),
+        wasTooLarge: read("sessionStorage", TOO_LARGE),
+      });
     state.asking = setInterval(answer, 3000);
     state.revision = undefined;
     answer();
-  } else if (data.text && data.revision !== state.revision) {
+  } else if (data.revision !== state.revision) {
     // Merely opening a tab must not replace what another one keeps for later.
-    if (state.revision !== undefined) write("localStorage", data.text);
-    if (!write("sessionStorage", data.text)) setTriggerValue("refused", data.revision);
+    if (data.text && state.revision !== undefined) write("localStorage", MODEL, data.text);
+    write("sessionStorage", REPLACED, "");
+    const isKept = data.text && write("sessionStorage", MODEL, data.text);
+    write("sessionStorage", TOO_LARGE, isKept ? "" : "yes");
+    write("sessionStorage", REPLACED, data.replaced);
+    if (data.text && !isKept) setTriggerValue("refused", data.revision);
     state.revision = data.revision;
   }
 }

@@ -1,57 +1,89 @@
 """Plots, in one colour-blind-safe style."""
 
-from collections.abc import Sequence
+import html
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
 
-from relianet import BoundsResult
+from relianet.compiled import Floats
 from relianet_ui.picture import BLUE, ORANGE
 
-_Line = tuple[str, str, Sequence[float]]
+Values = Sequence[float] | Floats
+# Okabe and Ito's palette.
+_COLOURS = (BLUE, ORANGE, "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8A94A0", "#B8A800")
+MOST_LINES = len(_COLOURS)
 
 
-def show_bounds_converging(result: BoundsResult) -> None:
-    """Plots the smaller tail: near 1, a plot could not tell the bounds apart."""
-    is_failure = result.unreliability_interval[0] <= result.reliability_interval[0]
-    name = "Unreliability" if is_failure else "Reliability"
-    steps = [*result.history, result.history[-1]]
-    times = [*(step.seconds for step in result.history), result.seconds]
-    intervals = [s.unreliability_interval if is_failure else s.reliability_interval for s in steps]
-    lows, highs = zip(*intervals, strict=True)
-    gaps = [high - low for low, high in intervals]
-    left, right = st.columns(2)
-    with left:
-        _show_steps(times, [("Upper bound", ORANGE, highs), ("Lower bound", BLUE, lows)], name)
-    with right:
-        _show_steps(times, [("Distance between the bounds", BLUE, gaps)], "Upper − lower bound")
+def show_lines(
+    x: Values,
+    lines: Mapping[str, Values],
+    x_title: str,
+    y_title: str,
+    *,
+    is_log: bool = False,
+    shape: str = "linear",
+    leads: bool = False,
+    with_dots: bool = False,
+) -> None:
+    """With `leads`, the first line stands out from the rest."""
+    traces = [
+        go.Scatter(
+            x=list(x),
+            y=values,
+            name=_literal(name),
+            mode="lines+markers" if with_dots and not index else "lines",
+            line={
+                "shape": shape,
+                "color": colour,
+                "width": 2 if not leads else 1.2 if index else 3.5,
+            },
+            hovertemplate="%{y:.12g} at %{x:.4g}",
+        )
+        for index, ((name, values), colour) in enumerate(zip(lines.items(), _COLOURS, strict=False))
+    ]
+    log = {"type": "log", "minorloglabels": "complete"} if is_log else {}
+    axes = {"title": x_title}, {"title": y_title, "exponentformat": "power"} | log
+    _show(traces, *axes, height=320, has_legend=len(lines) > 1)
 
 
-def _show_steps(times: Sequence[float], lines: Sequence[_Line], axis_title: str) -> None:
-    figure = go.Figure(
-        [
-            go.Scatter(
-                x=times,
-                y=values,
-                name=name,
-                mode="lines",
-                line={"shape": "hv", "color": colour},
-                hovertemplate="%{y:.10g} after %{x:.2f} s",
-            )
-            for name, colour, values in lines
-        ]
+def show_ranking(values: Mapping[str, float], title: str) -> None:
+    bars = go.Bar(
+        x=list(values.values()),
+        y=list(map(_literal, values)),
+        orientation="h",
+        marker_color=ORANGE,
+        hovertemplate="%{x:.6g}<extra></extra>",
     )
-    figure.update_layout(
-        height=300,
+    names = {"title": "Component", "type": "category", "autorange": "reversed", "dtick": 1}
+    _show([bars], {"title": title, "exponentformat": "power"}, names, height=420)
+
+
+def show_columns(x: Sequence[int], heights: Values, x_title: str, y_title: str) -> None:
+    bars = go.Bar(x=list(x), y=heights, marker_color=BLUE)
+    _show([bars], {"title": x_title, "tickformat": "d"}, {"title": y_title}, height=320)
+
+
+def _literal(name: str) -> str:
+    # Plotly reads tags, and a pair of dollar signs as mathematics.
+    return html.escape(name, quote=False).replace("$", "&#36;")
+
+
+def _show(
+    traces: list[Any],
+    x_axis: dict[str, Any],
+    y_axis: dict[str, Any],
+    height: int,
+    has_legend: bool = False,
+) -> None:
+    figure = go.Figure(traces).update_layout(
+        height=height,
         margin={"l": 0, "r": 10, "t": 30, "b": 0},
-        showlegend=True,
+        showlegend=has_legend,
         legend={"orientation": "h", "y": 1.02, "yanchor": "bottom"},
-        xaxis={"title": "Time (s)", "rangemode": "tozero"},
-        yaxis={
-            "title": axis_title,
-            "type": "log",
-            "exponentformat": "power",
-            "minorloglabels": "complete",
-        },
+        xaxis=x_axis,
+        yaxis=y_axis,
     )
-    st.plotly_chart(figure, key=f"chart {axis_title}", config={"displaylogo": False})
+    key = f"chart of {y_axis['title']} by {x_axis['title']}"
+    st.plotly_chart(figure, key=key, config={"displaylogo": False})

@@ -2,62 +2,64 @@
 
 import re
 from collections.abc import Callable
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from relianet import Network
+from relianet import Network, System
 from relianet.io.edge_list import edge_list_csv
 from relianet.io.model_file import model_text
-from relianet.io.node_table import node_table_csv
+from relianet.io.node_table import components_csv, node_table_csv
 from relianet.io.spreadsheet import csv_bytes
+from relianet_ui.frame import is_drawable
+from relianet_ui.handover import request_file
 from relianet_ui.html_export import picture_html
-from relianet_ui.picture import is_drawable
 from relianet_ui.workspace import Workspace
 
-_TYPES = {"csv": "text/csv", "json": "application/json", "html": "text/html"}
 
-
-def save_button(space: Workspace) -> None:
-    _model_button("Save", model_text, space, ".json", ":material/save:")
+def save_button() -> None:
+    _model_button("Save", model_text, ".json", ":material/save:")
 
 
 def export_menu(space: Workspace) -> None:
     with st.popover("Export", icon=":material/download:"):
-        _model_button("Edge list (CSV)", edge_list_csv, space, "-links.csv")
-        _model_button("Node table (CSV)", node_table_csv, space, "-nodes.csv")
-        if is_drawable(space.network):
-            _model_button("Interactive picture (HTML)", picture_html, space, ".html")
-        st.caption("Node reliabilities, sources, targets and positions are in the node table.")
+        if is_drawable(space.current.drawing.network):
+            _model_button("Interactive picture (HTML)", picture_html, ".html")
+        if type(space.system) is Network:
+            _model_button("Edge list (CSV)", edge_list_csv, "-links.csv")
+            _model_button("Node table (CSV)", node_table_csv, "-nodes.csv")
+            st.caption("Terminals and positions are in the node table. Only Save keeps a demand.")
+        else:
+            _model_button("Components (CSV)", components_csv, "-components.csv")
 
 
-def table_button(label: str, table: pd.DataFrame, network: Network, name: str) -> None:
+def table_button(label: str, table: pd.DataFrame, system: System, name: str) -> None:
     def content() -> bytes:
-        return csv_bytes(list(table.columns), table.itertuples(index=False))
+        cells = table.astype(object).where(table.notna(), None)
+        return csv_bytes(list(table.columns), cells.itertuples(index=False))
 
-    _button(label, content, network, f"-{name}.csv", ":material/download:")
+    st.download_button(
+        label,
+        content,
+        _file_name(system, f"-{name}.csv"),
+        "text/csv",
+        key=f"download {name}",
+        on_click="ignore",
+        icon=":material/download:",
+    )
 
 
 def _model_button(
-    label: str,
-    write: Callable[[Network], str | bytes],
-    space: Workspace,
-    ending: str,
-    icon: str | None = None,
+    label: str, write: Callable[[Any], str | bytes], ending: str, icon: str | None = None
 ) -> None:
-    # The model is looked up at the click, which may itself have ended an edit.
-    _button(label, lambda: write(space.network), space.network, ending, icon)
-
-
-def _button(
-    label: str,
-    content: Callable[[], str | bytes],
-    network: Network,
-    ending: str,
-    icon: str | None = None,
-) -> None:
-    stem = re.sub(r"\W+", "-", network.name.casefold()).strip("-")[:60] or "network"
-    kind = _TYPES[ending.rpartition(".")[2]]
-    st.download_button(
-        label, content, stem + ending, kind, key=f"download{ending}", on_click="ignore", icon=icon
+    st.button(
+        label,
+        icon=icon,
+        on_click=request_file,
+        args=(write, lambda system: _file_name(system, ending)),
     )
+
+
+def _file_name(system: System, ending: str) -> str:
+    return (re.sub(r"\W+", "-", system.name.casefold()).strip("-")[:60] or "system") + ending

@@ -4,8 +4,8 @@ import math
 
 import streamlit as st
 
-from relianet import ExactResult, Network, TooLargeError, exact_reliability
-from relianet.model.network import requirement_text
+from relianet import ExactResult, System, TooLargeError, exact_reliability
+from relianet.model.describing import requirement_text
 from relianet.progress import ProgressCallback
 from relianet.wording import duration_text, probability_text, rounded
 from relianet_ui import messages
@@ -31,24 +31,24 @@ def show_live_reliability() -> None:
         show_progress(job)
     elif result := job.result:
         reliability, unreliability = result.reliability, result.unreliability
-        st.metric("Reliability", probability_text(reliability, unreliability))
+        st.metric(_names(result)[0], probability_text(reliability, unreliability))
         messages.caption(
-            f"Exact. Unreliability {probability_text(unreliability, reliability, digits=4)}."
+            f"Exact. {_names(result)[1]} {probability_text(unreliability, reliability, digits=4)}."
         )
         messages.notes(result.notes)
         st.page_link(page("exact"), label="Full answer and CSV")
     elif isinstance(job.error, TooLargeError):
-        messages.notes(["This network is too large to solve while you edit."])
+        messages.notes(["This system is too large to solve while you edit."])
         st.page_link(page("exact"), label="Solve it on the Exact page")
     else:
         show_failure(job)
 
 
-def show_figures(result: ExactResult, network: Network) -> None:
+def show_figures(result: ExactResult, system: System) -> None:
     reliability, unreliability = result.reliability, result.unreliability
     first, second, third = st.columns([2, 2, 1])
-    first.metric("Reliability", probability_text(reliability, unreliability, 13), border=True)
-    second.metric("Unreliability", probability_text(unreliability, reliability, 13), border=True)
+    first.metric(_names(result)[0], probability_text(reliability, unreliability, 13), border=True)
+    second.metric(_names(result)[1], probability_text(unreliability, reliability, 13), border=True)
     third.metric(
         "Nines",
         "∞" if math.isinf(result.nines) else f"{math.floor(100 * result.nines + 1e-9) / 100:.2f}",
@@ -56,16 +56,26 @@ def show_figures(result: ExactResult, network: Network) -> None:
         help="−log₁₀ of the unreliability: 3 for a reliability of 0.999.",
     )
     odds = ""
-    if 1e-15 < unreliability < 0.1:
+    if (hours := result.downtime_hours_per_year) is not None:
+        odds = f" Expect {duration_text(3600 * hours)} of downtime a year."
+    elif 1e-15 < unreliability < 0.1:
         odds = f" It fails in about 1 of {rounded(1 / unreliability, 3):,.0f} cases."
-    st.text(f"{requirement_text(network)}{odds}")
+    st.text(f"{requirement_text(system)}{odds}")
     messages.notes(result.notes)
     messages.caption(
         f"Exact, for components that fail independently. Solved in {duration_text(result.seconds)}."
     )
 
 
-def _quick_attempt(network: Network, progress: ProgressCallback) -> ExactResult:
+def _names(result: ExactResult) -> tuple[str, str]:
+    return (
+        ("Availability", "Unavailability")
+        if result.is_availability
+        else ("Reliability", "Unreliability")
+    )
+
+
+def _quick_attempt(system: System, progress: ProgressCallback) -> ExactResult:
     return exact_reliability(
-        network, seconds=_QUICK_SECONDS, memory_gb=QUICK_MEMORY_GB, progress=progress
+        system, seconds=_QUICK_SECONDS, memory_gb=QUICK_MEMORY_GB, progress=progress
     )

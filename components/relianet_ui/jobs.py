@@ -45,6 +45,10 @@ class Job(Generic[_Value]):
     def seconds(self) -> float:
         return time.monotonic() - self._started
 
+    @property
+    def is_cancelling(self) -> bool:
+        return self._cancelled.is_set() and self.is_active
+
     def cancel(self) -> None:
         self._cancelled.set()
 

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from relianet import Network, exact_reliability, reliability_bounds
+from relianet import System, exact_reliability, reliability_bounds
 from relianet.exact.forecast import Forecast, forecast_exact
+from relianet.model.systems import plain_network
 from relianet.progress import ProgressCallback
-from relianet.wording import duration_text
+from relianet.wording import duration_text, quoted
 from relianet_ui import messages
 from relianet_ui.bounds_answer import BOUNDS, show_bounds_run
 from relianet_ui.exact_answer import LONG_EXACT, show_figures
@@ -16,7 +17,7 @@ from relianet_ui.jobs import LONG
 from relianet_ui.result_tables import show_downloads
 from relianet_ui.runs import Slot, show_failure, show_progress
 
-_FORECAST = Slot[Forecast]("forecast")
+_FORECAST = Slot[Forecast | None]("forecast")
 _MOST_MINUTES = 24 * 60.0
 # This many times past the limits, a forecast's own error no longer matters.
 _HOPELESS = 100
@@ -43,8 +44,11 @@ def show_long_runs() -> None:
             show_progress(forecast)
         elif forecast.result:
             messages.notes([_forecast_text(forecast.result, limits)])
+        else:
+            messages.notes(["This takes more than a moment, and its cost cannot be forecast."])
     with buttons:
-        _show_buttons(limits, bool(forecast.result and limits.overrun(forecast.result) <= 1))
+        fits = not forecast.result or limits.overrun(forecast.result) <= 1
+        _show_buttons(limits, fits, has_bounds=forecast.is_active or bool(forecast.result))
     with st.container():
         _show_exact_run()
     with st.container():
@@ -52,23 +56,27 @@ def show_long_runs() -> None:
             show_bounds_run(run)
 
 
-def _forecast(network: Network, progress: ProgressCallback) -> Forecast:
-    return forecast_exact(network, progress=progress)
+def _forecast(system: System, progress: ProgressCallback) -> Forecast | None:
+    """Only reachability has a forecast and bounds."""
+    network = plain_network(system)
+    return forecast_exact(network, progress=progress) if network else None
 
 
-def _show_buttons(limits: _Limits, exact_fits: bool) -> None:
+def _show_buttons(limits: _Limits, exact_fits: bool, has_bounds: bool) -> None:
     memory_gb = limits.memory_gb
     if st.button("Run exact", type="primary" if exact_fits else "secondary", key="run-exact"):
         LONG_EXACT.start(
-            lambda network, progress: exact_reliability(
-                network, seconds=limits.exact_seconds, memory_gb=memory_gb, progress=progress
+            lambda system, progress: exact_reliability(
+                system, seconds=limits.exact_seconds, memory_gb=memory_gb, progress=progress
             ),
             memory_gb,
         )
-    if st.button("Find bounds", type="secondary" if exact_fits else "primary", key="run-bounds"):
+    if has_bounds and st.button(
+        "Find bounds", type="secondary" if exact_fits else "primary", key="run-bounds"
+    ):
         BOUNDS.start(
-            lambda network, progress: reliability_bounds(
-                network, seconds=limits.bounds_seconds, memory_gb=memory_gb, progress=progress
+            lambda system, progress: reliability_bounds(
+                system, seconds=limits.bounds_seconds, memory_gb=memory_gb, progress=progress
             ),
             memory_gb,
         )
@@ -78,13 +86,13 @@ def _show_exact_run() -> None:
     if not (run := LONG_EXACT.latest()):
         return
     if run.is_stale and (run.job.is_active or run.job.result):
-        messages.warning("Stale: the model has changed since this exact answer was asked for.")
+        messages.warning(f"Stale: this is for {quoted(run.version.system.name)} as it was earlier.")
     # Following a run that has just ended runs the page again, which then leads with its answer.
     if run.job.is_active or (run.job.result and not run.is_stale):
         show_progress(run.job, cancel_key="cancel-exact")
     elif run.job.result:
-        show_figures(run.job.result, run.version.network)
-        show_downloads(run.job.result, run.version.network, "exact")
+        show_figures(run.job.result, run.version.system)
+        show_downloads(run.job.result, run.version.system, "exact")
     elif not run.is_stale:
         show_failure(run.job)
 

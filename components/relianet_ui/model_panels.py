@@ -1,48 +1,86 @@
 """What the pages say about the model, and the controls that complete it."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import streamlit as st
 
-from relianet import InputError, Network, Probability
-from relianet.model.edits import with_link_reliability
-from relianet.model.network import links_without_reliability, require_complete
+from relianet import BlockDiagram, InputError, Network, Probability, System
+from relianet.model.edits import with_gaps_filled
+from relianet.model.network import has_value
+from relianet.model.systems import components, require_complete, without_reliability
 from relianet.wording import counted
 from relianet_ui import messages
 from relianet_ui.navigation import page
 from relianet_ui.workspace import workspace
 
 
-def size_text(network: Network) -> str:
-    one_way = sum(link.directed for link in network.links)
-    failing = sum(bool(node.reliability and node.reliability.q) for node in network.nodes)
-    nodes = counted(len(network.nodes), "node") + (f" ({failing:,} can fail)" if failing else "")
-    links = counted(len(network.links), "link") + (f" ({one_way:,} one-way)" if one_way else "")
+def size_text(system: System) -> str:
+    if not isinstance(system, Network) or isinstance(system, BlockDiagram):
+        return counted(len(components(system)), "component")
+    one_way, failing = (
+        sum(link.directed for link in system.links),
+        sum(map(has_value, system.nodes)),
+    )
+    nodes = counted(len(system.nodes), "node") + (f" ({failing:,} can fail)" if failing else "")
+    links = counted(len(system.links), "link") + (f" ({one_way:,} one-way)" if one_way else "")
     return f"{nodes}, {links}"
 
 
-def what_is_missing(network: Network) -> str:
+def show_heading(title: str, purpose: str) -> None:
+    system = workspace().system
+    with st.container(horizontal=True):
+        with st.container(gap=None):
+            messages.title(f"{title} of {system.name or 'the system'}")
+            messages.caption(f"{size_text(system)}. {purpose}")
+        show_mission_time()
+
+
+def what_is_missing(system: System, require: Callable[[System], object] = require_complete) -> str:
     try:
-        require_complete(network)
+        require(system)
     except InputError as error:
         return messages.sentence(error)
     return ""
 
 
-def stop_unless_complete() -> None:
-    if missing := what_is_missing(workspace().network):
+def stop_unless(require: Callable[[System], object]) -> None:
+    if missing := what_is_missing(workspace().system, require):
         messages.warning(missing)
         st.page_link(page("network"), label="Complete it on the Network page")
         st.stop()
 
 
 def ask_for_missing_reliabilities() -> None:
-    if not links_without_reliability(workspace().network):
+    system = workspace().system
+    parts = components(system)
+    if not (unset := without_reliability(system)) or any(parts[name].lifetime for name in unset):
         return
     with st.form("missing reliabilities", border=False):
-        st.text_input("Reliability of these links", key="missing value", placeholder="such as 0.99")
+        st.text_input("Reliability of these", key="missing value", placeholder="such as 0.99")
         st.form_submit_button("Use it", type="primary", on_click=_fill_missing)
     workspace().show_problem("missing")
+
+
+def show_mission_time() -> None:
+    system = workspace().system
+    if system.mission_time is None and not any(p.lifetime for p in components(system).values()):
+        return
+    st.session_state.mission_time = (
+        None if system.mission_time is None else float(system.mission_time)
+    )
+    st.number_input(
+        "Mission time",
+        min_value=0.0,
+        value=None,
+        step=1.0,
+        format="%g",
+        key="mission_time",
+        on_change=take,
+        args=("mission_time",),
+        help="Components with a lifetime count with their reliability at this time, on every page.",
+        width=260,
+    )
 
 
 def show_terminal_controls() -> None:
@@ -56,35 +94,41 @@ def show_terminal_controls() -> None:
     st.multiselect(
         "Sources",
         names,
+        select_all=False,
         key="sources",
-        on_change=_take,
+        on_change=take,
         args=("sources",),
         help="Each target must be reached from at least one source.",
     )
     st.multiselect(
         "Targets",
         names,
+        select_all=False,
         key="targets",
-        on_change=_take,
+        on_change=take,
         args=("targets",),
         disabled=network.all_terminal,
         placeholder="Every node" if network.all_terminal else None,
     )
-    st.toggle("Every node is a target", key="all_terminal", on_change=_take, args=("all_terminal",))
+    if not isinstance(network, BlockDiagram):
+        st.toggle(
+            "Every node is a target", key="all_terminal", on_change=take, args=("all_terminal",)
+        )
 
 
 def show_name_controls() -> None:
-    network = workspace().network
-    st.session_state.update(name=network.name, description=network.description)
+    system = workspace().system
+    st.session_state.update(name=system.name, description=system.description)
     with st.popover("Rename", icon=":material/edit:"):
-        st.text_input("Name of the model", key="name", on_change=_take, args=("name",))
-        st.text_area("Description", key="description", on_change=_take, args=("description",))
+        st.text_input("Name of the model", key="name", on_change=take, args=("name",))
+        st.text_area("Description", key="description", on_change=take, args=("description",))
 
 
-def _take(field: str) -> None:
+def take(field: str) -> None:
+    """Commits the widget that is keyed by the name of a field of the model."""
     space = workspace()
-    with space.attempt("terminals"):
-        changed = replace(space.network, **{field: st.session_state[field]})
+    with space.attempt("settings"):
+        changed = replace(space.system, **{field: st.session_state[field]})
         space.commit(changed, f"change {field.replace('_', '-')}")
 
 
@@ -92,5 +136,4 @@ def _fill_missing() -> None:
     space = workspace()
     with space.attempt("missing"):
         value = Probability.from_p(st.session_state["missing value"])
-        network = with_link_reliability(space.network, value, only_unset=True)
-        space.commit(network, "fill in reliabilities")
+        space.commit(with_gaps_filled(space.system, value), "fill in reliabilities")

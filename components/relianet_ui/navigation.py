@@ -8,6 +8,7 @@ from relianet.shipped import ROOT
 _PAGES = {
     "network": ("Network", ":material/hub:"),
     "exact": ("Exact", ":material/function:"),
+    "lifetime": ("Lifetime", ":material/hourglass_bottom:"),
 }
 
 
@@ -19,3 +20,13 @@ def page(name: str) -> StreamlitPage:
 
 def all_pages() -> list[StreamlitPage]:
     return [page(name) for name in _PAGES]
+
+
+def count_visit(chosen: StreamlitPage) -> None:
+    title, number = st.session_state.get("visit", ("", 0))
+    st.session_state.visit = chosen.title, number + (title != chosen.title)
+
+
+def visit() -> int:
+    """Changes with every page switch, even one so short that Streamlit keeps its widgets' state."""
+    return int(st.session_state.visit[1])

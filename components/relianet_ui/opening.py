@@ -6,8 +6,19 @@ from functools import cache
 
 import streamlit as st
 
-from relianet import InputError, Network, Probability, load
-from relianet.io.files import add_node_table, read_network
+from relianet import (
+    BlockDiagram,
+    Component,
+    InputError,
+    KOutOfN,
+    Network,
+    Node,
+    Probability,
+    SetSystem,
+    System,
+    load,
+)
+from relianet.io.files import add_node_table, read_system
 from relianet.io.samples import sample_files
 from relianet.model import generators
 from relianet_ui.table_rows import Scale
@@ -15,6 +26,17 @@ from relianet_ui.workspace import workspace
 
 _DIALOG = "open dialog"
 _MOST_GENERATED_LINKS = 200_000
+_THREE = tuple(Component(f"c{number}") for number in (1, 2, 3))
+_FRESH: dict[str, System] = {
+    "Network": Network(),
+    "Block diagram": BlockDiagram(
+        (Node("start", position=(0, 0)), Node("end", position=(5, 0))),
+        sources=("start",),
+        targets=("end",),
+    ),
+    "k-out-of-n system": KOutOfN(_THREE, 2),
+    "Path or cut sets": SetSystem(_THREE, (("c1", "c2"), ("c3",))),
+}
 
 
 def show_ways_to_open() -> None:
@@ -31,7 +53,7 @@ def show_ways_to_open() -> None:
     )
     st.button("Open", icon=":material/upload:", on_click=_ask_for, args=("open",))
     st.button("Generate", icon=":material/grid_on:", on_click=_ask_for, args=("generate",))
-    st.button("New", icon=":material/add:", on_click=_start_empty)
+    st.menu_button("New", _FRESH, icon=":material/add:", key="new", on_click=_start_anew)
 
 
 def show_open_dialog() -> None:
@@ -45,7 +67,7 @@ def show_open_dialog() -> None:
 
 
 @cache
-def _samples() -> dict[str, Network]:
+def _samples() -> dict[str, System]:
     return {name: load(path) for name, path in sample_files().items()}
 
 
@@ -60,11 +82,13 @@ def _open_sample() -> None:
     st.session_state.sample = None
 
 
-def _start_empty() -> None:
-    workspace().commit(Network(name="Untitled"), "start anew", refit=True)
+def _start_anew() -> None:
+    workspace().commit(
+        replace(_FRESH[st.session_state.new], name="Untitled"), "start anew", refit=True
+    )
 
 
-def _submit(label: str, make: Callable[[], Network], action: str) -> None:
+def _submit(label: str, make: Callable[[], System], action: str) -> None:
     space = workspace()
     if st.button(label, type="primary"):
         with space.attempt(_DIALOG), st.spinner("Working"):
@@ -107,13 +131,13 @@ def _open_form() -> None:
         "Links are one-way, from source to target, unless their row says otherwise"
     )
 
-    def make() -> Network:
+    def make() -> System:
         if not (links or nodes):
             raise InputError("there is nothing to open yet. Choose a file or paste some rows.")
         network = (
-            read_network(*links, directed=directed)
+            read_system(*links, directed=directed)
             if links
-            else replace(workspace().network, notes=())
+            else replace(workspace().system, notes=())
         )
         return add_node_table(network, *nodes) if nodes else network
 

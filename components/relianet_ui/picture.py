@@ -1,23 +1,23 @@
 """A network as the nodes and edges that vis-network draws, for the canvas and the HTML export."""
 
-import math
-import statistics
-from collections import defaultdict
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from collections.abc import Mapping
 from typing import Any
 
-from relianet.model.network import Link, Network, Node
-from relianet.model.probability import Probability, p_text
+from relianet.io.details import detail_text
+from relianet.model.lifetime import family_of
+from relianet.model.network import RULES, BlockDiagram, Link, Network, Node, has_value
+from relianet.model.parts import Part, System
+from relianet.model.probability import p_text
+from relianet.model.systems import components
 from relianet.wording import probability_text
+from relianet_ui.frame import MOST_LABELLED_LINKS, Frame
+from relianet_ui.sketches import Drawing
 
-MOST_NODES, MOST_LINKS = 2500, 6000
-_MOST_LABELLED_LINKS = 45
-_CANVAS_PIXELS = (800, 370)
-# The pixels of a typical link: with a label, without one, and at most.
-_LABELLED_LINK, _BARE_LINK, _LONGEST_LINK = 110, 75, 190
 _LONGEST_LABEL = 24
 # From Okabe and Ito's palette for colour-blind readers. Shapes say the same again.
 BLUE, ORANGE, _PURPLE, _GREY = "#0072B2", "#D55E00", "#CC79A7", "#8A94A0"
+_PALE, _LIGHT_ORANGE = "#CFE3F1", "#F08A3C"
 _LOOKS = {
     (False, False): ("dot", _GREY, ""),
     (True, False): ("square", BLUE, "source"),
@@ -28,101 +28,124 @@ _LOOKS = {
 Item = dict[str, Any]
 
 
-@dataclass(frozen=True)
-class Frame:
-    """Maps positions in a model's own units, with y up, to pixels with y down."""
-
-    origin: tuple[float, float] = (0.0, 0.0)
-    scale: float = _LABELLED_LINK
-
-    def to_pixels(self, x: float, y: float) -> tuple[float, float]:
-        return round((x - self.origin[0]) * self.scale), round((self.origin[1] - y) * self.scale)
-
-    def from_pixels(self, x: float, y: float) -> tuple[float, float]:
-        digits = math.ceil(math.log10(self.scale)) + 1
-        place = self.origin[0] + x / self.scale, self.origin[1] - y / self.scale
-        return round(place[0], digits), round(place[1], digits)
-
-
-def is_drawable(network: Network) -> bool:
-    return len(network.nodes) <= MOST_NODES and len(network.links) <= MOST_LINKS
-
-
-def frame_for(network: Network) -> Frame:
-    """A frame that fills the canvas, as far as that leaves room for the labels."""
-    places = {node.id: node.position for node in network.nodes if node.position}
-    if not places or not is_drawable(network):
-        return Frame()
-    origin = next(iter(places.values()))
-    pairs = [(places[link.source], places[link.target]) for link in network.links]
-    lengths = [math.dist(*pair) for pair in pairs or [(origin, p) for p in places.values()]]
-    usable = [length for length in lengths if 1e-100 < length < 1e100]
-    typical = statistics.median(usable or [1])
-    spans = [max(axis) - min(axis) for axis in zip(*places.values(), strict=True)]
-    filling = min(
-        room / max(span, typical) for room, span in zip(_CANVAS_PIXELS, spans, strict=True)
-    )
-    shortest = _LABELLED_LINK if len(network.links) <= _MOST_LABELLED_LINKS else _BARE_LINK
-    return Frame(origin, min(max(filling, shortest / typical), _LONGEST_LINK / typical))
-
-
-def node_items(network: Network, frame: Frame) -> list[Item]:
+def node_items(drawing: Drawing, frame: Frame) -> list[Item]:
+    network = drawing.network
     sources, targets = set(network.sources), set(network.targets)
-    return [
-        _node_item(node, frame, node.id in sources, node.id in targets, network.all_terminal)
-        for node in network.nodes
-    ]
+    inputs = Counter(link.target for link in network.links)
+    items = []
+    for node in network.nodes:
+        item = _node_item(node, frame, node.id in sources, node.id in targets, network.all_terminal)
+        if isinstance(network, BlockDiagram):
+            item |= _block_look(node, drawing.shows.get(node.id, node.id), inputs[node.id], item)
+        items.append(item)
+    return items
 
 
 def link_items(network: Network) -> list[Item]:
     bundles = defaultdict(list)
     for link in network.links:
         bundles[frozenset((link.source, link.target))].append(link)
-    labelled = len(network.links) <= _MOST_LABELLED_LINKS
+    labelled = len(network.links) <= MOST_LABELLED_LINKS
+    measure = RULES[network.rule.kind] if network.rule else ""
+    bare = (
+        {"label": "", "title": None, "dashes": False} if isinstance(network, BlockDiagram) else {}
+    )
     return [
-        _link_item(link, labelled) | _bend(link, index, len(bundle))
+        _link_item(link, labelled, measure) | _bend(link, index, len(bundle)) | bare
         for bundle in bundles.values()
         for index, link in enumerate(bundle)
     ]
+
+
+def mark(items: list[Item], system: System, drawing: Drawing, weights: Mapping[str, float]) -> None:
+    """Colours each component by its weight from 0 to 1, wherever it is drawn."""
+    parts = components(system)
+    by_id = {
+        f"{'l' if isinstance(parts[name], Link) else 'n'}:{parts[name].id}": weight
+        for name, weight in weights.items()
+    }
+    by_id |= {
+        f"n:{n.id}": by_id.get(f"n:{n.same_as}", 0) for n in drawing.network.nodes if n.same_as
+    }
+    if drawing.shows:
+        by_id = {f"n:{block}": weights.get(name, 0) for block, name in drawing.shows.items()}
+    for item in items:
+        if weight := by_id.get(item["id"]):
+            is_box = item.get("shape") == "box"
+            colour = _blend(
+                _PALE if is_box else _GREY, ORANGE if not is_box else _LIGHT_ORANGE, weight**0.5
+            )
+            if "from" in item:
+                item |= {"color": colour, "width": 1.8 + 5 * weight}
+            else:
+                item |= {"color": colour} | ({} if is_box else {"size": item["size"] + 6 * weight})
+
+
+def _blend(first: str, second: str, share: float) -> str:
+    channels = zip(bytes.fromhex(first[1:]), bytes.fromhex(second[1:]), strict=True)
+    return "#" + bytes(round(a + (b - a) * share) for a, b in channels).hex()
 
 
 def _node_item(node: Node, frame: Frame, is_source: bool, is_target: bool, everyone: bool) -> Item:
     shape, colour, role = _LOOKS[is_source, is_target or everyone]
     if everyone:
         role = "source" if is_source else ""
-    detail = " · ".join(filter(None, [role, _chance(node.reliability)]))
+    detail = " · ".join(filter(None, [role, _value(node)]))
     x, y = frame.to_pixels(*node.position or frame.origin)
     return {
         # The prefix keeps a name such as "constructor" from meaning something to JavaScript.
         "id": f"n:{node.id}",
         "name": node.id,
         "label": "\n".join(filter(None, [_short(node.id), detail])),
-        "title": " · ".join(filter(None, [node.id, detail])),
+        "title": " · ".join(filter(None, [node.id, role, _value(node, in_full=True)])),
         "x": x,
         "y": y,
         "shape": shape,
         "size": 13 if shape == "diamond" else 11 if role else 9,
         "color": colour,
         "reliability": p_text(node.reliability) if node.reliability else "",
+        "needs": str(node.needs),
+        "same_as": node.same_as or "",
         "isSource": is_source,
         "isTarget": is_target or everyone,
+        "role": role,
     }
 
 
-def _link_item(link: Link, labelled: bool) -> Item:
-    chance, sign = _chance(link.reliability) or "?", "→" if link.directed else "–"
+def _block_look(node: Node, name: str, inputs: int, item: Item) -> Item:
+    vote = f"{node.needs} of {inputs}" if node.needs > 1 else ""
+    value = f"= {_short(node.same_as)}" if node.same_as else _value(node)
+    is_block = bool(value) or (name and name != node.id)
+    label = "\n".join(filter(None, [_short(name), vote, value, item["role"]]))
+    title = " · ".join(filter(None, [name, vote, _value(node, in_full=True)])) or None
+    if not (is_block or vote):
+        return {"label": label, "title": title, "size": item["size"] if item["role"] else 5}
+    return {
+        "label": label,
+        "title": title,
+        "shape": "box" if is_block else "circle",
+        "color": _PALE,
+        "margin": 7,
+        "font": {"color": "#15181C", "strokeWidth": 0},
+    }
+
+
+def _link_item(link: Link, labelled: bool, measure: str) -> Item:
+    sign = "→" if link.directed else "–"
+    in_full = _value(link, in_full=True) or "?"
+    amount = f" · {detail_text(link, measure) or '?'}" if measure else ""
     return {
         "id": f"l:{link.id}",
         "name": link.id,
         "from": f"n:{link.source}",
         "to": f"n:{link.target}",
-        "label": f"{_short(link.id)}: {chance}" if labelled else "",
-        "title": f"{link.id}: {link.source} {sign} {link.target} · {chance}",
+        "label": f"{_short(link.id)}: {_value(link) or '?'}{amount}" if labelled else "",
+        "title": f"{link.id}: {link.source} {sign} {link.target} · {in_full}{amount}",
         "arrows": {"to": {"enabled": link.directed, "scaleFactor": 0.7}},
-        "dashes": link.reliability is None,
+        "dashes": not has_value(link),
         "reliability": p_text(link.reliability) if link.reliability else "",
         "directed": link.directed,
-    }
+    } | ({measure: detail_text(link, measure)} if measure else {})
 
 
 def _bend(link: Link, index: int, count: int) -> Item:
@@ -137,8 +160,19 @@ def _bend(link: Link, index: int, count: int) -> Item:
     return {"smooth": {"enabled": True, "type": turn, "roundness": abs(offset)}}
 
 
-def _chance(value: Probability | None) -> str:
-    return probability_text(value.p, value.q) if value else ""
+def _value(part: Part, *, in_full: bool = False) -> str:
+    """All that may give the part's chance, so that none of it is used unseen."""
+    chance, law = part.reliability, part.lifetime
+    return " / ".join(
+        filter(
+            None,
+            [
+                probability_text(chance.p, chance.q) if chance else "",
+                (str(law) if in_full else family_of(law)) if law else "",
+                f"mtbf {part.mtbf:g}" if part.mtbf and (in_full or not (chance or law)) else "",
+            ],
+        )
+    )
 
 
 def _short(name: str) -> str:

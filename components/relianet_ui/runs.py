@@ -8,7 +8,7 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from relianet import Network
+from relianet import System
 from relianet.compiled import is_compiling
 from relianet.progress import ProgressCallback
 from relianet_ui import messages
@@ -21,13 +21,14 @@ _PATIENCE = 0.4
 _SECONDS_BETWEEN_REDRAWS = 0.5
 
 _Value = TypeVar("_Value")
-Work = Callable[[Network, ProgressCallback], _Value]
+Work = Callable[[System, ProgressCallback], _Value]
 
 
 @dataclass(frozen=True)
 class Run(Generic[_Value]):
     job: Job[_Value]
     version: Version
+    options: object = None
 
     @property
     def is_stale(self) -> bool:
@@ -44,19 +45,21 @@ class Slot(Generic[_Value]):
         found: Run[_Value] | None = st.session_state.get(f"run {self.name}")
         return found
 
-    def start(self, work: Work[_Value], memory_gb: float, lane: Lane = LONG) -> Run[_Value]:
+    def start(
+        self, work: Work[_Value], memory_gb: float, lane: Lane = LONG, options: object = None
+    ) -> Run[_Value]:
         if earlier := self.latest():
             earlier.job.cancel()
         version = workspace().current
-        job = Job(lambda progress: work(version.network, progress), memory_gb, _attendance())
-        run = st.session_state[f"run {self.name}"] = Run(lane.start(job), version)
+        job = Job(lambda progress: work(version.system, progress), memory_gb, _attendance())
+        run = st.session_state[f"run {self.name}"] = Run(lane.start(job), version, options)
         return run
 
-    def keep_fresh(self, work: Work[_Value]) -> Run[_Value]:
-        """The run for the current model. Quick work starts by itself."""
+    def keep_fresh(self, work: Work[_Value], options: object = None) -> Run[_Value]:
+        """The run for the current model and options. Quick work starts by itself."""
         run = self.latest()
-        if run is None or run.is_stale or run.job.state == "cancelled":
-            run = self.start(work, QUICK_MEMORY_GB, QUICK)
+        if run is None or run.is_stale or run.options != options or run.job.state == "cancelled":
+            run = self.start(work, QUICK_MEMORY_GB, QUICK, options)
             run.job.wait(_PATIENCE)
         return run
 
@@ -93,6 +96,8 @@ def show_failure(job: Job[_Value]) -> None:
 
 
 def _status(job: Job[_Value]) -> str:
+    if job.is_cancelling:
+        return "Cancelling"
     if job.state == "waiting":
         return "Waiting for other work on this server to end"
     if is_compiling():

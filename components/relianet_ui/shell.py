@@ -8,15 +8,18 @@ from relianet_ui import messages
 from relianet_ui.assets import asset
 from relianet_ui.browser_copy import keep_in_browser, warn_about_browser_copy
 from relianet_ui.canvas import load_drawing_library
-from relianet_ui.navigation import all_pages
+from relianet_ui.handover import hand_over_requested_file
+from relianet_ui.navigation import all_pages, count_visit
 
 st.set_page_config(page_title="Relianet", page_icon=asset("icon.svg"), layout="wide")
 st.logo(asset("logo.svg"))
 chosen = st.navigation(all_pages(), position="top")
+count_visit(chosen)
 with st.container(key="unseen"):
     st.html(f"<style>{asset('shell.css')}</style>")
     load_drawing_library()
     keep_in_browser()
+    hand_over_requested_file()
 # One container, whether it holds warnings or not, so that the page below is not mounted anew.
 with st.container(key="shell-warnings"):
     warn_about_browser_copy()

@@ -1,19 +1,33 @@
-"""The rows of the editable tables, and the network that edited rows describe."""
+"""The rows of the editable tables, and the system that edited rows describe."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
 
-from relianet import InputError, Link, Network, Node, Probability
-from relianet.errors import located
+from relianet import Component, InputError, Link, Network, Node, Probability, SetSystem
+from relianet.io.columns import is_directed_in
+from relianet.io.details import OF_ANY_PART, OF_BLOCKS, OF_LINKS, detail_text, details_in
 from relianet.model.edits import with_nodes_renamed, without
 from relianet.model.network import fresh_link_ids
+from relianet.model.parts import Part
 from relianet.model.probability import p_text, q_text
+from relianet.model.structures import ListedSystem
+from relianet.wording import quoted
 
 Row = dict[str, Any]
 # The place of a row before the edits (None for an added one), and its changed cells.
 Edit = tuple[int | None, Row]
 ATTRIBUTE = "attribute "
+
+
+_MOST_BAD_ROWS = 20
+
+_Edited = TypeVar("_Edited")
+
+
+class _RowError(InputError):
+    number = 0
 
 
 @dataclass(frozen=True)
@@ -37,13 +51,17 @@ class Scale:
 
 def link_row(link: Link, scale: Scale) -> Row:
     ends = {"source": link.source, "target": link.target}
-    return _shared_cells(link, scale) | ends | {"directed": link.directed}
+    return (
+        _shared_cells(link, scale, OF_LINKS)
+        | ends
+        | {"directed": "one-way" if link.directed else "two-way"}
+    )
 
 
 def node_rows(network: Network, scale: Scale) -> list[Row]:
     sources, targets = set(network.sources), set(network.targets)
     return [
-        _shared_cells(node, scale)
+        _shared_cells(node, scale, OF_BLOCKS)
         | {"is_source": node.id in sources, "is_target": node.id in targets}
         for node in network.nodes
     ]
@@ -59,6 +77,20 @@ def edits_in(changes: Mapping[str, Any], size: int) -> list[Edit]:
     return kept + [(None, row) for row in changes["added_rows"]]
 
 
+def with_good_edits(
+    apply: Callable[[list[Edit]], _Edited], edits: list[Edit]
+) -> tuple[_Edited, list[InputError]]:
+    """Applies the edits of all rows but the bad ones, and gives those rows' errors."""
+    edits, errors = list(edits), list[InputError]()
+    while len(errors) <= _MOST_BAD_ROWS:
+        try:
+            return apply(edits), errors
+        except _RowError as error:
+            errors.append(error)
+            edits[error.number - 1] = edits[error.number - 1][0], {}
+    raise errors[0]
+
+
 def with_link_edits(network: Network, edits: list[Edit], scale: Scale) -> tuple[Network, list[int]]:
     """The edited network, and the numbers of added rows that still lack an end."""
     fresh = fresh_link_ids({k.id for k in network.links} | {_text(row, "id") for _, row in edits})
@@ -72,7 +104,7 @@ def with_link_edits(network: Network, edits: list[Edit], scale: Scale) -> tuple[
         if index is None and not (source and target):
             unfinished += [number] * any(row.values())
             continue
-        with located(f"row {number}"):
+        with _in_row(number):
             if not (source and target):
                 raise InputError("a link needs both ends. Fill them in, or delete the row.")
             links.append(
@@ -81,8 +113,9 @@ def with_link_edits(network: Network, edits: list[Edit], scale: Scale) -> tuple[
                     source,
                     target,
                     scale.read(_text(row, "chance")),
-                    directed=bool(row.get("directed")),
+                    directed=bool(is_directed_in({"directed": _text(row, "directed")})),
                     attributes=_attributes(row),
+                    **details_in(row, OF_LINKS),
                 )
             )
     nodes = {node.id: node for node in network.nodes}
@@ -102,26 +135,87 @@ def with_node_edits(network: Network, edits: list[Edit], scale: Scale) -> tuple[
         if not (old or name):
             unfinished += [number] * any(row.values())
             continue
-        with located(f"row {number}"):
+        with _in_row(number):
             chance, place = scale.read(_text(row, "chance")), old.position if old else None
-            nodes.append(Node(name, chance, position=place, attributes=_attributes(row)))
+            nodes.append(
+                Node(
+                    name,
+                    chance,
+                    position=place,
+                    attributes=_attributes(row),
+                    **details_in(row, OF_BLOCKS),
+                )
+            )
         if old:
             new_names[old.id] = name
         sources += [name] * bool(row.get("is_source"))
         targets += [name] * bool(row.get("is_target"))
     deleted = [node.id for node in network.nodes if node.id not in new_names]
+    for node in nodes:
+        if node.same_as in deleted:
+            raise InputError(
+                f"block {quoted(node.id)} is the same as a deleted one. Change it first."
+            )
+    nodes = [
+        replace(n, same_as=new_names.get(n.same_as, n.same_as)) if n.same_as else n for n in nodes
+    ]
     renamed = with_nodes_renamed(without(network, deleted), new_names)
     edited = replace(renamed, nodes=tuple(nodes), sources=tuple(sources), targets=tuple(targets))
     return edited, unfinished
+
+
+def component_rows(system: ListedSystem, scale: Scale) -> list[Row]:
+    return [_shared_cells(component, scale, OF_ANY_PART) for component in system.components]
+
+
+def with_component_edits(
+    system: ListedSystem, edits: list[Edit], scale: Scale
+) -> tuple[ListedSystem, list[int]]:
+    """The edited system, and the numbers of added rows that still lack a name."""
+    rows, unfinished, parts, new_names = component_rows(system, scale), [], [], {}
+    for number, (index, changed) in enumerate(edits, start=1):
+        row = changed if index is None else rows[index] | changed
+        if index is None and not _text(row, "id"):
+            unfinished += [number] * any(row.values())
+            continue
+        with _in_row(number):
+            chance, details = scale.read(_text(row, "chance")), details_in(row, OF_ANY_PART)
+            parts.append(
+                Component(_text(row, "id"), chance, attributes=_attributes(row), **details)
+            )
+        if index is not None:
+            new_names[rows[index]["id"]] = parts[-1].id
+    if not isinstance(system, SetSystem):
+        return replace(system, components=tuple(parts)), unfinished
+    for name in {name for names in system.sets for name in names} - new_names.keys():
+        raise InputError(
+            f"{quoted(name)} is in a set. Take it out of the sets before you delete it."
+        )
+    sets = tuple(tuple(new_names[name] for name in names) for names in system.sets)
+    return replace(system, components=tuple(parts), sets=sets), unfinished
 
 
 def attribute_keys(rows: Iterable[Row]) -> list[str]:
     return list(dict.fromkeys(key for row in rows for key in row if key.startswith(ATTRIBUTE)))
 
 
-def _shared_cells(item: Node | Link, scale: Scale) -> Row:
+@contextmanager
+def _in_row(number: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as cause:
+        error = _RowError(f"row {number}: {cause}")
+        error.number = number
+        raise error from None
+
+
+def _shared_cells(item: Part, scale: Scale, details: tuple[str, ...]) -> Row:
     attributes = {ATTRIBUTE + key: value for key, value in item.attributes.items()}
-    return {"id": item.id, "chance": scale.text(item.reliability)} | attributes
+    return (
+        {"id": item.id, "chance": scale.text(item.reliability)}
+        | {key: detail_text(item, key) for key in details}
+        | attributes
+    )
 
 
 def _text(row: Row, key: str) -> str:

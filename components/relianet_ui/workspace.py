@@ -4,25 +4,29 @@ import secrets
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
+from operator import attrgetter
 
 import streamlit as st
 
-from relianet import InputError, Network, load
+from relianet import InputError, Network, System, load
 from relianet.model.layout import laid_out
 from relianet_ui import messages
-from relianet_ui.picture import Frame, frame_for, is_drawable
+from relianet_ui.frame import Frame, frame_for, is_drawable
+from relianet_ui.sketches import Drawing, drawing_of
 
 _FIRST_SAMPLE = "bridge"
 _MOST_UNDO_STEPS = 200
+_FOR_SHOW = ("name", "description", "notes", "position", "attributes")
 
 
 @dataclass(frozen=True)
 class Version:
     """The model after an `action`. The canvas fits itself to it whenever `view` changes."""
 
-    network: Network
+    system: System
+    drawing: Drawing
     action: str
     frame: Frame
     view: int
@@ -30,44 +34,59 @@ class Version:
     @cached_property
     def substance(self) -> object:
         """Equal for two versions that only look different, so that an answer holds for both."""
-        network = self.network
-        return (
-            [(node.id, node.reliability) for node in network.nodes],
-            [(k.id, k.source, k.target, k.directed, k.reliability) for k in network.links],
-            (network.sources, network.targets, network.all_terminal),
-        )
+        system, found = self.system, list[object]([type(self.system)])
+        for name in _names_that_matter(type(system)):
+            value = getattr(system, name)
+            if name in ("nodes", "links", "components") and value:
+                value = list(map(attrgetter(*_names_that_matter(type(value[0]))), value))
+            found.append(value)
+        return found
+
+
+def _names_that_matter(kind: type) -> list[str]:
+    return [field.name for field in fields(kind) if field.name not in _FOR_SHOW]
 
 
 class Workspace:
-    def __init__(self, network: Network) -> None:
+    def __init__(self, system: System) -> None:
         # After a restart of the server, a tab may still send what was meant for the old workspace.
         self.token = secrets.token_hex(8)
         self.revision = 0
-        self.current = Version(network, "", frame_for(network), 0)
+        drawing = drawing_of(system)
+        self.current = Version(system, drawing, "", frame_for(drawing.network), 0)
         self.past: deque[Version] = deque(maxlen=_MOST_UNDO_STEPS)
         self.future: list[Version] = []
         self.problems: dict[str, str] = {}
 
     @property
-    def network(self) -> Network:
-        return self.current.network
+    def system(self) -> System:
+        return self.current.system
 
-    def commit(self, network: Network, action: str, *, refit: bool = False) -> None:
+    @property
+    def network(self) -> Network:
+        """For controls that only a network has. One may still report after the kind has changed."""
+        if not isinstance(self.system, Network):
+            raise InputError("the model changed while you were editing. Try again.")
+        return self.system
+
+    def commit(self, system: System, action: str, *, refit: bool = False) -> None:
         """Make a changed model the current one. Nodes that lack a position get one."""
-        if is_drawable(network):
-            refit = refit or not any(
-                node.position for node in network.nodes[:1] + self.network.nodes[:1]
-            )
-            network = laid_out(network)
-        if (network, network.notes) == (self.network, self.network.notes):
-            return
         before = self.current
-        frame, view = (
-            (frame_for(network), self.revision + 1) if refit else (before.frame, before.view)
-        )
+        if isinstance(system, Network) and is_drawable(system):
+            firsts = system.nodes[:1] + before.drawing.network.nodes[:1]
+            refit = refit or not (
+                any(node.position for node in firsts) and is_drawable(before.drawing.network)
+            )
+            system = laid_out(system)
+        if (system, system.notes) == (self.system, self.system.notes):
+            return
+        drawing = drawing_of(system)
+        frame, view = before.frame, before.view
+        if refit or not isinstance(system, Network):
+            frame, view = frame_for(drawing.network), self.revision + 1
         self.past.append(before)
         self.future.clear()
-        self._go_to(Version(network, action, frame, view))
+        self._go_to(Version(system, drawing, action, frame, view))
 
     def undo(self) -> None:
         if self.past:

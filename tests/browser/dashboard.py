@@ -20,6 +20,10 @@ class Dashboard:
             self.canvas.get_by_role("button", name=name, exact=True)
         ).first.click()
 
+    def start_new(self, kind):
+        self.press("New")
+        self.page.get_by_role("menuitem", name=kind).click()
+
     def go_to(self, title):
         self.page.get_by_test_id("stTopNavLink").filter(has_text=title).click()
 

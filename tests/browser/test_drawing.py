@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 
 def test_draw_a_bridge_read_its_reliability_and_download_it(tab):
-    tab.press("New")
+    tab.start_new("Network")
     tab.expect_text("The network is empty")
     tab.settle()
     s, a, b, t = (tab.spot(*xy) for xy in [(200, 230), (420, 100), (420, 360), (640, 230)])
@@ -111,3 +111,31 @@ def test_a_thousand_nodes_can_be_edited(tab):
     tab.expect_text("1,000 nodes, 1,936 links")
     added = tab.saved()["links"][-1]
     assert (added["source"], added["target"]) == ("1", "1000")
+
+
+def test_draw_a_block_diagram_with_a_vote_and_a_shared_component(tab):
+    tab.start_new("Block diagram")
+    tab.expect_text("Reliability of new blocks")
+    start, end = tab.node("start"), tab.node("end")
+    for height in (90, 230, 370):
+        tab.drag(start, tab.spot(470, height))
+        tab.drag(tab.spot(470, height), end)
+    tab.expect_reliability("0.999")
+    tab.click(end)
+    tab.enter("Needs", "2")
+    tab.expect_reliability("0.972")
+    tab.click(tab.node("B2"))
+    tab.canvas.locator("select").select_option("B1")
+    tab.expect_reliability("0.9")
+
+
+def test_click_on_a_cut_shows_it_in_the_picture(tab):
+    tab.go_to("Exact")
+    tab.page.get_by_text("Paths and cuts").click()
+    tab.expect_text("4 minimal cuts")
+    marked = "document.querySelector('.rn-canvas').canvas.view.links.get({filter: k => k.width})"
+    tab.page.wait_for_function(f"{marked}.map(link => link.name).sort().join() == 'x1,x2'")
+    box = tab.page.get_by_test_id("stDataFrame").bounding_box()
+    tab.page.mouse.click(box["x"] + 60, box["y"] + 35 * 3 + 18, delay=50)
+    tab.page.wait_for_function(f"{marked}.map(link => link.name).sort().join() == 'x1,x3,x5'")
+    assert "x2, x3, x4" in tab.download("Download cuts CSV")

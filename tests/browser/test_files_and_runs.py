@@ -22,7 +22,7 @@ def test_model_survives_a_page_switch_and_a_refresh_in_each_tab(tab, new_tab):
 
     other = new_tab()
     other.expect_reliability("0.9639")
-    other.press("New")
+    other.start_new("Network")
     other.expect_text("The network is empty")
     tab.page.reload()
     tab.expect_reliability("0.9639")
@@ -36,7 +36,7 @@ def test_saved_model_reopens_and_a_bad_file_changes_nothing(tab):
     tab.expect_text('bad.csv: line 2: the reliability "2" is outside')
     tab.page.keyboard.press("Escape")
     assert tab.saved() == saved
-    tab.press("New")
+    tab.start_new("Network")
     tab.expect_text("The network is empty")
     tab.upload("bridge.json", json.dumps(saved))
     tab.expect_reliability("0.97848")
@@ -46,7 +46,7 @@ def test_saved_model_reopens_and_a_bad_file_changes_nothing(tab):
 def test_names_stay_text_on_pages_and_in_exports(tab, tmp_path):
     tab.upload("<i>a.csv", LINKS)
     tab.expect_text("No reliability is given for 5 links")
-    tab.page.get_by_label("Reliability of these links").fill("0.5")
+    tab.page.get_by_label("Reliability of these").fill("0.5")
     tab.press("Use it")
     tab.expect_text("no source and no target")
     for name, role in (("<b>x</b>", "Source"), ("![x](y)", "Target")):
@@ -106,3 +106,34 @@ def test_bounds_narrow_in_view_and_outlive_cancelling(tab):
     tab.expect_text("certain to lie within these bounds")
     last = list(csv.DictReader(io.StringIO(tab.download("Download convergence CSV"))))[-1]
     assert float(last["reliability_low"]) <= 0.9756616304 <= float(last["reliability_high"])
+
+
+def test_save_waits_for_the_edit_that_its_click_ends(tab):
+    for digits in ("0.11", "0.22", "0.33"):
+        tab.click(tab.between("a", "b"))
+        tab.field("Reliability").fill(digits)
+        assert json.loads(tab.download("Save"))["links"][2]["reliability"] == float(digits)
+
+
+def test_replaced_model_comes_back_by_keyboard_even_after_a_refresh(tab):
+    tab.click(tab.between("a", "b"))
+    tab.press("Delete")
+    tab.expect_reliability("0.9639")
+    tab.start_new("Network")
+    tab.expect_text("The network is empty")
+    tab.settle()
+    tab.page.reload()
+    tab.expect_text("The network is empty")
+    tab.settle()
+    tab.page.keyboard.press("ControlOrMeta+z")
+    tab.expect_reliability("0.9639")
+
+
+def test_enter_picks_one_target_and_not_every_match(tab):
+    tab.generate_grid(5, 5)
+    tab.settle()
+    tab.page.locator(".st-key-targets input").fill("2")
+    tab.page.get_by_role("option").first.wait_for()
+    tab.page.keyboard.press("Enter")
+    tab.page.keyboard.press("Escape")
+    assert tab.saved()["targets"] == ["25", "2"]

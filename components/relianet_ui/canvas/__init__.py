@@ -1,5 +1,6 @@
 """The canvas. Python owns the model: the browser sends numbered commands and gets a picture."""
 
+from collections.abc import Mapping
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -7,10 +8,13 @@ from typing import Any
 
 import streamlit as st
 
+from relianet import BlockDiagram, Network
+from relianet.model.network import RULES
 from relianet_ui import messages
 from relianet_ui.assets import asset
 from relianet_ui.canvas.commands import carry_out
-from relianet_ui.picture import MOST_LINKS, MOST_NODES, is_drawable, link_items, node_items
+from relianet_ui.frame import MOST_LINKS, MOST_NODES, is_drawable
+from relianet_ui.picture import link_items, mark, node_items
 from relianet_ui.workspace import Version, workspace
 
 _EDITOR = "canvas"
@@ -24,9 +28,12 @@ def load_drawing_library() -> None:
 
 def network_editor() -> None:
     space = workspace()
-    if not is_drawable(space.network):
-        _say_too_large()
-        st.button("Undo", on_click=space.undo, disabled=not space.past, icon=":material/undo:")
+    network = space.system
+    if not (isinstance(network, Network) and is_drawable(network)):
+        network_picture(space.current)
+        with st.container(horizontal=True):
+            st.button("Undo", on_click=space.undo, disabled=not space.past)
+            st.button("Redo", on_click=space.redo, disabled=not space.future)
         return
     editing = {
         "token": space.token,
@@ -34,19 +41,30 @@ def network_editor() -> None:
         "undo": space.current.action if space.past else "",
         "redo": space.future[-1].action if space.future else "",
         "problem": space.problems.get(_EDITOR, ""),
-        "allTerminal": space.network.all_terminal,
+        "allTerminal": network.all_terminal,
+        "blocks": isinstance(network, BlockDiagram),
+        "measure": RULES[network.rule.kind] if network.rule else "",
     }
-    _mount(space.current, _EDITOR, 470, editing)
+    _mount(space.current, _EDITOR, 470, editing, {})
 
 
-def network_picture(version: Version) -> None:
-    if is_drawable(version.network):
-        _mount(version, "picture", 420, None)
+def network_picture(version: Version, weights: Mapping[str, float] | None = None) -> None:
+    """`weights` colours components, from 0 for not at all to 1."""
+    if is_drawable(version.drawing.network):
+        _mount(version, "picture", 420, None, weights or {})
     else:
         _say_too_large()
 
 
-def _mount(version: Version, key: str, height: int, editing: dict[str, Any] | None) -> None:
+def _mount(
+    version: Version,
+    key: str,
+    height: int,
+    editing: dict[str, Any] | None,
+    weights: Mapping[str, float],
+) -> None:
+    nodes, links = node_items(version.drawing, version.frame), link_items(version.drawing.network)
+    mark(nodes + links, version.system, version.drawing, weights)
     st.components.v2.component(
         "relianet_canvas",
         html=asset("canvas/canvas.html"),
@@ -57,8 +75,8 @@ def _mount(version: Version, key: str, height: int, editing: dict[str, Any] | No
     )(
         key=key,
         data={
-            "nodes": node_items(version.network, version.frame),
-            "links": link_items(version.network),
+            "nodes": nodes,
+            "links": links,
             "view": f"{workspace().token} {version.view}",
             "height": height,
             "editing": editing,

@@ -4,10 +4,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from relianet import InputError, Link, Network, Node, Probability
+from relianet import BlockDiagram, InputError, Link, Network, Node, Probability
+from relianet.io.details import read_detail
 from relianet.model.edits import with_node_reliability, with_nodes_renamed, without
 from relianet.model.layout import laid_out
-from relianet_ui.picture import Frame
+from relianet.model.systems import with_chance
+from relianet_ui.frame import Frame
 from relianet_ui.workspace import Workspace
 
 Command = dict[str, Any]
@@ -39,7 +41,13 @@ def _chance(text: str) -> Probability | None:
 def _add(network: Network, command: Command, frame: Frame) -> Network:
     nodes, links = network.nodes, network.links
     if node := command.get("node"):
-        nodes += (Node(node["name"], position=frame.from_pixels(node["x"], node["y"])),)
+        nodes += (
+            Node(
+                node["name"],
+                _chance(node["reliability"]),
+                position=frame.from_pixels(node["x"], node["y"]),
+            ),
+        )
     if link := command.get("link"):
         links += (Link(link["name"], link["from"], link["to"], _chance(link["reliability"])),)
     return replace(network, nodes=nodes, links=links)
@@ -67,7 +75,25 @@ def _rename(network: Network, command: Command, _: Frame) -> Network:
 def _set_reliability(network: Network, command: Command, _: Frame) -> Network:
     value = _chance(command["value"])
     network = with_node_reliability(network, value, command["nodes"])
+    if isinstance(network, BlockDiagram):
+        return network
     return _with_links(network, command, lambda link: replace(link, reliability=value))
+
+
+def _set_detail(network: Network, command: Command, _: Frame) -> Network:
+    key, chosen = command["key"], set(command["nodes"])
+    change = {key: read_detail(key, command["value"])}
+    if key in ("capacity", "cost"):
+        return _with_links(network, command, lambda link: replace(link, **change))
+
+    def changed(node: Node) -> Node:
+        if key == "same_as" and change[key] == node.id:
+            return node
+        # A block that stands for another has no values of its own.
+        bare: Node = with_chance(node, None) if key == "same_as" and change[key] else node
+        return replace(bare, **change)
+
+    return replace(network, nodes=tuple(changed(n) if n.id in chosen else n for n in network.nodes))
 
 
 def _set_role(network: Network, command: Command, _: Frame) -> Network:
@@ -97,6 +123,7 @@ _EDITS = {
     "delete": _delete,
     "rename": _rename,
     "set reliability": _set_reliability,
+    "set detail": _set_detail,
     "set role": _set_role,
     "set direction": _set_direction,
     "reverse": _reverse,

@@ -4,7 +4,7 @@ const GRAB_PIXELS = 14;
 /** Turns the mouse and the keys into commands, and shows their effect before Python confirms it. */
 class Editor {
   constructor(parts, view) {
-    Object.assign(this, { parts, view, network: view.network, outbox: new Outbox() });
+    Object.assign(this, { parts, view, network: view.network, outbox: new Outbox(), model: {} });
     this.inspector = new Inspector(parts, this);
     this.network.setOptions({ interaction: { selectable: true, multiselect: true } });
     for (const action of ["undo", "redo", "layout"]) parts[action].onclick = () => this.send({ action });
@@ -13,6 +13,13 @@ class Editor {
     parts.newReliability.value = Editor.newReliability;
     parts.newReliability.oninput = ({ target }) => (Editor.newReliability = target.value);
     parts.root.onkeydown = (event) => this.pressed(event);
+    // Undo and redo work wherever no text is being typed.
+    const anywhere = (event) => {
+      if (!parts.root.isConnected) return document.removeEventListener("keydown", anywhere);
+      const isUndo = (event.ctrlKey || event.metaKey) && ["z", "y"].includes(event.key.toLowerCase());
+      if (isUndo && !event.target.closest(".rn-canvas, textarea, [role=dialog]")) this.pressed(event);
+    };
+    document.addEventListener("keydown", anywhere);
     parts.surface.addEventListener("pointerdown", (event) => this.pointerDown(event), true);
     this.network.on("click", (event) => this.clicked(event));
     parts.surface.ondblclick = () => parts.nameField.hidden || parts.name.select();
@@ -35,7 +42,7 @@ class Editor {
     const { parts, view, latest } = this;
     const { nodes, links } = this.names();
     this.latest = null;
-    this.allTerminal = latest.editing.allTerminal;
+    this.model = latest.editing;
     this.network.unselectAll();
     view.show(latest);
     this.select(
@@ -85,7 +92,7 @@ class Editor {
   }
 
   inspect() {
-    this.inspector.show(this.selection(), this.tool, this.allTerminal);
+    this.inspector.show(this.selection(), this.tool, this.model);
   }
 
   /** Sends a command about the selection, and notes `fields` on it meanwhile. */
@@ -132,16 +139,18 @@ class Editor {
   add({ place, from, to }) {
     const { nodes, links } = this.view;
     const command = { action: "add" };
+    const { blocks } = this.model;
+    const given = this.parts.newReliability.value;
     if (place) {
-      const name = this.freshName(nodes, "n:", "n");
-      command.node = { name, ...this.network.DOMtoCanvas(place) };
+      const name = this.freshName(nodes, "n:", blocks ? "B" : "n");
+      command.node = { name, reliability: blocks ? given : "", ...this.network.DOMtoCanvas(place) };
       to = `n:${name}`;
-      nodes.add({ ...command.node, id: to, label: name, shape: "dot", size: 9, color: "#8A94A0", reliability: "" });
+      nodes.add({ ...command.node, id: to, label: name, shape: "dot", size: 9, color: "#8A94A0" });
       this.view.touch(to);
     }
     if (from) {
       const name = this.freshName(links, "l:", "x");
-      const reliability = this.parts.newReliability.value;
+      const reliability = blocks ? "" : given;
       command.link = { name, from: nodes.get(from).name, to: nodes.get(to).name, reliability };
       links.add({ id: `l:${name}`, name, from, to, reliability });
       this.view.touch(`l:${name}`);
@@ -162,7 +171,7 @@ class Editor {
       const distance = Math.hypot(node.x - x, node.y - y);
       if (distance <= reach) [nearest, reach] = [id, distance];
     }
-    return nearest;
+    return nearest ?? this.network.getNodeAt(place);
   }
 
   pointerDown(event) {
@@ -227,7 +236,7 @@ class Editor {
   }
 
   pressed(event) {
-    if (event.target.matches("input:not([type=checkbox])")) return;
+    if (event.target.matches("select, input:not([type=checkbox])")) return;
     const key = event.key.toLowerCase();
     const actions =
       event.ctrlKey || event.metaKey

@@ -3,6 +3,8 @@ const HINTS = {
   move: "Drag nodes to move them. Shift-drag or Ctrl-click selects several.",
 };
 
+const DETAILS = ["capacity", "cost", "needs", "same_as"];
+
 /** The bar below the canvas, which shows and edits what is selected. */
 class Inspector {
   constructor(parts, editor) {
@@ -13,9 +15,12 @@ class Inspector {
     on("source", ({ checked: value }) => editor.change("set role", { role: "sources", value }, { isSource: value }));
     on("target", ({ checked: value }) => editor.change("set role", { role: "targets", value }, { isTarget: value }));
     on("oneWay", ({ checked: value }) => editor.change("set direction", { value }, { directed: value }));
+    for (const key of DETAILS) {
+      on(key, ({ value }) => editor.change("set detail", { key, value }, { [key]: value }));
+    }
     parts.reverse.onclick = () => editor.change("reverse");
     parts.remove.onclick = () => editor.remove();
-    for (const field of [parts.name, parts.reliability]) {
+    for (const field of [parts.name, parts.reliability, parts.capacity, parts.cost, parts.needs]) {
       field.onkeydown = ({ key }) => {
         if (key === "Escape") field.value = field.dataset.shown;
         if (key === "Enter" || key === "Escape") editor.view.focus();
@@ -23,16 +28,20 @@ class Inspector {
     }
   }
 
-  show({ nodes, links }, tool, allTerminal) {
+  show({ nodes, links }, tool, { allTerminal, blocks, measure }) {
     const { parts } = this;
     const items = [...nodes, ...links];
     const visible = {
       hint: items.length !== 1,
       nameField: items.length === 1,
-      reliabilityField: items.length,
+      reliabilityField: blocks ? nodes.some((node) => !node.same_as) : items.length,
+      capacityField: links.length && measure === "capacity",
+      costField: links.length && measure === "cost",
+      needsField: blocks && nodes.length,
+      same_asField: blocks && nodes.length,
       sourceField: nodes.length,
       targetField: nodes.length,
-      oneWayField: links.length,
+      oneWayField: !blocks && links.length,
       reverse: links.some((link) => link.directed),
       remove: items.length,
     };
@@ -43,10 +52,23 @@ class Inspector {
     this.fill(parts.name, items[0]?.name ?? "");
     this.fill(parts.reliability, values.size === 1 ? items[0].reliability : "");
     parts.reliability.placeholder = values.size > 1 ? "mixed" : links.length ? "not set" : "never fails";
+    if (visible.same_asField) this.offerBlocks(nodes);
+    for (const key of DETAILS) {
+      const details = new Set(items.map((item) => item[key]).filter((value) => value !== undefined));
+      this.fill(parts[key], details.size === 1 ? [...details][0] : "");
+    }
+    parts.newLabel.textContent = `Reliability of new ${blocks ? "blocks" : "links"}`;
     this.tick(parts.source, nodes.map((node) => node.isSource));
     this.tick(parts.target, nodes.map((node) => node.isTarget));
     this.tick(parts.oneWay, links.map((link) => link.directed));
     parts.target.disabled = allTerminal;
+  }
+
+  offerBlocks(selected) {
+    const isOffered = (node) => !node.same_as && !selected.some(({ id }) => id === node.id);
+    const names = this.editor.view.nodes.get({ filter: isOffered }).map(({ name }) => name);
+    this.parts.same_as.replaceChildren(new Option("–", ""), ...names.map((name) => new Option(name, name)));
+    this.parts.same_as.dataset.shown = "";
   }
 
   fill(field, value) {

@@ -91,7 +91,11 @@ class View {
       if (terminals.length <= MOST_RINGS) terminals.forEach(({ id, color }) => ring(id, color, 8 / scale));
     }
     const selected = this.network.getSelectedNodes().filter((id) => this.nodes.get(id));
-    selected.forEach((id) => ring(id, this.accent, Math.max(18, 5 / scale)));
+    selected.forEach((id) => {
+      const { left, right } = this.network.getBoundingBox(id);
+      const isLarge = ["box", "circle"].includes(this.nodes.get(id).shape);
+      ring(id, this.accent, Math.max(isLarge ? (right - left) / 2 + 8 : 18, 5 / scale));
+    });
   }
 
   fit() {

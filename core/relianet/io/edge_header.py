@@ -91,6 +91,8 @@ def _is_unusual_header(data: list[Row]) -> bool:
         return False
     if any(len(name) > 1 and simplified(name) in ("id", "reliability") for name in first.cells):
         return True
+    if meanings_in(first.cells[2:], LINK_COLUMNS) & {"reliability", "failure_probability"}:
+        return True
     return not _names_recur(first, data) and any(
         rest and all(is_number(cell) for row in rest for cell in row.cells[index:][:1] or [""])
         for index in range(first.width)

@@ -147,10 +147,14 @@ def _names(given: Names, network: Network) -> tuple[str, ...]:
 def _with_terminals(
     network: Network, sources: Names | None, targets: Names | None, all_terminal: bool
 ) -> Network:
-    if sources is not None:
-        network = replace(network, sources=_names(sources, network))
-    if targets is not None:
-        network = replace(network, targets=_names(targets, network), all_terminal=False)
+    try:
+        if sources is not None:
+            network = replace(network, sources=_names(sources, network))
+        if targets is not None:
+            network = replace(network, targets=_names(targets, network), all_terminal=False)
+    except InputError as error:
+        # A name is often missing because the file was not read as its author meant.
+        raise InputError(" ".join([str(error), *network.notes])) from None
     return replace(network, all_terminal=True) if all_terminal else network
 
 

@@ -13,12 +13,14 @@ from relianet.io.columns import (
     meanings_in,
     reliability_in,
 )
-from relianet.io.details import OF_BLOCKS, detail_text, details_in, details_used
+from relianet.io.details import OF_ANY_PART, OF_BLOCKS, detail_text, details_in, details_used
 from relianet.io.edge_list import attribute_cell, attribute_columns, reliability_cell
 from relianet.io.rows import split_rows
 from relianet.io.spreadsheet import csv_bytes
 from relianet.io.table import Record, Table
 from relianet.model.network import Network, Node, has_value
+from relianet.model.parts import System
+from relianet.model.systems import components
 from relianet.wording import listed, quoted
 
 _ROLES = {"source": "source", "target": "target", "sink": "target"}
@@ -78,6 +80,17 @@ def node_table_csv(network: Network) -> bytes:
                 *(attribute_cell(node.attributes.get(key, "")) for key in extra),
             ]
             for node in network.nodes
+        ),
+    )
+
+
+def components_csv(system: System) -> bytes:
+    return csv_bytes(
+        ["id", "reliability", *OF_ANY_PART],
+        (
+            [name, reliability_cell(part.reliability)]
+            + [attribute_cell(detail_text(part, key)) for key in OF_ANY_PART]
+            for name, part in components(system).items()
         ),
     )
 

@@ -1,15 +1,16 @@
 """Positions for drawing: distances on the page follow distances in the network.
 
 This is stress majorization, started from classical scaling.
-networkx's Kamada–Kawai layout has the same aim, but takes over ten times as long at 1,000 nodes.
+networkx's Kamada–Kawai layout has the same aim, but cannot keep given positions.
 """
 
 from dataclasses import replace
 
+import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
-from relianet.model.network import Network
+from relianet.model.network import BlockDiagram, Network
 
 _Array = NDArray[np.float32]
 _PIVOTS = 50
@@ -22,6 +23,8 @@ def laid_out(network: Network, *, keep: bool = True) -> Network:
     fixed = np.array([keep and node.position is not None for node in network.nodes], np.bool_)
     if fixed.all():
         return network
+    if isinstance(network, BlockDiagram) and not fixed.any():
+        return _left_to_right(network)
     distances = _distances(network)
     jitter = np.random.default_rng(0).normal(scale=0.1, size=(len(fixed), 2))
     if fixed.any():
@@ -38,6 +41,23 @@ def laid_out(network: Network, *, keep: bool = True) -> Network:
         for node, stays, (x, y) in zip(network.nodes, fixed, places.tolist(), strict=True)
     )
     return replace(network, nodes=tuple(nodes))
+
+
+def _left_to_right(diagram: BlockDiagram) -> Network:
+    """Each block stands right of its inputs, and as level with them as its column allows."""
+    graph: nx.DiGraph[str] = nx.DiGraph()
+    graph.add_nodes_from(node.id for node in diagram.nodes)
+    graph.add_edges_from((link.source, link.target) for link in diagram.links)
+    groups, places = nx.condensation(graph), dict[str, tuple[float, float]]()
+    for column, generation in enumerate(nx.topological_generations(groups)):
+        heights = {
+            name: np.mean([places[u][1] for u in graph.pred[name] if u in places] or [0])
+            for group in generation
+            for name in sorted(groups.nodes[group]["members"])
+        }
+        for row, name in enumerate(sorted(heights, key=lambda name: (-heights[name], name))):
+            places[name] = float(column), 0.6 * ((len(heights) - 1) / 2 - row)
+    return replace(diagram, nodes=tuple(replace(n, position=places[n.id]) for n in diagram.nodes))
 
 
 def _distances(network: Network) -> _Array:

@@ -1,0 +1,60 @@
+"""Runs any analysis of the current model: by itself if it is quick, and on request if not."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+import streamlit as st
+
+from relianet import TooLargeError
+from relianet_ui import messages
+from relianet_ui.jobs import LONG
+from relianet_ui.runs import QUICK_MEMORY_GB, Slot, Work, show_failure, show_progress
+
+_QUICK_SECONDS, _LONG_SECONDS = 3.0, 120.0
+_LONG_MEMORY_GB = min(4.0, LONG.memory_gb)
+
+_Value = TypeVar("_Value")
+
+
+def answer(
+    name: str,
+    method: Callable[..., _Value],
+    options: object = None,
+    is_rough: Callable[[_Value], bool] = lambda _: False,
+) -> _Value | None:
+    """The result, or None while its progress or the reason for none is shown.
+
+    `method` takes the system and limits. A change of `options` runs it again.
+    """
+
+    def work(seconds: float, memory_gb: float) -> Work[_Value]:
+        return lambda system, progress: method(
+            system, seconds=seconds, memory_gb=memory_gb, progress=progress
+        )
+
+    long = Slot[_Value](f"long {name}")
+    run = long.latest()
+    if run and (run.is_stale or run.options != options):
+        run.job.cancel()
+        run = None
+    is_long = bool(run and run.job.state != "cancelled")
+    if not (run and is_long):
+        run = Slot[_Value](name).keep_fresh(work(_QUICK_SECONDS, QUICK_MEMORY_GB), options)
+    job = run.job
+    with st.container():
+        if job.is_active:
+            show_progress(job, cancel_key=f"cancel {name}" if is_long else None)
+            return None
+        if isinstance(job.error, TooLargeError):
+            messages.notes([messages.sentence(job.error)])
+        else:
+            show_failure(job)
+        could_do_better = is_rough(job.result) if job.result else "limit of" in str(job.error)
+        if (
+            could_do_better
+            and not is_long
+            and st.button("Work on it for up to 2 minutes", key=f"more {name}")
+        ):
+            long.start(work(_LONG_SECONDS, _LONG_MEMORY_GB), _LONG_MEMORY_GB, options=options)
+            st.rerun()
+    return job.result

@@ -1,0 +1,33 @@
+"""The views of the Exact page that explain its answer. Only the chosen one is worked out."""
+
+import streamlit as st
+
+from relianet_ui.explanations.common_p import show_common_p
+from relianet_ui.explanations.formulas import show_formula, show_inclusion_exclusion, show_states
+from relianet_ui.explanations.sets import show_sets
+from relianet_ui.explanations.weak_spots import show_weak_spots
+from relianet_ui.explanations.what_if import show_what_if
+
+_VIEWS = {
+    "Weak spots": show_weak_spots,
+    "Paths and cuts": show_sets,
+    "Formula": show_formula,
+    "Inclusion–exclusion": show_inclusion_exclusion,
+    "State table": show_states,
+    "Common p": show_common_p,
+    "What if": show_what_if,
+}
+
+
+def show_explanations() -> None:
+    view = st.segmented_control(
+        "Explanation",
+        _VIEWS,
+        default="Weak spots",
+        required=True,
+        key="explanation",
+        persist_state="session",
+        label_visibility="collapsed",
+    )
+    with st.container():
+        _VIEWS[view]()

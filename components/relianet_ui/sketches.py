@@ -1,0 +1,88 @@
+"""Block diagrams that show a system which is not drawn by hand."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from relianet import BlockDiagram, KOutOfN, Link, Network, Node, SetSystem, System
+from relianet.model.parts import Part
+from relianet.model.systems import components
+
+_MOST_BLOCKS = 200
+_MOST_IN_A_COLUMN = 25
+_BLOCKS_PER_ROW = 12
+_ROW_HEIGHT = 0.45
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """`shows` gives the component of each block, or "", where the blocks were made up for it."""
+
+    network: Network
+    shows: dict[str, str] = field(default_factory=dict)
+
+
+def drawing_of(system: System) -> Drawing:
+    if isinstance(system, Network):
+        return Drawing(system)
+    sketch, names = _Sketch(components(system)), list(components(system))
+    if isinstance(system, SetSystem) and 0 < sum(map(len, system.sets)) <= _MOST_BLOCKS:
+        return sketch.of_sets([s for s in system.sets if s], system.are_cuts)
+    if isinstance(system, KOutOfN):
+        k, starts = system.k, range(len(names) - system.k + 1)
+        if system.consecutive and k * len(starts) <= _MOST_BLOCKS:
+            return sketch.of_sets([names[i : i + k] for i in starts], system.counts_failures)
+        if not system.consecutive and len(names) <= _MOST_IN_A_COLUMN:
+            return sketch.of_groups([names], len(starts) if system.counts_failures else k)
+    for index, name in enumerate(names):
+        sketch.add(name, index % _BLOCKS_PER_ROW, index // _BLOCKS_PER_ROW, [])
+    return Drawing(BlockDiagram(tuple(sketch.nodes)), sketch.shows)
+
+
+class _Sketch:
+    def __init__(self, parts: dict[str, Part]) -> None:
+        self._parts = parts
+        self.nodes: list[Node] = []
+        self.links: list[Link] = []
+        self.shows: dict[str, str] = {}
+
+    def add(self, name: str, column: float, row: float, inputs: list[str], needs: int = 1) -> str:
+        node = Node(str(len(self.nodes)), position=(column, -row * _ROW_HEIGHT), needs=needs)
+        if part := self._parts.get(name):
+            node = replace(
+                node,
+                reliability=part.reliability,
+                lifetime=part.lifetime,
+                mtbf=part.mtbf,
+                mttr=part.mttr,
+            )
+        self.nodes.append(node)
+        self.shows[node.id] = name
+        self.links += [Link(f"{earlier} {node.id}", earlier, node.id) for earlier in inputs]
+        return node.id
+
+    def of_sets(self, sets: Sequence[Sequence[str]], are_cuts: bool) -> Drawing:
+        """Cuts are parallel groups in series, and paths are chains in parallel."""
+        if are_cuts:
+            return self.of_groups(sets, 1)
+        start, ends, length = self.add("", 0, 0, []), [], max(map(len, sets))
+        for row, names in enumerate(sets):
+            last = start
+            for index, name in enumerate(names):
+                column = 1.3 + index * (length - 1) / max(len(names) - 1, 1)
+                last = self.add(name, column, row - (len(sets) - 1) / 2, [last])
+            ends.append(last)
+        return self._finished(self.add("", length + 1.6, 0, ends))
+
+    def of_groups(self, groups: Sequence[Sequence[str]], needs: int) -> Drawing:
+        joint, step = self.add("", 0, 0, []), 1.3 if len(groups) > 2 else 3
+        for index, names in enumerate(groups):
+            blocks = [
+                self.add(name, (index + 0.5) * step, row - (len(names) - 1) / 2, [joint])
+                for row, name in enumerate(names)
+            ]
+            joint = self.add("", (index + 1) * step, 0, blocks, needs)
+        return self._finished(joint)
+
+    def _finished(self, end: str) -> Drawing:
+        diagram = BlockDiagram(tuple(self.nodes), tuple(self.links), sources=("0",), targets=(end,))
+        return Drawing(diagram, self.shows)
