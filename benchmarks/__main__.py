@@ -2,9 +2,12 @@
 
 import argparse
 
-from benchmarks import exact
+from benchmarks import exact, explaining
 
-sections = {section.__name__.replace("_", "-"): section for section in exact.SECTIONS}
+sections = {
+    section.__name__.replace("_", "-"): section
+    for section in (*exact.SECTIONS, *explaining.SECTIONS)
+}
 parser = argparse.ArgumentParser(prog="python -m benchmarks")
 parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(sections))
 parser.add_argument("--file", action="append", default=[], help="time this edge list too")

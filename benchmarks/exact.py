@@ -74,7 +74,7 @@ def one_way() -> None:
 def files(paths: list[str]) -> None:
     cases = {}
     for path in paths:
-        network = networks.between_far_ends(load(path, p=0.9))
+        network = networks.between_far_ends(networks.loaded(path, p=0.9))
         cases[network.name] = network
         cases[f"{network.name}, all-terminal"] = all_terminal(network)
         cases[f"{network.name}, failing nodes"] = with_failing_nodes(network)

@@ -3,6 +3,7 @@
 import random
 from dataclasses import replace
 from importlib.resources import files
+from typing import Any
 
 import networkx as nx
 
@@ -10,6 +11,12 @@ from relianet import Link, Network, Node, Probability, load
 from relianet.model.generators import grid
 
 P90 = Probability.from_p(0.9)
+
+
+def loaded(system: Any, **options: Any) -> Network:
+    network = load(system, **options)
+    assert isinstance(network, Network)
+    return network
 
 
 def shuffled(network: Network) -> Network:
@@ -24,11 +31,11 @@ def square(size: int) -> Network:
 
 
 def all_terminal(network: Network) -> Network:
-    return load(network, all_terminal=True)
+    return loaded(network, all_terminal=True)
 
 
 def with_failing_nodes(network: Network) -> Network:
-    return load(network, node_p=0.95, perfect_terminals=True)
+    return loaded(network, node_p=0.95, perfect_terminals=True)
 
 
 def with_one_way_links(network: Network, share: float, *, turned: float = 0) -> Network:
@@ -68,11 +75,11 @@ def sndlib() -> dict[str, Network]:
         name: nx.Graph((e["source"], e["target"]) for e in topohub.get(f"sndlib/{name}")["edges"])
         for name in names
     }
-    return {name: between_far_ends(load(graph, p=0.9)) for name, graph in graphs.items()}
+    return {name: between_far_ends(loaded(graph, p=0.9)) for name, graph in graphs.items()}
 
 
 def between_far_ends(network: Network) -> Network:
     graph = nx.Graph((link.source, link.target) for link in network.links)
     source = nx.periphery(graph)[0]
     distances = nx.single_source_shortest_path_length(graph, source)
-    return load(network, sources=source, targets=max(distances, key=distances.__getitem__))
+    return loaded(network, sources=source, targets=max(distances, key=distances.__getitem__))
