@@ -35,7 +35,7 @@ def install(extra: str) -> None:
     pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     run(*pip, "--editable", f"{ROOT}{extra}", failure="The install failed; pip says why above.")
     print("Compiling the engine.", file=sys.stderr)
-    for sample in ("germany50", "flow-21"):
+    for sample in ("germany50", "flow-21", "pumping-station"):
         broken = "The engine does not start; the reason is above."
         run(PYTHON, "-m", "relianet", "exact", sample, failure=broken, quiet=True)
     stamp.write_text(wanted)

@@ -79,3 +79,15 @@ def test_engine_imports_no_dashboard_library():
 def test_bounds_hold_the_answer(run):
     low, high = json.loads(run("bounds bridge --seconds 5 --json")[1])["unreliability_interval"]
     assert low <= 0.02152 <= high < low + 1e-12
+
+
+def test_sets_importance_and_lifetime(run):
+    assert json.loads(run("sets links.csv --source s --target t --json")[1])["cuts"] == [
+        ["x1"],
+        ["x2", "x3"],
+    ]
+    assert json.loads(run("importance parallel --json")[1])["importance"]["A"]["rrw"] == "inf"
+    assert "∞" in run("importance parallel")[1]
+    station = json.loads(run("lifetime pumping-station --time 3 --json")[1])
+    at_three = json.loads(run("exact pumping-station --time 3 --json")[1])
+    assert station["reliability"] == close(at_three["reliability"])

@@ -22,6 +22,7 @@ from relianet import (
 )
 from relianet.exact.forecast import forecast_exact
 from relianet.model.generators import complete, grid, ladder, ring
+from relianet.shipped import ROOT
 
 P90 = Probability.from_p(0.9)
 
@@ -163,4 +164,5 @@ def test_forecast_tells_easy_from_hopeless():
 
 
 def test_public_names_are_the_documented_ones():
-    assert all(hasattr(relianet, name) for name in relianet.__all__)
+    manual = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    assert [name for name in relianet.__all__ if f"`{name}" not in manual] == []

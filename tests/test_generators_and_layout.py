@@ -60,3 +60,10 @@ def test_given_positions_win_and_the_rest_fit_in():
 def test_unlinked_nodes_get_places_of_their_own(count):
     network = laid_out(Network([Node(str(index)) for index in range(count)]))
     assert len({node.position for node in network.nodes} - {None}) == count
+
+
+def test_block_diagram_is_laid_out_from_left_to_right():
+    diagram = laid_out(load("complex"), keep=False)
+    places = {node.id: node.position for node in diagram.nodes}
+    assert all(places[link.source][0] < places[link.target][0] for link in diagram.links)
+    assert len(set(places.values())) == len(places)

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from reference import any_network
-from relianet import InputError, Link, Network, Node, Probability, load, save
+from relianet import InputError, Link, Network, Node, Probability, exact_reliability, load, save
 from relianet.io.files import read_system
 from relianet.io.model_file import model_text, read_model
 from relianet.io.samples import sample_files
@@ -118,3 +118,38 @@ def test_any_value_in_any_field_gives_a_network_or_our_own_error(data, value):
         assert str(error)
     else:
         assert read_model(model_text(network)) == replace(network)
+
+
+# The other kinds and fields of version 1, each with its reliability at its mission time.
+OTHER_KINDS = [
+    (
+        """"kind": "network", "mission_time": 2, "sources": ["s"], "targets": ["t"],
+        "rule": {"kind": "flow", "demand": 2}, "nodes": [{"id": "s"}, {"id": "t"}], "links": [
+        {"source": "s", "target": "t", "capacity": 1, "cost": 3, "lifetime": "fixed(time=5)"},
+        {"source": "s", "target": "t", "capacity": 1, "mtbf": 9, "mttr": 1}]""",
+        0.9,
+    ),
+    (
+        """"kind": "block-diagram", "sources": ["a", "b"], "targets": ["v"], "nodes": [
+        {"id": "a", "reliability": 0.9}, {"id": "b", "same_as": "a"}, {"id": "v", "needs": 2}],
+        "links": [{"source": "a", "target": "v"}, {"source": "b", "target": "v"}]""",
+        0.9,
+    ),
+    (
+        """"kind": "k-out-of-n", "k": 2, "counts_failures": true, "consecutive": true,
+        "components": [{"id": "a", "reliability": 0.9}, {"id": "b", "reliability": 0.9}]""",
+        0.99,
+    ),
+    (
+        """"kind": "sets", "are_cuts": true, "sets": [["a"], ["b"]],
+        "components": [{"id": "a", "reliability": 0.9}, {"id": "b", "reliability": 0.9}]""",
+        0.81,
+    ),
+]
+
+
+@pytest.mark.parametrize(("fields", "reliability"), OTHER_KINDS)
+def test_version_1_of_the_other_kinds_opens_whole(fields, reliability):
+    system = read_model('{"format": "relianet-model", "version": 1, ' + fields + "}")
+    assert exact_reliability(system).reliability == pytest.approx(reliability)
+    assert read_model(model_text(system)) == system

@@ -26,6 +26,7 @@ def show_lines(
     shape: str = "linear",
     leads: bool = False,
     with_dots: bool = False,
+    first_colour: int = 0,
 ) -> None:
     """With `leads`, the first line stands out from the rest."""
     traces = [
@@ -41,7 +42,9 @@ def show_lines(
             },
             hovertemplate="%{y:.12g} at %{x:.4g}",
         )
-        for index, ((name, values), colour) in enumerate(zip(lines.items(), _COLOURS, strict=False))
+        for index, ((name, values), colour) in enumerate(
+            zip(lines.items(), _COLOURS[first_colour:], strict=False)
+        )
     ]
     log = {"type": "log", "minorloglabels": "complete"} if is_log else {}
     axes = {"title": x_title}, {"title": y_title, "exponentformat": "power"} | log

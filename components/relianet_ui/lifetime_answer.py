@@ -94,7 +94,13 @@ def _show_curves(result: LifetimeResult) -> None:
     with right:
         measure = st.session_state.get("measure over time") or "Criticality"
         values = result.criticality if measure == "Criticality" else result.birnbaum
-        show_lines(times, {name: values[name] for name in shown}, "Time", f"{measure} importance")
+        show_lines(
+            times,
+            {name: values[name] for name in shown},
+            "Time",
+            f"{measure} importance",
+            first_colour=1,
+        )
         show_lines(
             times, {"Hazard": _plottable(curves["hazard"], times)}, "Time", "Hazard of the system"
         )

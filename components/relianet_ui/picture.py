@@ -104,6 +104,7 @@ def _node_item(node: Node, frame: Frame, is_source: bool, is_target: bool, every
         "size": 13 if shape == "diamond" else 11 if role else 9,
         "color": colour,
         "reliability": p_text(node.reliability) if node.reliability else "",
+        "isTimed": bool(node.lifetime or node.mtbf),
         "needs": str(node.needs),
         "same_as": node.same_as or "",
         "isSource": is_source,
@@ -144,6 +145,7 @@ def _link_item(link: Link, labelled: bool, measure: str) -> Item:
         "arrows": {"to": {"enabled": link.directed, "scaleFactor": 0.7}},
         "dashes": not has_value(link),
         "reliability": p_text(link.reliability) if link.reliability else "",
+        "isTimed": bool(link.lifetime or link.mtbf),
         "directed": link.directed,
     } | ({measure: detail_text(link, measure)} if measure else {})
 

@@ -74,7 +74,7 @@ class _Sketch:
         return self._finished(self.add("", length + 1.6, 0, ends))
 
     def of_groups(self, groups: Sequence[Sequence[str]], needs: int) -> Drawing:
-        joint, step = self.add("", 0, 0, []), 1.3 if len(groups) > 2 else 3
+        joint, step = self.add("", 0, 0, []), max(3 / len(groups), 0.7)
         for index, names in enumerate(groups):
             blocks = [
                 self.add(name, (index + 0.5) * step, row - (len(names) - 1) / 2, [joint])

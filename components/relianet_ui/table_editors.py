@@ -65,7 +65,9 @@ _BLOCKS = replace(
     | _NODES.labels,
     hint="A block with no value never fails. One that is the same as another shares its component.",
 )
-_ARROWS = replace(_LINKS, labels={"id": "Name", "source": "From", "target": "To"})
+_ARROWS = replace(
+    _LINKS, hint="Links never fail.", labels={"id": "Name", "source": "From", "target": "To"}
+)
 _COMPONENTS = _Kind(
     "components",
     {"id": "Name", "chance": ""},

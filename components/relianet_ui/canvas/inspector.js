@@ -51,7 +51,8 @@ class Inspector {
     const values = new Set(items.map((item) => item.reliability));
     this.fill(parts.name, items[0]?.name ?? "");
     this.fill(parts.reliability, values.size === 1 ? items[0].reliability : "");
-    parts.reliability.placeholder = values.size > 1 ? "mixed" : links.length ? "not set" : "never fails";
+    const unset = items.some((item) => item.isTimed) ? "see table" : links.length ? "not set" : "never fails";
+    parts.reliability.placeholder = values.size > 1 ? "mixed" : unset;
     if (visible.same_asField) this.offerBlocks(nodes);
     for (const key of DETAILS) {
       const details = new Set(items.map((item) => item[key]).filter((value) => value !== undefined));

@@ -48,7 +48,7 @@ class InclusionExclusionResult(Result):
                 "paths_joined": k,
                 "terms": math.comb(size, k),
                 "partial_sum": value,
-                "bound": "upper" if k % 2 else "lower",
+                "bound": "exact" if k == size else "upper" if k % 2 else "lower",
             }
             for k, value in enumerate(self.partial_sums, start=1)
         ]
