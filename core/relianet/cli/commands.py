@@ -76,10 +76,8 @@ def info(options: Namespace) -> Answer:
 
 def exact(options: Namespace) -> Answer:
     system = _complete_system(options)
-    with _status_line() as progress:
-        result = exact_reliability(
-            system, seconds=options.seconds, memory_gb=options.memory_gb, progress=progress
-        )
+    with _limits(options) as limits:
+        result = exact_reliability(system, **limits)
     reliability, unreliability = result.reliability, result.unreliability
     shown = {
         "Reliability": probability_text(reliability, unreliability, digits=13),
@@ -93,14 +91,8 @@ def exact(options: Namespace) -> Answer:
 
 def bounds(options: Namespace) -> Answer:
     system = _complete_system(options)
-    with _status_line() as progress:
-        result = reliability_bounds(
-            system,
-            seconds=options.seconds,
-            rel_error=options.rel_error,
-            memory_gb=options.memory_gb,
-            progress=progress,
-        )
+    with _limits(options) as limits:
+        result = reliability_bounds(system, rel_error=options.rel_error, **limits)
     intervals = result.reliability_interval, result.unreliability_interval
     shown = {
         "Reliability": " to ".join(interval_texts(*intervals)),
@@ -111,14 +103,8 @@ def bounds(options: Namespace) -> Answer:
 
 def sets(options: Namespace) -> Answer:
     system = _complete_system(options, require_structure)
-    with _status_line() as progress:
-        result = minimal_sets(
-            system,
-            most=options.most,
-            seconds=options.seconds,
-            memory_gb=options.memory_gb,
-            progress=progress,
-        )
+    with _limits(options) as limits:
+        result = minimal_sets(system, most=options.most, **limits)
     shown = {
         "Minimal paths": count_text(result.path_count),
         "Minimal cuts": count_text(result.cut_count),
@@ -132,10 +118,8 @@ def sets(options: Namespace) -> Answer:
 
 def importance(options: Namespace) -> Answer:
     system = _complete_system(options)
-    with _status_line() as progress:
-        result = component_importance(
-            system, seconds=options.seconds, memory_gb=options.memory_gb, progress=progress
-        )
+    with _limits(options) as limits:
+        result = component_importance(system, **limits)
     rows = {"Component": ["Birnbaum", "Criticality", "Fussell-Vesely", "RAW", "RRW"]}
     for name, found in result.importance.items():
         measures = found.birnbaum, found.criticality, found.fussell_vesely, found.raw, found.rrw
@@ -147,14 +131,8 @@ def importance(options: Namespace) -> Answer:
 
 def lifetime(options: Namespace) -> Answer:
     system = _complete_system(options, require_structure)
-    with _status_line() as progress, located(options.system):
-        result = lifetime_analysis(
-            system,
-            times=[],
-            seconds=options.seconds,
-            memory_gb=options.memory_gb,
-            progress=progress,
-        )
+    with _limits(options) as limits, located(options.system):
+        result = lifetime_analysis(system, times=[], **limits)
     lives = {"MTTF": result.mttf, "B10 life": result.b10_life, "Median life": result.median_life}
     shown = {name: number_text(value, 8) for name, value in lives.items()}
     if result.reliability is not None and result.unreliability is not None:
@@ -203,6 +181,12 @@ def _answer(system: System, result: Result, shown: dict[str, str]) -> Answer:
 def _aligned(shown: dict[str, str]) -> list[str]:
     width = max(map(len, shown))
     return [f"{name:<{width}}  {value}" for name, value in shown.items()]
+
+
+@contextmanager
+def _limits(options: Namespace) -> Iterator[dict[str, Any]]:
+    with _status_line() as progress:
+        yield {"seconds": options.seconds, "memory_gb": options.memory_gb, "progress": progress}
 
 
 @contextmanager
