@@ -56,7 +56,7 @@ def test_importance_follows_its_definitions(case):
             lambda up, n=name: n in up and case.table[up] and not case.table[up - {n}], **{name: UP}
         )
         in_cut = case.chance(lambda up, n=name: any(n in cut and not cut & up for cut in cuts))
-        assert found.birnbaum == pytest.approx(decides, rel=1e-9, abs=1e-14 * if_down)
+        assert found.birnbaum == close(decides, 1e-9)
         assert found.criticality == pytest.approx(decides * case.chances[name].q / fails, abs=1e-12)
         assert found.fussell_vesely == close(in_cut / fails)
         assert found.raw == close(if_down / fails)
@@ -167,3 +167,7 @@ def test_what_if_refuses_unknown_and_contradictory_names():
         forced(load("bridge"), up="y1")
     with pytest.raises(InputError, match="both up and down"):
         forced(load("bridge"), up="x1", down=["x1"])
+
+
+def test_underflow_is_not_taken_for_a_system_that_cannot_fail():
+    assert component_importance(load("bridge", q=1e-200)).importance["x1"].raw is None

@@ -12,6 +12,7 @@ from relianet.diagram.store import HIGH, LEVEL, LOW, NO, YES, Rows
 from relianet.model.laws import Laws
 
 _LOG_TIME_RANGE = 690.0
+_LOG_TINY = -300.0
 _HALVINGS = 62
 _NODE_VISITS_PER_CALL = 5_000_000
 # The integral is cut at the times by which these shares of all lives have ended, or have not.
@@ -23,7 +24,7 @@ class Ageing:
     def __init__(self, diagram: Diagram, laws: Laws, budget: Budget) -> None:
         self.diagram, self.laws, self._budget = diagram, laws, budget
         ends = self.chances(np.array([0, np.inf]))
-        (self.works_at_first, self.works_for_ever), (self.fails_at_first, _) = (
+        (self.works_at_first, self.works_for_ever), (self.fails_at_first, self.fails_at_last) = (
             e.tolist() for e in ends
         )
 
@@ -38,7 +39,8 @@ class Ageing:
         found = []
         for piece in self._pieces(times):
             q, log_p, hazard = self.laws.tails(piece)
-            found.append(_hazards(self.diagram.rows, self.diagram.root, q, log_p, hazard))
+            gains = self.diagram.gains(np.exp(log_p), q)
+            found.append(_hazards(self.diagram.rows, self.diagram.root, q, log_p, hazard, gains))
         return np.concatenate(found)
 
     def times_when(self, failed: Sequence[float], surviving: Sequence[float]) -> Floats:
@@ -53,9 +55,11 @@ class Ageing:
             works, fails = self.chances(np.exp(middle))
             is_past = np.where(is_early, fails >= shares, works <= shares)
             low, high = np.where(is_past, low, middle), np.where(is_past, middle, high)
-        return np.where(
-            high == _LOG_TIME_RANGE, np.inf, np.where(low == -_LOG_TIME_RANGE, 0, np.exp(high))
-        )
+        times = np.where(low == -_LOG_TIME_RANGE, 0, np.exp(high))
+        # A share that is only approached would seem to be reached once the rest rounds away.
+        is_limit = is_early & np.isclose(shares, self.fails_at_last, rtol=1e-12, atol=0)
+        is_sudden = np.isclose(times[:, None], [0, *self.laws.jumps], rtol=1e-9, atol=0).any(axis=1)
+        return np.where((high == _LOG_TIME_RANGE) | (is_limit & ~is_sudden), np.inf, times)
 
     def mean_life(self) -> tuple[float, float]:
         """The integral of R(t), and an estimate of its error.
@@ -72,7 +76,7 @@ class Ageing:
             (self.fails_at_first + start * _EARLY).tolist(), (start * _LATE).tolist()
         )
         last = min(cuts.max(), math.exp(_LOG_TIME_RANGE))
-        first = max(cuts[len(_EARLY) - 1] * 1e-14, math.exp(-_LOG_TIME_RANGE))
+        first = max(min(cuts[len(_EARLY) - 1], last) * 1e-14, math.exp(-_LOG_TIME_RANGE))
         ends = np.unique(np.log(np.clip([first, *cuts, *self.laws.jumps], first, last)))
         # The quadrature needs room between its ends; a sliver beside a jump joins its neighbour.
         ends = ends[np.append(np.diff(ends) > 1e-12, True)]
@@ -85,9 +89,9 @@ class Ageing:
             integrand, ends[:-1], ends[1:], rtol=1e-11, atol=first * start, minlevel=3, maxlevel=8
         )
         beyond = last * self.chances(np.array([last]))[0][0]
-        return float(pieces.integral.sum() + first * start), float(
-            pieces.error.sum() + beyond * math.isinf(cuts.max())
-        )
+        mean = float(pieces.integral.sum() + first * start)
+        # A tail so heavy that it still counts at the last cut may hold any amount.
+        return mean, float(pieces.error.sum()) if beyond <= 1e-9 * mean else math.inf
 
     def _pieces(self, times: Floats) -> Iterator[Floats]:
         size = max(
@@ -99,7 +103,7 @@ class Ageing:
 
 
 @kernel
-def _hazards(rows: Rows, root: int, q: Floats, log_p: Floats, own: Floats) -> Floats:
+def _hazards(rows: Rows, root: int, q: Floats, log_p: Floats, own: Floats, gains: Floats) -> Floats:
     """A node's hazard is a weighted mean of its children's, plus its own component's share.
 
     Survival is kept as a logarithm and never divided by, so the far tail stays finite.
@@ -125,6 +129,8 @@ def _hazards(rows: Rows, root: int, q: Floats, log_p: Floats, own: Floats) -> Fl
                 if log_up < log_down:
                     up, down = down, up
                 loss = -math.expm1(logs[low] - logs[high])
+            if gains.shape[1] and logs[high] > _LOG_TINY:
+                loss = gains[case, node] / math.exp(logs[high])
             hazards[node] = down * hazards[low] if down else 0.0
             if up:
                 hazards[node] += up * (hazards[high] + (own[case, level] * loss if loss > 0 else 0))

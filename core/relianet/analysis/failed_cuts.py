@@ -36,7 +36,11 @@ class FailedCuts(NamedTuple):
 
 def failed_cuts(diagram: Diagram, p: Floats, q: Floats, budget: Budget) -> FailedCuts:
     """As close as the budget allows."""
-    low, high = np.zeros(len(q)), q
+    # A single point of failure is in no cut but its own.
+    is_vital = diagram.sensitivities(np.ones(len(q)), np.zeros(len(q)))[0] > 0
+    low, high = q * is_vital, q
+    if is_vital.all():
+        return FailedCuts(q, q, is_exact=True)
     with suppress(TooLargeError, MemoryError):
         cuts = minimal_family(diagram.dual(), budget.share(0, 0.1))
         sums = chance_sums(cuts, q) * (1 + _ROUNDING)

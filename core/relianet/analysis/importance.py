@@ -87,8 +87,9 @@ def component_importance(system: System, **limits: Unpack[Limits]) -> Importance
     birnbaum, notes = np.maximum(decides, 0).tolist(), []
     if fails < SMALLEST_TRUSTED:
         notes.append("The unreliability is 0 or too small to compute, so it has no shares.")
+        can_fail = diagram.chances(1 - np.sign(q), np.sign(q))[1][0] > 0
         found = {
-            name: Importance(b, None, None, math.inf if b and not fails else None, None, None)
+            name: Importance(b, None, None, math.inf if b and not can_fail else None, None, None)
             for name, b in zip(diagram.names, birnbaum, strict=True)
         }
     else:
@@ -140,6 +141,8 @@ def _measures(
 
 def _verdict(importance: dict[str, Importance], fails: float) -> str:
     name, worst = next(iter(importance.items()), ("", None))
+    if fails < SMALLEST_TRUSTED:
+        return "There is no unreliability to speak of, so no weakest spot."
     if not (worst and worst.criticality and worst.rrw):
         return "No single component's repair would change the answer."
     ties = sum(math.isclose(i.criticality or 0, worst.criticality) for i in importance.values()) - 1

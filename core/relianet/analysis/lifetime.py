@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -24,8 +25,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _POINTS = 200
-# Far enough from 0 to compute with, and near enough to give a hazard's limit there.
-_JUST_AFTER_ZERO = 1e-100
+# Far enough from 0 to compute with, and near enough to show where a hazard is heading.
+_JUST_AFTER_ZERO = np.array([1e-100, 1e-80])
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -81,8 +82,7 @@ def lifetime_analysis(
     """
     require_structure(system)
     laws, notes = laws_of(system)
-    if times is not None and not (np.isfinite(times).all() and (np.asarray(times) >= 0).all()):
-        raise InputError("a time is negative or not finite. Give times of 0 or more.")
+    times = None if times is None else _checked(times)
     with limited(
         "lifetime analysis", limits, "The exact reliability at one mission time reaches further."
     ) as budget:
@@ -96,7 +96,7 @@ def lifetime_analysis(
             end = 1.05 * end if 0 < end < math.inf else 1.0
             times = np.linspace(0, max(end, system.mission_time or 0), _POINTS + 1)
         budget.report(0.7, "Following the system through time")
-        curves = _curves(ageing, np.array(times, np.float64, ndmin=1))
+        curves = _curves(ageing, times)
         p, q = ageing.laws.chances(curves["time"])
         birnbaum = np.zeros_like(p)
         for index in range(len(p)):
@@ -125,6 +125,14 @@ def lifetime_analysis(
         seconds=budget.elapsed,
         notes=(*notes, *_remarks(ageing, mttf, error)),
     )
+
+
+def _checked(times: Sequence[float] | Floats) -> Floats:
+    with suppress(TypeError, ValueError):
+        found = np.array(times, np.float64, ndmin=1)
+        if found.ndim == 1 and (np.isfinite(found) & (found >= 0)).all():
+            return found
+    raise InputError("the times must be a list of finite numbers of 0 or more.")
 
 
 def laws_of(system: System) -> tuple[dict[str, Lifetime | Probability], list[str]]:
@@ -169,7 +177,9 @@ def _curves(ageing: Ageing, times: Floats) -> dict[str, Floats]:
         ageing.laws.tails(np.zeros(1))[2]
     ).any():
         # An infinite hazard times a vanishing importance may have any limit.
-        hazard[at_zero] = ageing.hazards(np.array([_JUST_AFTER_ZERO]))[0]
+        nearer, near = ageing.hazards(_JUST_AFTER_ZERO)
+        if math.isclose(nearer, near, rel_tol=1e-6) or nearer > near:
+            hazard[at_zero] = nearer if math.isclose(nearer, near, rel_tol=1e-6) else np.inf
     density = np.where(works > 0, hazard * works, 0)
     return {
         "time": times,
@@ -190,7 +200,9 @@ def _remarks(ageing: Ageing, mttf: float, error: float) -> list[str]:
         notes.append(
             f"The mean life is infinite: a share of {ageing.works_for_ever:.3g} never fails."
         )
-    if not error <= 1e-7 * mttf and math.isfinite(mttf):
+    if math.isinf(error):
+        notes.append("The mean life is only a lower limit: the tail is too heavy to integrate.")
+    elif not error <= 1e-7 * mttf and math.isfinite(mttf):
         notes.append(f"The mean life is uncertain by about {error:.2g}.")
     if ageing.laws.jumps:
         notes.append(

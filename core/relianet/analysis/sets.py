@@ -21,6 +21,8 @@ from relianet.results import Result, table
 if TYPE_CHECKING:
     import pandas as pd
 
+_MOST_LISTED = 10**8
+
 Sets = tuple[tuple[str, ...], ...]
 
 
@@ -72,8 +74,8 @@ def minimal_sets(system: System, *, most: int = 1000, **limits: Unpack[Limits]) 
     [('x1', 'x3', 'x5'), ('x1', 'x4'), ('x2', 'x5')]
     """
     require_structure(system)
-    if most < 0:
-        raise InputError(f"{most} sets cannot be listed. Ask for 0 or more.")
+    if not isinstance(most, int | np.integer) or not 0 <= most <= _MOST_LISTED:
+        raise InputError(f"{most} sets cannot be listed. Ask for 0 to {_MOST_LISTED:,}.")
     with limited("minimal sets", limits) as budget:
         diagram = coherent_diagram_of(system, budget.share(0, 0.4))
         has_chances, ones = not without_reliability(system), np.ones(len(diagram.names))

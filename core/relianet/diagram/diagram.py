@@ -1,13 +1,20 @@
 """A finished diagram, and the passes over it that give probabilities."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
+from relianet.budget import Budget
 from relianet.compiled import Floats, Integers, inlined, kernel
 from relianet.diagram.store import HIGH, LEVEL, LOW, NO, YES, Rows, Store
+from relianet.errors import TooLargeError
 from relianet.model.probability import Probability
+
+_MOST_NODES_WITH_GAINS = 20_000
+_GAINS_MEMORY_GB = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +65,25 @@ class Diagram:
 
     def sensitivities(self, p: Floats, q: Floats) -> tuple[Floats, Floats]:
         """For each level: the chance that it decides the answer, and of no with it true."""
-        return _sensitivities(self.rows, self.root, p, q)
+        return _sensitivities(self.rows, self.root, p, q, self.gains(p[None], q[None])[0])
+
+    def gains(self, p: Floats, q: Floats) -> Floats:
+        """For each case and node, the chance of yes by its high child and of no by its low one.
+
+        Subtracting the children's chances loses a small gain beside a large chance. A small diagram
+        has these events as diagrams of their own; a large one gets no columns, and must subtract.
+        """
+        return _chances_at(*self._gain_events, p, q)
+
+    @cached_property
+    def _gain_events(self) -> tuple[Rows, Integers]:
+        if len(self.rows) <= _MOST_NODES_WITH_GAINS:
+            with suppress(TooLargeError):
+                store = Store(len(self.names), Budget(memory_gb=_GAINS_MEMORY_GB))
+                copies = self.copied_into(store)
+                events = store.but_not(copies[self.rows[:, HIGH]], copies[self.rows[:, LOW]])
+                return store.rows.copy(), events
+        return self.rows[:2], np.zeros(0, np.int64)
 
 
 @inlined
@@ -80,7 +105,19 @@ def _at_root(rows: Rows, root: int, p: Floats, q: Floats) -> Floats:
 
 
 @kernel
-def _sensitivities(rows: Rows, root: int, p: Floats, q: Floats) -> tuple[Floats, Floats]:
+def _chances_at(rows: Rows, nodes: Integers, p: Floats, q: Floats) -> Floats:
+    found, yes, no = np.empty((len(p), len(nodes))), np.empty(len(rows)), np.empty(len(rows))
+    for case in range(len(p)):
+        _fill_chances(rows, p[case], q[case], yes, no)
+        for index in range(len(nodes)):
+            found[case, index] = yes[nodes[index]]
+    return found
+
+
+@kernel
+def _sensitivities(
+    rows: Rows, root: int, p: Floats, q: Floats, gains: Floats
+) -> tuple[Floats, Floats]:
     """One pass up and one down. Edges that skip levels add to all of them, through a segment tree:
     a running sum would subtract, and lose the exact zeros that make a measure infinite.
     """
@@ -93,7 +130,7 @@ def _sensitivities(rows: Rows, root: int, p: Floats, q: Floats) -> tuple[Floats,
     for node in range(root, YES, -1):
         level, low, high = rows[node, LEVEL], rows[node, LOW], rows[node, HIGH]
         gain = no[low] - no[high] if no[low] < yes[high] else yes[high] - yes[low]
-        decides[level] += reached[node] * gain
+        decides[level] += reached[node] * (gains[node] if len(gains) else gain)
         tree[levels + level] += reached[node] * no[high]
         for child, chance in ((low, q[level]), (high, p[level])):
             reached[child] += reached[node] * chance

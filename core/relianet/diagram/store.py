@@ -21,7 +21,7 @@ from relianet.compiled import Flags, Integers, inlined, kernel
 
 NO, YES = 0, 1
 LEVEL, LOW, HIGH = 0, 1, 2
-_AND, _OR, _AVOIDING = 1, 2, 3
+_AND, _OR, _AVOIDING, _BUT_NOT = 1, 2, 3, 4
 _COUNT, _DEPTH, _DONE = range(3)
 _UNKNOWN = -1
 _BYTES_PER_NODE = 60
@@ -70,6 +70,9 @@ class Store:
 
     def either(self, a: ArrayLike, b: ArrayLike) -> Integers:
         return self._apply(_OR, a, b)
+
+    def but_not(self, a: ArrayLike, b: ArrayLike) -> Integers:
+        return self._apply(_BUT_NOT, a, b)
 
     def avoiding(self, family: ArrayLike, function: ArrayLike) -> Integers:
         """The sets of a family that do not satisfy a monotone function."""
@@ -175,6 +178,8 @@ def _plain_result(operation: int, a: int, b: int) -> int:
     result = _UNKNOWN
     if operation == _AVOIDING:
         result = NO if a == NO or b == YES else a if b == NO else _UNKNOWN
+    elif operation == _BUT_NOT:
+        result = NO if a in (NO, b) or b == YES else a if b == NO else _UNKNOWN
     elif a == b or a <= YES:
         result = b if a == (YES if operation == _AND else NO) else a
     return result
@@ -194,7 +199,7 @@ def _run(tables: _Tables, operation: int, firsts: Integers, seconds: Integers, s
             level = min(nodes[a, LEVEL], nodes[b, LEVEL])
             a = nodes[a, side] if nodes[a, LEVEL] == level else a
             b = nodes[b, side] if nodes[b, LEVEL] == level else b
-        if operation != _AVOIDING:
+        if operation <= _OR:
             a, b = min(a, b), max(a, b)
         while operation == _AVOIDING and a != NO and nodes[b, LEVEL] < nodes[a, LEVEL]:
             b = nodes[b, LOW]
