@@ -145,3 +145,38 @@ def test_lifetimes_alone_give_no_reliability_without_a_time():
 def test_bad_law_is_refused(law, words):
     with pytest.raises(InputError, match=words):
         Lifetime(law)
+
+
+def test_p_never_stands_in_for_a_lifetime_or_an_mtbf():
+    links = read_system(
+        "source,target,mtbf,lifetime\ns,a,100,\na,t,,exponential(mean=100)", "l.csv"
+    )
+    system = load(links, sources="s", targets="t", p=0.9)
+    assert lifetime_analysis(system).mttf == close(50, 1e-9)
+    with pytest.raises(InputError, match="mission time"):
+        exact_reliability(system)
+    assert exact_reliability(load("pumping-station", node_p=1)).reliability == 1
+
+
+@pytest.mark.parametrize("ends", ["st", "ts"])
+def test_small_hazard_beside_a_large_constant_risk(ends):
+    rows = "s,a,,exponential(rate=1e-6)\n" * 4 + "a,t,0.9,"
+    system = load(
+        read_system(f"source,target,p,lifetime\n{rows}", "l.csv"), sources=ends[0], targets=ends[1]
+    )
+    assert at(system, 1).hazard == close(4e-24, 1e-5)
+
+
+def test_share_that_is_only_approached_is_never_reached():
+    assert at(k_of(1, "fixed(p=0.9)", "exponential(mean=1000)"), 1).b10_life == math.inf
+    assert at(k_of(1, "fixed(p=0.9)", "fixed(time=3)"), 1).b10_life == close(3, 1e-9)
+
+
+@pytest.mark.parametrize(("shape", "limit"), [(0.499, math.inf), (0.51, 0)])
+def test_hazard_at_zero_is_its_limit(shape, limit):
+    assert at(k_of(1, *[f"weibull(scale=1, shape={shape})"] * 2), 0).hazard == limit
+
+
+@pytest.mark.parametrize("law", ["lognormal(mu=0, sigma=30)", "weibull(scale=1, shape=0.0001)"])
+def test_tail_too_heavy_to_integrate_is_owned_up_to(law):
+    assert any("only a lower limit" in note for note in at(k_of(1, law, law), 1).notes)

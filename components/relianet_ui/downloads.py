@@ -1,4 +1,4 @@
-"""Download buttons. Their content is made only when they are clicked."""
+"""Buttons that download the model and the tables of results."""
 
 import re
 from collections.abc import Callable
@@ -16,6 +16,8 @@ from relianet_ui.frame import is_drawable
 from relianet_ui.handover import request_file
 from relianet_ui.html_export import picture_html
 from relianet_ui.workspace import Workspace
+
+_MOST_CELLS_READY = 20_000
 
 
 def save_button() -> None:
@@ -41,7 +43,8 @@ def table_button(label: str, table: pd.DataFrame, system: System, name: str) -> 
 
     st.download_button(
         label,
-        content,
+        # Streamlit drops a deferred file that is clicked during a rerun, so small ones are ready.
+        content() if table.size <= _MOST_CELLS_READY else content,
         _file_name(system, f"-{name}.csv"),
         "text/csv",
         key=f"download {name}",

@@ -6,9 +6,9 @@ from dataclasses import replace
 import streamlit as st
 
 from relianet import BlockDiagram, InputError, Network, Probability, System
-from relianet.model.edits import with_gaps_filled
+from relianet.model.edits import with_gaps_filled, without_any_value
 from relianet.model.network import has_value
-from relianet.model.systems import components, require_complete, without_reliability
+from relianet.model.systems import components, require_complete
 from relianet.wording import counted
 from relianet_ui import messages
 from relianet_ui.navigation import page
@@ -52,9 +52,7 @@ def stop_unless(require: Callable[[System], object]) -> None:
 
 
 def ask_for_missing_reliabilities() -> None:
-    system = workspace().system
-    parts = components(system)
-    if not (unset := without_reliability(system)) or any(parts[name].lifetime for name in unset):
+    if not without_any_value(workspace().system):
         return
     with st.form("missing reliabilities", border=False):
         st.text_input("Reliability of these", key="missing value", placeholder="such as 0.99")

@@ -13,7 +13,7 @@ def k_out_of_n_chance(system: KOutOfN, budget: Budget) -> Chance:
     p, q = np.array([(chance.p, chance.q) for chance in chances(system).values()]).T.copy()
     hit, miss = (q, p) if system.counts_failures else (p, q)
     if system.consecutive:
-        enough, too_few = _run_of(int(system.k), hit, miss)
+        enough, too_few = _run_of(system.k, hit, miss)
     elif 2 * system.k <= len(p):
         enough, too_few = _at_least(system.k, hit, miss, budget)
     else:

@@ -13,11 +13,11 @@ from relianet.io.files import add_node_table, read_system
 from relianet.io.graphs import from_networkx
 from relianet.io.model_file import model_text
 from relianet.io.samples import sample_files
-from relianet.model.edits import with_gaps_filled, with_node_reliability, with_perfect_terminals
-from relianet.model.network import Network, Rule
+from relianet.model.edits import with_gaps_filled, with_perfect_terminals, without_any_value
+from relianet.model.network import BlockDiagram, Network, Rule, has_value
 from relianet.model.parts import System
 from relianet.model.probability import Probability
-from relianet.model.systems import chance_of, with_chance, with_components, without_reliability
+from relianet.model.systems import with_chance, with_components
 from relianet.wording import quoted, suggestion
 
 FilePath = str | os.PathLike[str]
@@ -74,11 +74,8 @@ def load(
     if isinstance(found, Network):
         found = _with_rule(_with_terminals(found, sources, targets, all_terminal), rule, demand)
         if node_p is not None:
-            chosen = [
-                n.id for n in found.nodes if is_sample or not chance_of(n, found.mission_time)
-            ]
             with located("nodes"):
-                found = with_node_reliability(found, Probability.from_p(node_p), chosen)
+                found = _with_node_default(found, Probability.from_p(node_p), is_sample)
         return with_perfect_terminals(found) if perfect_terminals else found
     if (
         directed
@@ -171,9 +168,18 @@ def _with_rule(network: Network, kind: str | None, demand: float | None) -> Netw
 def _with_default(system: System, value: Probability, is_sample: bool) -> System:
     if is_sample:
         return with_components(system, lambda part: with_chance(part, value))
-    if not without_reliability(system):
-        return _noted(system, "The given p or q is not used: every component states its own.")
+    if not without_any_value(system):
+        blocks = " Blocks without one never fail." * isinstance(system, BlockDiagram)
+        return _noted(system, f"The given p or q is not used: no component lacks a value.{blocks}")
     return with_gaps_filled(system, value)
+
+
+def _with_node_default(network: Network, value: Probability, is_sample: bool) -> Network:
+    nodes = (
+        node if node.same_as or (has_value(node) and not is_sample) else with_chance(node, value)
+        for node in network.nodes
+    )
+    return replace(network, nodes=tuple(nodes))
 
 
 def _noted(system: System, note: str) -> System:

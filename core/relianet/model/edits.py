@@ -3,21 +3,27 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from relianet.model.network import Network
+from relianet.model.network import Network, has_value
+from relianet.model.parts import System
 from relianet.model.probability import Probability
-from relianet.model.systems import AnySystem, with_chance, with_components, without_reliability
+from relianet.model.systems import AnySystem, components, with_chance, with_components
+
+
+def without_any_value(system: System) -> list[str]:
+    return [name for name, part in components(system).items() if not has_value(part)]
 
 
 def with_gaps_filled(system: AnySystem, value: Probability) -> AnySystem:
-    """`value` for the components that have no reliability from any source."""
-    return with_components(
-        system, lambda part: replace(part, reliability=value), without_reliability(system)
-    )
+    """A component with a lifetime or an mtbf is no gap: `value` must not stand in for it."""
+    return with_components(system, lambda part: with_chance(part, value), without_any_value(system))
 
 
 def with_perfect_terminals(network: Network) -> Network:
     chosen = terminal_names(network)
-    nodes = (with_chance(node, None) if node.id in chosen else node for node in network.nodes)
+    nodes = (
+        replace(with_chance(node, None), same_as=None) if node.id in chosen else node
+        for node in network.nodes
+    )
     return replace(network, nodes=tuple(nodes))
 
 

@@ -76,7 +76,11 @@ class Rule:
             raise InputError(
                 f"there is no rule {quoted(self.kind)}. {suggestion(self.kind, RULES)}"
             )
-        check_amount(self.demand, "demand", may_be_zero=self.kind != "flow")
+        check_amount(
+            math.nan if self.demand is None else self.demand,
+            "demand",
+            may_be_zero=self.kind != "flow",
+        )
 
 
 @dataclass(frozen=True)
@@ -98,6 +102,8 @@ class Network(System):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if not isinstance(self.rule, Rule | None):
+            raise InputError(f"the rule {self.rule!r} must be a Rule: Rule(kind, demand).")
         for name in ("nodes", "links"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
         known = unique_names([node.id for node in self.nodes], "node")

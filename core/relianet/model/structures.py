@@ -35,6 +35,7 @@ class KOutOfN(ListedSystem):
     def __post_init__(self) -> None:
         super().__post_init__()
         check_count(self.k, "k")
+        object.__setattr__(self, "k", int(self.k))
         if self.k > (size := len(self.components)):
             raise InputError(
                 f"k is {self.k}, but the system has {counted(size, 'component')}. "

@@ -50,7 +50,7 @@ def with_components(
     """The system with `change` applied to the named components, or to all."""
     found = components(system)
     for name in set(names or ()) - found.keys():
-        raise InputError(f"there is no component {quoted(name)}. {suggestion(name, found)}")
+        raise InputError(f"there is no component {quoted(name)}. {suggestion(str(name), found)}")
     changed = {id(found[name]): change(found[name]) for name in (found if names is None else names)}
     lists = ("nodes", "links") if isinstance(system, Network) else ("components",)
     parts: dict[str, Any] = {
@@ -71,7 +71,8 @@ def chance_of(part: Part, time: float | None) -> Probability | None:
     if part.reliability:
         return part.reliability
     if part.mtbf and part.mttr is not None:
-        return Probability(part.mtbf / (part.mtbf + part.mttr), part.mttr / (part.mtbf + part.mttr))
+        up, down = float(part.mtbf), float(part.mttr)
+        return Probability(up / (up + down), down / (up + down))
     return fixed_chance(part.lifetime) if part.lifetime else None
 
 
