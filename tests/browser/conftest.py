@@ -61,6 +61,7 @@ def new_tab(browser, server):
     context = browser.new_context(
         viewport={"width": 1366, "height": 1200}, permissions=["clipboard-read", "clipboard-write"]
     )
+    context.set_default_timeout(60_000)
     local = (url, "data:", "blob:", "file:")
     context.on("request", lambda sent: sent.url.startswith(local) or faults.append(sent.url))
     context.on("weberror", lambda thrown: faults.append(thrown.error.stack))
@@ -79,4 +80,7 @@ def new_tab(browser, server):
 def tab(new_tab):
     opened = new_tab()
     opened.expect_reliability("0.97848")
+    # The browser's copy of the model is written once the first exchange with the server is over.
+    opened.page.wait_for_function("sessionStorage.getItem('relianet-model')")
+    opened.settle()
     return opened

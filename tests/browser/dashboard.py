@@ -35,6 +35,9 @@ class Dashboard:
 
     def settle(self):
         expect(self.canvas).to_have_attribute("aria-busy", "false")
+        self.wait_until_idle()
+
+    def wait_until_idle(self):
         expect(self.page.get_by_test_id("stProgress")).to_have_count(0)
         app = self.page.get_by_test_id("stApp")
         expect(app).to_have_attribute("data-test-script-state", "notRunning")
@@ -91,6 +94,7 @@ class Dashboard:
         expect(self.page.get_by_role("dialog")).to_have_count(0)
 
     def download(self, button):
+        self.wait_until_idle()
         with self.page.expect_download() as started:
             self.press(button)
         return Path(started.value.path()).read_text(encoding="utf-8-sig")
