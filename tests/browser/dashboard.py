@@ -5,7 +5,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-_VIEW = "document.querySelector('.rn-canvas').canvas.view"
+_VIEW = "document.querySelector('.rn-canvas')?.canvas?.view"
 
 
 class Dashboard:
@@ -41,6 +41,10 @@ class Dashboard:
         expect(self.page.get_by_test_id("stProgress")).to_have_count(0)
         app = self.page.get_by_test_id("stApp")
         expect(app).to_have_attribute("data-test-script-state", "notRunning")
+
+    def wait_for_nodes(self, count):
+        self.page.wait_for_function(f"{_VIEW}.nodes.length === {count}")
+        self.settle()
 
     def spot(self, x, y):
         box = self.canvas.locator(".rn-surface").bounding_box()

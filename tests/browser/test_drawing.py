@@ -9,10 +9,10 @@ from playwright.sync_api import expect
 def test_draw_a_bridge_read_its_reliability_and_download_it(tab):
     tab.start_new("Network")
     tab.expect_text("The network is empty")
-    tab.settle()
+    tab.wait_for_nodes(0)
     s, a, b, t = (tab.spot(*xy) for xy in [(200, 230), (420, 100), (420, 360), (640, 230)])
-    for spot in (s, a, b, t):
-        tab.click(spot)
+    for spot, held in zip((s, a, b, t), (0, 50, 400, 0), strict=True):
+        tab.page.mouse.click(*spot, delay=held)
     for ends in [(s, a), (s, b), (a, b), (a, t), (b, t)]:
         tab.drag(*ends)
     tab.click(s)
@@ -97,6 +97,7 @@ def test_parallel_links_are_drawn_apart(tab):
 def test_paste_from_a_spreadsheet_reaches_the_canvas(tab):
     tab.paste_into_table("links", 0.3, 5, "b\tt\t0,9\nt\tz\t50%")
     tab.expect_text("5 nodes, 6 links")
+    tab.wait_for_nodes(5)
     assert "z" in [node["name"] for node in tab.drawn("nodes")]
     tab.paste_into_table("links", 0.65, 3, "7")
     tab.expect_text('Row 3: the reliability "7" is outside')
@@ -107,6 +108,7 @@ def test_paste_from_a_spreadsheet_reaches_the_canvas(tab):
 
 def test_a_thousand_nodes_can_be_edited(tab):
     tab.generate_grid(25, 40)
+    tab.wait_for_nodes(1000)
     tab.drag(tab.node("1"), tab.node("1000"))
     tab.expect_text("1,000 nodes, 1,936 links")
     added = tab.saved()["links"][-1]
@@ -116,6 +118,7 @@ def test_a_thousand_nodes_can_be_edited(tab):
 def test_draw_a_block_diagram_with_a_vote_and_a_shared_component(tab):
     tab.start_new("Block diagram")
     tab.expect_text("Reliability of new blocks")
+    tab.wait_for_nodes(2)
     start, end = tab.node("start"), tab.node("end")
     for height in (90, 230, 370):
         tab.drag(start, tab.spot(470, height))
@@ -133,7 +136,7 @@ def test_click_on_a_cut_shows_it_in_the_picture(tab):
     tab.go_to("Exact")
     tab.page.get_by_text("Paths and cuts").click()
     tab.expect_text("4 minimal cuts")
-    marked = "document.querySelector('.rn-canvas').canvas.view.links.get({filter: k => k.width})"
+    marked = "document.querySelector('.rn-canvas')?.canvas?.view.links.get({filter: k => k.width})"
     tab.page.wait_for_function(f"{marked}.map(link => link.name).sort().join() == 'x1,x2'")
     tab.wait_until_idle()
     expect(tab.page.get_by_test_id("stDataFrame")).to_have_count(1)

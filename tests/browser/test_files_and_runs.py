@@ -18,6 +18,8 @@ def test_model_survives_a_page_switch_and_a_refresh_in_each_tab(tab, new_tab):
     tab.go_to("Exact")
     tab.expect_text("Exact reliability of Bridge")
     tab.go_to("Network")
+    tab.expect_text("Auto layout")
+    tab.wait_for_nodes(4)
     assert len(tab.drawn("links")) == 4
 
     other = new_tab()

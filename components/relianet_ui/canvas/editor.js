@@ -21,7 +21,7 @@ class Editor {
     };
     document.addEventListener("keydown", anywhere);
     parts.surface.addEventListener("pointerdown", (event) => this.pointerDown(event), true);
-    this.network.on("click", (event) => this.clicked(event));
+    ["click", "hold"].forEach((type) => this.network.on(type, () => this.inspect()));
     parts.surface.ondblclick = () => parts.nameField.hidden || parts.name.select();
     this.network.on("dragStart", () => (this.isDragging = true));
     this.network.on("dragEnd", ({ nodes }) => this.dropped(nodes));
@@ -175,14 +175,27 @@ class Editor {
   }
 
   pointerDown(event) {
+    if (this.tool !== "draw" || event.button || event.shiftKey || event.ctrlKey || event.metaKey) return;
+    const start = this.place(event);
+    const from = this.nodeAt(start);
     const { nodes, edges } = this.network.getSelection();
-    this.hadSelection = nodes.length + edges.length > 0;
-    const isPlain = !(event.button || event.shiftKey || event.ctrlKey || event.metaKey);
-    const from = this.tool === "draw" && isPlain && this.nodeAt(this.place(event));
-    if (!from) return;
-    // vis-network must not see this press, or it would pan.
-    event.stopPropagation();
-    this.dragLink(from, this.place(event));
+    if (from) {
+      // vis-network must not see this press, or it would pan.
+      event.stopPropagation();
+      this.dragLink(from, start);
+    } else if (!nodes.length && !edges.length && !this.network.getEdgeAt(start)) {
+      this.addUnlessDragged(start);
+    }
+  }
+
+  /** vis-network's own click would miss a slow press. */
+  addUnlessDragged(start) {
+    const released = (event) => {
+      const { x, y } = this.place(event);
+      if (Math.hypot(x - start.x, y - start.y) < DRAG_PIXELS) this.add({ place: start });
+    };
+    // Registered after vis-network's listener, which so does not select the new node.
+    window.addEventListener("pointerup", released, { once: true });
   }
 
   dragLink(from, start) {
@@ -213,12 +226,6 @@ class Editor {
       }
       end();
     });
-  }
-
-  clicked({ nodes, edges, pointer }) {
-    const isOnNothing = !nodes.length && !edges.length;
-    if (isOnNothing && this.tool === "draw" && !this.hadSelection) this.add({ place: pointer.DOM });
-    this.inspect();
   }
 
   dropped(ids) {
