@@ -52,4 +52,4 @@ def _take_step() -> None:
     if request and step == f"due {request.stamp}":
         request.is_due = True
     elif request and step == f"done {request.stamp}":
-        del st.session_state[_REQUEST]
+        st.session_state[_REQUEST] = None

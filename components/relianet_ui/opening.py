@@ -61,7 +61,9 @@ def show_open_dialog() -> None:
         "open": ("Open a network", _open_form),
         "generate": ("Generate a network", _generate_form),
     }
-    if asked := st.session_state.get(_DIALOG):
+    asked, revision = st.session_state.get(_DIALOG, (None, 0))
+    # A dismissal can get lost in a rerun, so a dialog also ends with any change of the model.
+    if asked and revision == workspace().revision:
         title, form = dialogs[asked]
         st.dialog(title, width="medium", on_dismiss=lambda: _ask_for(None))(form)()
 
@@ -72,7 +74,7 @@ def _samples() -> dict[str, System]:
 
 
 def _ask_for(dialog: str | None) -> None:
-    st.session_state[_DIALOG] = dialog
+    st.session_state[_DIALOG] = dialog, workspace().revision
     workspace().problems.pop(_DIALOG, None)
 
 

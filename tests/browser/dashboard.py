@@ -21,8 +21,10 @@ class Dashboard:
         ).first.click()
 
     def start_new(self, kind):
+        self.wait_until_idle()
         self.press("New")
         self.page.get_by_role("menuitem", name=kind).click()
+        expect(self.page.get_by_role("menu")).to_have_count(0)
 
     def go_to(self, title):
         self.page.get_by_test_id("stTopNavLink").filter(has_text=title).click()

@@ -37,7 +37,9 @@ def test_saved_model_reopens_and_a_bad_file_changes_nothing(tab):
     saved = tab.saved()
     tab.upload("bad.csv", "source,target,p\ns,t,2")
     tab.expect_text('bad.csv: line 2: the reliability "2" is outside')
+    tab.wait_until_idle()
     tab.page.keyboard.press("Escape")
+    expect(tab.page.get_by_role("dialog")).to_have_count(0)
     assert tab.saved() == saved
     tab.start_new("Network")
     tab.expect_text("The network is empty")
