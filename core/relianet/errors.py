@@ -27,3 +27,14 @@ def located(place: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+
+
+@contextmanager
+def advice_when_too_large(what: str, advice: str) -> Iterator[None]:
+    """Say which result cannot be had within the limits, and what can be done instead."""
+    try:
+        yield
+    except TooLargeError as error:
+        raise TooLargeError(f"no {what}: {error} {advice}") from None
+    except MemoryError:
+        raise TooLargeError(f"no {what}: the machine ran out of memory. {advice}") from None

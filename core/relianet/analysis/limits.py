@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from typing import TypedDict
 
 from relianet.budget import Budget
-from relianet.errors import TooLargeError
+from relianet.errors import advice_when_too_large
 from relianet.progress import ProgressCallback
 
 
@@ -20,9 +20,5 @@ class Limits(TypedDict, total=False):
 @contextmanager
 def limited(what: str, limits: Limits, instead: str = "") -> Iterator[Budget]:
     instead = instead or "The exact reliability reaches further, and a what-if with it."
-    try:
+    with advice_when_too_large(what, instead):
         yield Budget(**limits)
-    except TooLargeError as error:
-        raise TooLargeError(f"no {what}: {error} {instead}") from None
-    except MemoryError:
-        raise TooLargeError(f"no {what}: the machine ran out of memory. {instead}") from None

@@ -1,14 +1,12 @@
 """The exact reliability of any system."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 from relianet.budget import Budget
 from relianet.diagram.building import diagram_of
-from relianet.errors import TooLargeError
+from relianet.errors import advice_when_too_large
 from relianet.exact.chance import Chance, both
 from relianet.exact.counting import k_out_of_n_chance
 from relianet.exact.extremes import (
@@ -83,8 +81,8 @@ def exact_reliability(
     require_complete(system)
     budget = Budget(seconds, memory_gb, progress)
     network = plain_network(system)
-    with _advice_when_too_large(
-        "Certified bounds can still be had." if network else _WITHOUT_BOUNDS
+    with advice_when_too_large(
+        "exact answer", "Certified bounds can still be had." if network else _WITHOUT_BOUNDS
     ):
         if network:
             works, fails = carry_out_all(*plans_for(rooted_graph(network), budget), budget)
@@ -140,13 +138,3 @@ def carry_out_all(factor: Chance, plans: list[Plan], budget: Budget) -> Chance:
         factor = both(factor, carry_out(plan, share))
         done += plan.cost
     return factor
-
-
-@contextmanager
-def _advice_when_too_large(advice: str) -> Iterator[None]:
-    try:
-        yield
-    except TooLargeError as error:
-        raise TooLargeError(f"no exact answer: {error} {advice}") from None
-    except MemoryError:
-        raise TooLargeError(f"no exact answer: the machine ran out of memory. {advice}") from None
