@@ -2,11 +2,11 @@
 
 import argparse
 
-from benchmarks import exact, explaining
+from benchmarks import coverage, exact, explaining, sampling
 
 sections = {
     section.__name__.replace("_", "-"): section
-    for section in (*exact.SECTIONS, *explaining.SECTIONS)
+    for section in (*exact.SECTIONS, *explaining.SECTIONS, *sampling.SECTIONS, *coverage.SECTIONS)
 }
 parser = argparse.ArgumentParser(prog="python -m benchmarks")
 parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(sections))

@@ -1,4 +1,4 @@
-"""The networks that the benchmarks solve, all at p = 0.9."""
+"""The networks that the benchmarks solve, at p = 0.9 unless they say otherwise."""
 
 import random
 from dataclasses import replace
@@ -26,8 +26,8 @@ def shuffled(network: Network) -> Network:
     return replace(network, nodes=nodes, links=links)  # type: ignore[arg-type]
 
 
-def square(size: int) -> Network:
-    return grid(size, size, P90)
+def square(size: int, q: float = 0.1) -> Network:
+    return grid(size, size, Probability.from_q(q))
 
 
 def all_terminal(network: Network) -> Network:
@@ -46,6 +46,25 @@ def with_one_way_links(network: Network, share: float, *, turned: float = 0) -> 
         ends = (link.target, link.source) if rng.random() < turned else (link.source, link.target)
         links.append(Link(link.id, *ends, link.reliability, directed=is_one_way))
     return replace(network, links=tuple(links))
+
+
+def dodecahedron(q: float) -> Network:
+    """Between opposite corners."""
+    return between_far_ends(loaded(nx.dodecahedral_graph(), q=q))
+
+
+def with_unequal_chances(network: Network, least: float, most: float) -> Network:
+    """Links and inner nodes fail, with q spread evenly over the powers of ten between the two."""
+    rng, ends = random.Random(1), {*network.sources, *network.targets}
+
+    def chance() -> Probability:
+        return Probability.from_q(least * (most / least) ** rng.random())
+
+    return replace(
+        network,
+        links=tuple(replace(link, reliability=chance()) for link in network.links),
+        nodes=tuple(n if n.id in ends else replace(n, reliability=chance()) for n in network.nodes),
+    )
 
 
 def series_parallel(size: int) -> Network:

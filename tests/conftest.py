@@ -1,4 +1,9 @@
+import os
+
 from hypothesis import HealthCheck, settings
+
+# Tests run side by side, and idle BLAS threads spin. Child processes inherit this.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 # Derandomised, so a run is repeatable. No deadline, since the first example compiles kernels.
 settings.register_profile(

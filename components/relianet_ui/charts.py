@@ -8,12 +8,12 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from relianet.compiled import Floats
-from relianet_ui.picture import BLUE, ORANGE
+from relianet_ui.picture import BLUE, GREY, ORANGE
 
 Values = Sequence[float] | Floats
 # Okabe and Ito's palette.
-_COLOURS = (BLUE, ORANGE, "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8A94A0", "#B8A800")
-MOST_LINES = len(_COLOURS)
+COLOURS = (BLUE, ORANGE, "#009E73", "#CC79A7", "#E69F00", "#56B4E9", GREY, "#B8A800")
+MOST_LINES = len(COLOURS)
 
 
 def show_lines(
@@ -27,13 +27,14 @@ def show_lines(
     leads: bool = False,
     with_dots: bool = False,
     first_colour: int = 0,
+    has_log_x: bool = False,
 ) -> None:
     """With `leads`, the first line stands out from the rest."""
     traces = [
         go.Scatter(
             x=list(x),
             y=values,
-            name=_literal(name),
+            name=literal(name),
             mode="lines+markers" if with_dots and not index else "lines",
             line={
                 "shape": shape,
@@ -43,37 +44,41 @@ def show_lines(
             hovertemplate="%{y:.12g} at %{x:.4g}",
         )
         for index, ((name, values), colour) in enumerate(
-            zip(lines.items(), _COLOURS[first_colour:], strict=False)
+            zip(lines.items(), COLOURS[first_colour:], strict=False)
         )
     ]
-    log = {"type": "log", "minorloglabels": "complete"} if is_log else {}
-    axes = {"title": x_title}, {"title": y_title, "exponentformat": "power"} | log
-    _show(traces, *axes, height=320, has_legend=len(lines) > 1)
+    axes = axis(x_title, is_log=has_log_x), axis(y_title, is_log=is_log)
+    show_traces(traces, *axes, height=320, has_legend=len(lines) > 1)
 
 
 def show_ranking(values: Mapping[str, float], title: str) -> None:
     bars = go.Bar(
         x=list(values.values()),
-        y=list(map(_literal, values)),
+        y=list(map(literal, values)),
         orientation="h",
         marker_color=ORANGE,
         hovertemplate="%{x:.6g}<extra></extra>",
     )
     names = {"title": "Component", "type": "category", "autorange": "reversed", "dtick": 1}
-    _show([bars], {"title": title, "exponentformat": "power"}, names, height=420)
+    show_traces([bars], {"title": title, "exponentformat": "power"}, names, height=420)
 
 
 def show_columns(x: Sequence[int], heights: Values, x_title: str, y_title: str) -> None:
     bars = go.Bar(x=list(x), y=heights, marker_color=BLUE)
-    _show([bars], {"title": x_title, "tickformat": "d"}, {"title": y_title}, height=320)
+    show_traces([bars], {"title": x_title, "tickformat": "d"}, {"title": y_title}, height=320)
 
 
-def _literal(name: str) -> str:
+def axis(title: str, *, is_log: bool = False) -> dict[str, Any]:
+    log = {"type": "log", "minorloglabels": "complete"} if is_log else {}
+    return {"title": title, "exponentformat": "power"} | log
+
+
+def literal(name: str) -> str:
     # Plotly reads tags, and a pair of dollar signs as mathematics.
     return html.escape(name, quote=False).replace("$", "&#36;")
 
 
-def _show(
+def show_traces(
     traces: list[Any],
     x_axis: dict[str, Any],
     y_axis: dict[str, Any],

@@ -26,6 +26,10 @@ def title(text: str) -> None:
     _show("title", text, role="heading")
 
 
+def heading(text: str) -> None:
+    _show("heading", text, role="heading")
+
+
 def caption(text: str) -> None:
     _show("caption", text)
 

@@ -9,13 +9,16 @@ _PAGES = {
     "network": ("Network", ":material/hub:"),
     "exact": ("Exact", ":material/function:"),
     "lifetime": ("Lifetime", ":material/hourglass_bottom:"),
+    "monte_carlo": ("Monte Carlo", ":material/casino:"),
+    "svm_mc": ("SVM-MC", ":material/scatter_plot:"),
 }
 
 
 def page(name: str) -> StreamlitPage:
     title, icon = _PAGES[name]
     script = ROOT / "pages" / f"{name}.py"
-    return st.Page(script, title=title, icon=icon, url_path=name, default=name == "network")
+    path = name.replace("_", "-")
+    return st.Page(script, title=title, icon=icon, url_path=path, default=name == "network")
 
 
 def all_pages() -> list[StreamlitPage]:

@@ -16,10 +16,10 @@ from relianet_ui.sketches import Drawing
 
 _LONGEST_LABEL = 24
 # From Okabe and Ito's palette for colour-blind readers. Shapes say the same again.
-BLUE, ORANGE, _PURPLE, _GREY = "#0072B2", "#D55E00", "#CC79A7", "#8A94A0"
+BLUE, ORANGE, _PURPLE, GREY = "#0072B2", "#D55E00", "#CC79A7", "#8A94A0"
 _PALE, _LIGHT_ORANGE = "#CFE3F1", "#F08A3C"
 _LOOKS = {
-    (False, False): ("dot", _GREY, ""),
+    (False, False): ("dot", GREY, ""),
     (True, False): ("square", BLUE, "source"),
     (False, True): ("diamond", ORANGE, "target"),
     (True, True): ("hexagon", _PURPLE, "source, target"),
@@ -73,7 +73,7 @@ def mark(items: list[Item], system: System, drawing: Drawing, weights: Mapping[s
         if weight := by_id.get(item["id"]):
             is_box = item.get("shape") == "box"
             colour = _blend(
-                _PALE if is_box else _GREY, ORANGE if not is_box else _LIGHT_ORANGE, weight**0.5
+                _PALE if is_box else GREY, ORANGE if not is_box else _LIGHT_ORANGE, weight**0.5
             )
             if "from" in item:
                 item |= {"color": colour, "width": 1.8 + 5 * weight}

@@ -1,5 +1,7 @@
 """The tables of any result, each with its CSV download."""
 
+from typing import Literal
+
 import pandas as pd
 import streamlit as st
 from pandas.io.formats.style import Styler
@@ -9,6 +11,8 @@ from relianet.model.describing import requirement_text
 from relianet.results import Result
 from relianet.wording import count_text, number_text
 from relianet_ui.downloads import table_button
+
+_MOST_ROWS_UNROLLED, _MOST_ROWS_SHOWN = 20, 2000
 
 
 def show_downloads(result: Result, system: System, method: str) -> None:
@@ -26,6 +30,13 @@ def show_downloads(result: Result, system: System, method: str) -> None:
                 )
 
 
+def show_table(table: pd.DataFrame) -> None:
+    height: Literal["content", "auto"] = "content" if len(table) <= _MOST_ROWS_UNROLLED else "auto"
+    st.dataframe(readable(table.head(_MOST_ROWS_SHOWN)), hide_index=True, height=height)
+    if len(table) > _MOST_ROWS_SHOWN:
+        st.caption(f"The first {_MOST_ROWS_SHOWN:,} of {len(table):,} rows. The CSV has all.")
+
+
 def readable(table: pd.DataFrame) -> Styler:
     """Shows ∞ and keeps 0.9999999 from looking like 1, while columns still sort as numbers."""
     table = table.rename(columns=lambda name: name.replace("_", " "))
@@ -36,6 +47,8 @@ def readable(table: pd.DataFrame) -> Styler:
 
 
 def _cell_text(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else ""
     if isinstance(value, float) or value is None:
         return number_text(value, 16 if value and 0 < 1 - value < 1e-5 else 6)
     return count_text(value) if isinstance(value, int) else str(value)

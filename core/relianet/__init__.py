@@ -17,20 +17,28 @@ from relianet.bounds.solve import reliability_bounds
 from relianet.errors import CancelledError, InputError, RelianetError, TooLargeError
 from relianet.exact.solve import ExactResult, exact_reliability
 from relianet.io.loading import load, save
+from relianet.learning.frequent_study import FrequentStatesResult, frequent_states_study
+from relianet.learning.sampled_study import SampledStatesResult, sampled_states_study
+from relianet.learning.svm_mc import svm_mc
+from relianet.learning.svm_mc_result import SvmMcResult
 from relianet.model.lifetime import Lifetime
 from relianet.model.network import BlockDiagram, Link, Network, Node, Rule
 from relianet.model.parts import Component, System
 from relianet.model.probability import Probability
 from relianet.model.structures import FunctionSystem, KOutOfN, SetSystem
 from relianet.progress import Progress
+from relianet.simulation.result import Estimate, SimulationResult
+from relianet.simulation.solve import simulate
 
 __all__ = [
     "BlockDiagram",
     "BoundsResult",
     "CancelledError",
     "Component",
+    "Estimate",
     "ExactResult",
     "FormulaResult",
+    "FrequentStatesResult",
     "FunctionSystem",
     "Importance",
     "ImportanceResult",
@@ -47,14 +55,18 @@ __all__ = [
     "Progress",
     "RelianetError",
     "Rule",
+    "SampledStatesResult",
     "SetSystem",
     "SetsResult",
+    "SimulationResult",
     "StateTableResult",
+    "SvmMcResult",
     "System",
     "TooLargeError",
     "component_importance",
     "exact_reliability",
     "forced",
+    "frequent_states_study",
     "inclusion_exclusion",
     "lifetime_analysis",
     "load",
@@ -62,6 +74,9 @@ __all__ = [
     "reliability_bounds",
     "reliability_formula",
     "reliability_polynomial",
+    "sampled_states_study",
     "save",
+    "simulate",
     "state_table",
+    "svm_mc",
 ]

@@ -70,6 +70,8 @@ def duration_text(seconds: float, digits: int = 3) -> str:
             return f"{rounded(seconds / size, digits):g} {unit}"
     if seconds >= 1:
         return f"{rounded(seconds, digits):g} s"
+    if 0 < seconds < 1e-4:
+        return f"{rounded(seconds * 1e6, digits):g} µs"
     return f"{rounded(seconds * 1000, digits):g} ms"
 
 

@@ -5,10 +5,12 @@ from collections.abc import Callable
 from importlib.metadata import version
 from typing import Any, NoReturn
 
-from relianet.cli import commands
+from relianet.cli import commands, estimates
 from relianet.cli.dashboard import open_dashboard
 from relianet.errors import InputError
+from relianet.learning.tuning import KERNELS
 from relianet.model.network import RULES
+from relianet.simulation.solve import METHODS
 
 
 class _Parser(argparse.ArgumentParser):
@@ -33,7 +35,8 @@ def parser() -> argparse.ArgumentParser:
     subcommands = top.add_subparsers(title="commands", metavar="COMMAND")
 
     def add(run: Callable[..., object], summary: str) -> argparse.ArgumentParser:
-        command = subcommands.add_parser(run.__name__, help=summary, description=summary)
+        name = run.__name__.replace("_", "-")
+        command = subcommands.add_parser(name, help=summary, description=summary)
         command.set_defaults(run=run)
         _add_system_options(command)
         return command
@@ -46,8 +49,14 @@ def parser() -> argparse.ArgumentParser:
     )
     importance = add(commands.importance, "how much each component matters")
     lifetime = add(commands.lifetime, "the mean life, and reliability and hazard at --time")
-    for command in (exact, sets, importance, lifetime):
-        command.add_argument("--seconds", type=float, metavar="S", help="give up after this time")
+    simulate = add(estimates.simulate, "a Monte Carlo estimate with its interval")
+    _add_simulate_options(simulate)
+    svm_mc = add(estimates.svm_mc, "an estimate from few true evaluations, by an audited SVM")
+    _add_svm_mc_options(svm_mc)
+    for command in (simulate, svm_mc):
+        command.add_argument("--seed", type=int, default=0, metavar="S", help="(default: 0)")
+    for command in (exact, sets, importance, lifetime, simulate, svm_mc):
+        command.add_argument("--seconds", type=float, metavar="S", help="the time limit")
         _add_memory_option(command)
     bounds = add(commands.bounds, "certified bounds, for networks past exact reach")
     bounds.add_argument("--seconds", type=float, default=30, metavar="S", help="(default: 30)")
@@ -60,6 +69,30 @@ def parser() -> argparse.ArgumentParser:
     )
     _add_memory_option(bounds)
     return top
+
+
+def count(text: str) -> int:
+    """A whole number, which may be written as 1e6."""
+    if not (value := float(text)).is_integer():
+        raise ValueError(text)
+    return int(value)
+
+
+def _add_simulate_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("--method", choices=METHODS, default="crude", help="rare suits unreliability below 1e-5")
+    add("--samples", type=count, metavar="N", help="stop after so many (crude's default: 1e6)")
+    add("--rel-error", type=float, metavar="E", help="stop at this one (rare's default: 0.02)")
+    add("--workers", type=int, metavar="W", help="threads (default: one a core)")
+
+
+def _add_svm_mc_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("--train", type=count, default=500, metavar="N", help="states to learn from (default: 500)")
+    add("--audit", type=count, default=1500, metavar="M", help="and to correct by (default: 1500)")
+    add("--kernel", choices=KERNELS, default="auto", help="(default: auto)")
+    add("--test-share", type=float, default=0.2, metavar="F", help="of --train (default: 0.2)")
+    add("--no-active", action="store_true", help="train on sampled states alone")
 
 
 def _add_memory_option(command: argparse.ArgumentParser) -> None:

@@ -14,6 +14,7 @@ _MOST_ENUMERATED = 32
 _MOST_PRUNED = 500
 _BATCH_BITS = 14
 _SPOT_CHECKS = 2000
+NOT_COHERENT = "the function is not coherent: a repair can make it fail. Do not say it is."
 
 
 def probing(system: FunctionSystem, store: Store) -> int:
@@ -31,7 +32,7 @@ def probing(system: FunctionSystem, store: Store) -> int:
     return root
 
 
-def _answers(system: FunctionSystem, states: Flags) -> Flags:
+def answers(system: FunctionSystem, states: Flags) -> Flags:
     if system.vectorized:
         found = np.asarray(system.function(states.copy(order="F")))
     else:
@@ -55,7 +56,7 @@ def _from_all_states(system: FunctionSystem, store: Store) -> int:
     for number, start in enumerate(product((False, True), repeat=outer)):
         store.budget.report(number / 2**outer, "Trying every state")
         states[:, :outer] = start
-        roots.append(_joined(store, _answers(system, states).astype(np.int64), range(outer, size)))
+        roots.append(_joined(store, answers(system, states).astype(np.int64), range(outer, size)))
     return _joined(store, np.array(roots), range(outer))
 
 
@@ -75,14 +76,14 @@ def _from_open_states(system: FunctionSystem, store: Store) -> int:
             return np.concatenate([decided(half, level) for half in np.array_split(states, 2)])
         up, best = states.copy(), states.copy()
         up[:, level], best[:, level + 1 :] = True, True
-        is_open = np.append(_answers(system, best), ~_answers(system, up))
+        is_open = np.append(answers(system, best), ~answers(system, up))
         children = np.repeat([NO, YES], len(states))
         if is_open.any() and level + 1 < states.shape[1]:
             children[is_open] = decided(np.concatenate([states, up])[is_open], level + 1)
         return store.make(level, *children.reshape(2, -1))
 
     extremes = np.repeat([[False], [True]], len(system.components), axis=1)
-    worst, best = _answers(system, extremes)
+    worst, best = answers(system, extremes)
     return YES if worst else int(decided(extremes[:1], 0)[0]) if best else NO
 
 
@@ -90,7 +91,5 @@ def _check_promise(system: FunctionSystem, diagram: Diagram) -> None:
     random = np.random.default_rng(0)
     states = random.random((_SPOT_CHECKS, len(diagram.names))) < random.random((_SPOT_CHECKS, 1))
     up = states.astype(np.float64)
-    if (diagram.chances(up, 1 - up)[0] != _answers(system, states)).any():
-        raise InputError(
-            "the function is not coherent: a repair can make it fail. Do not say it is."
-        )
+    if (diagram.chances(up, 1 - up)[0] != answers(system, states)).any():
+        raise InputError(NOT_COHERENT)

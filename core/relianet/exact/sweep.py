@@ -1,7 +1,6 @@
 """The frontier sweep: one layer of weighted states, advanced a component at a time."""
 
 import math
-import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -19,21 +18,18 @@ from relianet.exact.one_way import one_way_steps
 from relianet.exact.problem import Problem
 from relianet.exact.steps import Step, word_count
 from relianet.exact.two_way import two_way_steps
+from relianet.workers import core_count
 
 # Sizes depend on the layer alone, so the answer is the same to the bit on any number of cores.
 _CHILDREN_PER_BUCKET = 4096
 _MOST_BUCKETS = 1024
 _CHILDREN_PER_PIECE = 60_000
 _MOST_STATES_UNSORTED = 48_000
+# Past this, memory bandwidth is the limit.
+_MOST_THREADS = 8
 
 _Piece = tuple[Words, Floats]
 _Result = TypeVar("_Result")
-
-
-def core_count() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    # Past this, memory bandwidth is the limit.
-    return min(cores or 1, 8)
 
 
 def _joined(pieces: Iterable[_Piece]) -> _Piece:
@@ -70,7 +66,7 @@ class Sweep:
         self._works: list[float] = []
         self._fails: list[float] = []
         self._shared, self._scratch = _Arrays(), _Scratch()
-        self._pool = ThreadPoolExecutor(core_count(), thread_name_prefix="relianet-sweep")
+        self._pool = ThreadPoolExecutor(min(core_count(), _MOST_THREADS), "relianet-sweep")
         self.dropped = 0.0
         self.states = self.words = 1
 

@@ -7,7 +7,15 @@ from dataclasses import KW_ONLY, dataclass, replace
 from itertools import count
 
 from relianet.errors import InputError
-from relianet.model.parts import Part, System, check_amount, check_count, check_name, unique_names
+from relianet.model.parts import (
+    Part,
+    System,
+    check_amount,
+    check_choice,
+    check_count,
+    check_name,
+    unique_names,
+)
 from relianet.model.probability import Probability
 from relianet.wording import counted, quoted, suggestion
 
@@ -72,10 +80,7 @@ class Rule:
     demand: float
 
     def __post_init__(self) -> None:
-        if self.kind not in RULES:
-            raise InputError(
-                f"there is no rule {quoted(self.kind)}. {suggestion(self.kind, RULES)}"
-            )
+        check_choice(self.kind, RULES, "rule")
         check_amount(
             math.nan if self.demand is None else self.demand,
             "demand",

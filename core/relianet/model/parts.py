@@ -3,14 +3,14 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from relianet.errors import InputError
 from relianet.model.lifetime import Lifetime
 from relianet.model.probability import Probability
-from relianet.wording import quoted
+from relianet.wording import quoted, suggestion
 
 _NOT_TEXT = re.compile(r"[\x00-\x1f\x7f\ud800-\udfff]")
 
@@ -99,9 +99,17 @@ def check_amount(value: float | None, meaning: str, *, may_be_zero: bool = True)
         raise InputError(f"the {meaning} {quoted(shown)} is not possible. Give a number {least}.")
 
 
-def check_count(value: object, meaning: str) -> None:
-    if not hasattr(value, "__index__") or value.__index__() < 1:
-        raise InputError(f"{meaning} is {quoted(value)}. Give a whole number of 1 or more.")
+def check_count(value: object, meaning: str, least: int = 1, most: float = math.inf) -> None:
+    if not hasattr(value, "__index__") or not least <= value.__index__() <= most:
+        span = f"of {least} or more" if most == math.inf else f"from {least} to {most:,}"
+        raise InputError(f"{meaning} is {quoted(value)}. Give a whole number {span}.")
+
+
+def check_choice(value: str, choices: Collection[str], meaning: str) -> None:
+    if value not in choices:
+        raise InputError(
+            f"there is no {meaning} {quoted(value)}. {suggestion(str(value), choices)}"
+        )
 
 
 def unique_names(names: list[str], kind: str) -> Counter[str]:

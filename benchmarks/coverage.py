@@ -1,0 +1,67 @@
+"""How often each 95 % interval holds the exact value."""
+
+import statistics
+from collections.abc import Callable
+from functools import partial
+
+import relianet
+from benchmarks.measuring import print_table
+from benchmarks.networks import all_terminal, dodecahedron, loaded, square, with_unequal_chances
+from relianet import Component, Estimate, KOutOfN, Probability, System, load
+
+_RUNS = 200
+
+
+def coverage() -> None:
+    parts = tuple(Component(f"c{index}", Probability.from_q(0.02)) for index in range(200))
+    flow = loaded("flow-21", demand=200)
+    common = {"6×6 grid, q = 0.2": square(6, 0.2), "flow-21, demand 200": flow}
+    rare = {
+        "6×6 grid, q = 0.2": square(6, 0.2),
+        "germany50, q = 1e-3": load("germany50", q=1e-3),
+        "8×8 grid, failing nodes, q from 1e-6 to 1e-2": with_unequal_chances(square(8), 1e-6, 1e-2),
+        "flow-21, demand 200, q = 1e-6": load("flow-21", demand=200, q=1e-6),
+        "Dodecahedron, all-terminal, q = 1e-6": all_terminal(dodecahedron(1e-6)),
+        "Consecutive 9-out-of-18:F, q = 1e-4": load("consecutive-9-18-f", q=1e-4),
+        "180-out-of-200, q = 0.02": KOutOfN(parts, 180),
+    }
+    reliable = {
+        "germany50, q = 0.1": load("germany50", q=0.1),
+        "flow-21, q = 1e-2": load("flow-21", q=1e-2),
+        "6×6 grid, q = 1e-3": square(6, 1e-3),
+    }
+    unseen = {"Bridge, q = 1e-6": load("bridge", q=1e-6)}
+    studies: list[tuple[str, Callable[..., Estimate], dict[str, System]]] = [
+        (
+            "Crude, 1e5 samples",
+            partial(relianet.simulate, samples=10**5),
+            {**common, **reliable, **unseen},
+        ),
+        (
+            "Crude, to 5 %",
+            partial(relianet.simulate, rel_error=0.05),
+            {**common, "germany50, q = 0.1": reliable["germany50, q = 0.1"]},
+        ),
+        ("Rare, to 5 %", partial(relianet.simulate, method="rare", rel_error=0.05), rare),
+        ("SVM-MC", relianet.svm_mc, {**common, **reliable}),
+    ]
+    print_table(
+        f"Coverage in {_RUNS} runs",
+        ["Method", "System", "Unreliability", "Covered", "Median half-width"],
+        (
+            [label, name, *_covered(method, system)]
+            for label, method, systems in studies
+            for name, system in systems.items()
+        ),
+    )
+
+
+def _covered(method: Callable[..., Estimate], system: System) -> list[str]:
+    true = relianet.exact_reliability(system).unreliability
+    intervals = [method(system, seed=seed).unreliability_interval for seed in range(_RUNS)]
+    share = statistics.mean(low <= true <= high for low, high in intervals)
+    width = statistics.median((high - low) / 2 / true for low, high in intervals)
+    return [f"{true:.2g}", f"{100 * share:.1f} %", f"{float(f'{100 * width:.2g}'):,g} %"]
+
+
+SECTIONS = (coverage,)

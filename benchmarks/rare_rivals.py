@@ -1,0 +1,85 @@
+"""Other rare-event estimators, kept to measure splitting against. Each runs for a given time."""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+from scipy import stats
+
+from relianet import Network
+from relianet.compiled import Floats, Integers, kernel
+from relianet.learning.states import Chances
+from relianet.simulation.structure import structure_of
+
+_BATCH = 20_000
+Outcome = tuple[float, float]  # the estimate, and half the width of its normal 95 % interval
+
+
+def cross_entropy(network: Network, seconds: float) -> Outcome:
+    """Importance sampling, with each component's q fitted while the system is cooled to its own."""
+    deadline, random = time.perf_counter() + seconds, np.random.default_rng(1)
+    structure = structure_of(network)
+    true = Chances(structure.p, structure.q)
+
+    def weighted(source: Chances, target: Chances) -> tuple[Floats, Floats]:
+        down = source.draw(random, _BATCH)
+        down = down[structure.fails(down)]
+        return down.astype(float), np.exp(target.logs_of_states(down) - source.logs_of_states(down))
+
+    first = true.level_for(0.15 * len(true.q), towards_failure=True)
+    source = true.tilted(first, towards_failure=True)
+    for level in [*np.geomspace(first, 1, 10), 1, 1]:
+        target = true.tilted(level, towards_failure=True)
+        down, weights = weighted(source, target)
+        q = np.clip(0.7 * (weights @ down / weights.sum()) + 0.3 * source.q, target.q, 0.9)
+        source = Chances(1 - q, q)
+    return _mean_until(deadline, lambda: weighted(source, true)[1])
+
+
+def permutation(network: Network, seconds: float) -> Outcome | None:
+    """Repairs links in a random order until the ends connect. For equal q and perfect nodes."""
+    structure = structure_of(network)
+    if len(set(structure.q)) > 1 or len(structure.q) != len(network.links):
+        return None
+    number = {node.id: index for index, node in enumerate(network.nodes)}
+    ends = np.array([(number[link.source], number[link.target]) for link in network.links])
+    names = number if network.all_terminal else (*network.sources, *network.targets)
+    wanted = np.array([name in names for name in number], np.int64)
+    # If it takes k repairs, the system fails when more than all but k links are down.
+    chances = stats.binom.sf(len(ends) - np.arange(len(ends) + 1), len(ends), structure.q[0])
+    random = np.random.default_rng(1)
+    _repairs(random, ends, wanted, 1)
+    return _mean_until(
+        time.perf_counter() + seconds, lambda: chances[_repairs(random, ends, wanted, _BATCH)]
+    )
+
+
+def _mean_until(deadline: float, batch: Callable[[], Floats]) -> Outcome:
+    total = squares = count = 0.0
+    while not count or time.perf_counter() < deadline:
+        values = batch()
+        total, squares, count = (
+            total + values.sum(),
+            squares + float(values @ values),
+            count + _BATCH,
+        )
+    return total / count, 1.96 * ((squares - total**2 / count) ** 0.5) / count
+
+
+@kernel
+def _repairs(random: np.random.Generator, ends: Integers, wanted: Integers, count: int) -> Integers:
+    found, order = np.zeros(count, np.int64), np.arange(len(ends))
+    for sample in range(count):
+        parent, held, most, done = np.arange(len(wanted)), wanted.copy(), wanted.sum(), 0
+        while not found[sample]:
+            other = done + int(random.random() * (len(ends) - done))
+            order[done], order[other] = order[other], order[done]
+            a, b, done = ends[order[done], 0], ends[order[done], 1], done + 1
+            while parent[a] != a:
+                parent[a] = a = parent[parent[a]]
+            while parent[b] != b:
+                parent[b] = b = parent[parent[b]]
+            if a != b:
+                parent[a], held[b] = b, held[a] + held[b]
+                found[sample] = done * (held[b] == most)
+    return found

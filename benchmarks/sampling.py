@@ -1,0 +1,141 @@
+"""The speed of Monte Carlo, the choice of a rare-event method, and the worth of the audit."""
+
+import random
+import statistics
+import time
+import tracemalloc
+from collections.abc import Callable, Iterator
+
+import networkx as nx
+import numpy as np
+
+import relianet
+from benchmarks import rare_rivals
+from benchmarks.measuring import print_table
+from benchmarks.networks import all_terminal, dodecahedron, loaded, square, with_unequal_chances
+from relianet import Network
+from relianet.wording import duration_text
+
+_RIVAL_SECONDS = 10.0
+
+
+def crude() -> None:
+    def row(name: str, network: Network) -> list[str]:
+        relianet.simulate(network, samples=1000)
+        peer = _seconds_a_state(_networkx_state(network))
+        cells = [name, duration_text(peer)]
+        for workers in (1, None):
+            runs = (relianet.simulate(network, samples=10**7, workers=workers) for _ in range(5))
+            ours = statistics.median(run.seconds for run in runs) / 10**7
+            cells.append(f"{duration_text(ours)}, {peer / ours:,.0f}×")
+        return cells
+
+    cases = {"10×10 grid": square(10), "flow-21, demand 200": loaded("flow-21", demand=200)}
+    header = ["Time a state", "networkx", "One core", "All cores"]
+    print_table("Crude sampling", header, (row(*case) for case in cases.items()))
+
+    def peak(samples: int) -> list[str]:
+        tracemalloc.start()
+        relianet.simulate(square(10), samples=samples)
+        most = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return [f"{samples:,}", f"{most / 1e6:.1f} MB"]
+
+    print_table("Its memory", ["Samples", "Peak"], map(peak, (10**6, 10**7, 10**8)))
+
+
+def rare() -> None:
+    """The grids' values are their leading terms, which leave out less than a millionth."""
+    unequal = with_unequal_chances(square(8), 1e-6, 1e-2)
+    cases = {
+        "30×30 grid, q = 1e-4": (square(30, 1e-4), 2e-8 + 4e-12),
+        "30×30 grid, all-terminal, q = 1e-4": (all_terminal(square(30, 1e-4)), 4e-8 + 120e-12),
+        "Dodecahedron, q = 1e-6": (dodecahedron(1e-6), None),
+        "Dodecahedron, all-terminal, q = 1e-6": (all_terminal(dodecahedron(1e-6)), None),
+        "8×8 grid, failing nodes, q from 1e-6 to 1e-2": (unequal, None),
+    }
+
+    def rows() -> Iterator[list[str]]:
+        relianet.simulate(dodecahedron(1e-3), method="rare")
+        for name, (network, known) in cases.items():
+            true = known or relianet.exact_reliability(network).unreliability
+            target = relianet.simulate(network, method="rare", rel_error=0.02, seed=1)
+            ours = relianet.simulate(
+                network, method="rare", rel_error=1e-6, seconds=_RIVAL_SECONDS, workers=1, seed=1
+            )
+            outcomes = [
+                (ours.unreliability, ours.rel_error * ours.unreliability),
+                rare_rivals.cross_entropy(network, _RIVAL_SECONDS),
+                rare_rivals.permutation(network, _RIVAL_SECONDS),
+            ]
+            cells = (f"{o[0] / true:.4g} ± {o[1] / true:.2g}" if o else "–" for o in outcomes)
+            yield [name, f"{true:.3g}", duration_text(target.seconds, 2), *cells]
+
+    header = [
+        "Network",
+        "Unreliability",
+        "Time to ± 2 %",
+        "Splitting",
+        "Cross-entropy",
+        "Permutation",
+    ]
+    print_table("Rare events: estimate over truth after 10 s", header, rows())
+
+
+def surrogate() -> None:
+    def row(name: str, network: Network) -> list[str]:
+        true, seeds = relianet.exact_reliability(network).unreliability, range(50)
+        results = [relianet.svm_mc(network, seed=seed) for seed in seeds]
+        answers = [
+            [relianet.simulate(network, samples=2000, seed=seed).unreliability for seed in seeds],
+            [result.surrogate_unreliability for result in results],
+            [result.unreliability for result in results],
+        ]
+        errors = np.sqrt(np.square(np.array(answers) - true).mean(axis=1))
+        costs = [result.detail.costs for result in results]
+        seconds = np.median([(c.evaluation, c.prediction, c.break_even) for c in costs], axis=0)
+        return [
+            name,
+            *(f"{error:.2g}" for error in errors),
+            f"{errors[2] / errors[0]:.2f}",
+            *(duration_text(value, 2) if value < np.inf else "never" for value in seconds),
+        ]
+
+    cases = {"flow-21, demand 200": loaded("flow-21", demand=200), "6×6 grid": square(6)}
+    header = ["System", "Crude", "Surrogate", "Corrected", "Corrected / crude"]
+    header += ["Evaluation", "Prediction", "Pays from"]
+    print_table(
+        "SVM-MC: RMSE over 50 seeds, 2,000 true evaluations",
+        header,
+        (row(*case) for case in cases.items()),
+    )
+
+
+def _networkx_state(network: Network) -> Callable[[], bool]:
+    """Draws and judges one state, as a plain script would."""
+    rng, ends = random.Random(1), (*network.sources, *network.targets)
+    links = [
+        (k.reliability.p, (k.source, k.target, {"capacity": k.capacity} if network.rule else {}))
+        for k in network.links
+        if k.reliability
+    ]
+
+    def works() -> bool:
+        graph: nx.Graph[str] = nx.DiGraph() if network.links[0].directed else nx.Graph()
+        graph.add_nodes_from(ends)
+        graph.add_edges_from(edge for p, edge in links if rng.random() < p)
+        if network.rule:
+            return bool(nx.maximum_flow_value(graph, ends[0], ends[1]) >= network.rule.demand)
+        return bool(nx.has_path(graph, ends[0], ends[1]))
+
+    return works
+
+
+def _seconds_a_state(works: Callable[[], bool], count: int = 10_000) -> float:
+    start = time.perf_counter()
+    for _ in range(count):
+        works()
+    return (time.perf_counter() - start) / count
+
+
+SECTIONS = (crude, rare, surrogate)

@@ -1,0 +1,70 @@
+"""Settings that keep their value across page switches."""
+
+from collections.abc import Sequence
+from typing import TypeVar
+
+import streamlit as st
+
+_Number = TypeVar("_Number", int, float)
+
+
+def choice(
+    label: str,
+    options: Sequence[str],
+    key: str,
+    help: str | None = None,
+    *,
+    is_label_shown: bool = True,
+) -> str:
+    if st.session_state.get(key) not in options:
+        st.session_state[key] = options[0]
+    chosen = st.segmented_control(
+        label,
+        options,
+        required=True,
+        key=key,
+        help=help,
+        label_visibility="visible" if is_label_shown else "collapsed",
+        persist_state="session",
+    )
+    return chosen or options[0]
+
+
+def number(
+    label: str,
+    key: str,
+    usual: _Number,
+    span: tuple[_Number, _Number],
+    step: _Number,
+    help: str | None = None,
+) -> _Number:
+    form = "%g" if isinstance(usual, float) else None
+    value = st.number_input(
+        label, *span, usual, step, form, key, help, persist_state="session", width=170
+    )
+    return type(usual)(value)
+
+
+def switch(label: str, key: str, usual: bool, help: str | None = None) -> bool:
+    return st.toggle(label, usual, key, help, persist_state="session")
+
+
+def seed(name: str) -> int:
+    return number("Seed", f"{name} seed", 0, (0, 2**31), 1, "The same seed gives the same answer.")
+
+
+def gaussian_settings(name: str, paper_sigma: float) -> dict[str, float]:
+    """Nothing for cross-validation, or the σ and the tolerance of the paper's rule."""
+    rule = choice(
+        "Choose σ by",
+        ["Cross-validation", "The paper's rule"],
+        f"{name} rule",
+        "The paper narrows σ until the training rows fit, which says nothing of other states.",
+    )
+    if rule == "Cross-validation":
+        return {}
+    return {
+        "sigma": number("First σ", f"{name} sigma", paper_sigma, (0.01, 1000.0), 0.1),
+        "tolerance": number("Tolerated error (%)", f"{name} tolerance", 0.0, (0.0, 50.0), 1.0)
+        / 100,
+    }

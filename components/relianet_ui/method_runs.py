@@ -1,0 +1,79 @@
+"""A method page's Run button, and the run that the page shows."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from relianet import System, TooLargeError
+from relianet.progress import ProgressCallback
+from relianet.wording import quoted
+from relianet_ui import messages
+from relianet_ui.jobs import LONG
+from relianet_ui.runs import QUICK_MEMORY_GB, Run, Slot, show_failure, show_progress
+
+_LONG_SECONDS = 1800.0
+_LONG_MEMORY_GB = min(4.0, LONG.memory_gb)
+
+_Value = TypeVar("_Value")
+
+
+def run_button(name: str) -> bool:
+    return st.button("Run", type="primary", key=f"start {name}", icon=":material/play_arrow:")
+
+
+def followed(
+    name: str,
+    method: Callable[..., _Value],
+    settings: dict[str, Any],
+    is_requested: bool,
+    *,
+    quick_seconds: float,
+    show_partial: Callable[[Any, Run[_Value]], None] | None = None,
+) -> tuple[_Value, Run[_Value]] | None:
+    """The result to show and its run, or None while its progress or the reason for none is shown.
+
+    `method` takes the system, the settings and limits. It runs by itself for `quick_seconds`, and
+    for long on request. With `show_partial`, a cancelled run keeps its result so far.
+    """
+
+    def work(
+        seconds: float, memory_gb: float, system: System, progress: ProgressCallback
+    ) -> _Value:
+        return method(system, **settings, seconds=seconds, memory_gb=memory_gb, progress=progress)
+
+    long = Slot[_Value](f"long {name}")
+    if is_requested:
+        long.start(partial(work, _LONG_SECONDS, _LONG_MEMORY_GB), _LONG_MEMORY_GB, options=settings)
+    run = earlier = long.latest()
+    if not run or (_is_outdated(run, settings) and not run.job.is_active):
+        run = Slot[_Value](name).keep_fresh(partial(work, quick_seconds, QUICK_MEMORY_GB), settings)
+    with st.container():
+        if run is not earlier and _met_a_limit(run):
+            messages.notes(["This takes more than a moment. Press Run."])
+            if not (earlier and earlier.job.result):
+                return None
+            run = earlier
+        if _is_outdated(run, settings):
+            what = quoted(run.version.system.name) if run.is_stale else "the settings"
+            messages.warning(f"Stale: this is for {what} as before. Press Run to renew it.")
+        job = run.job
+        if job.is_active:
+            cancel_key = f"cancel {name}" if run is earlier else None
+            shown = (lambda so_far: show_partial(so_far, run)) if show_partial else None
+            show_progress(job, cancel_key=cancel_key, show_partial=shown)
+            return None
+        show_failure(job)
+        if run is not earlier and "time limit" in " ".join(getattr(job.result, "notes", ())):
+            messages.notes(["This is a quick look. Press Run to let it work for longer."])
+    so_far: Any = job.progress.partial if show_partial and job.state == "cancelled" else None
+    return (result, run) if (result := job.result or so_far) else None
+
+
+def _is_outdated(run: Run[_Value], settings: dict[str, Any]) -> bool:
+    return run.is_stale or run.options != settings
+
+
+def _met_a_limit(run: Run[_Value]) -> bool:
+    return isinstance(run.job.error, TooLargeError) and " limit" in str(run.job.error)

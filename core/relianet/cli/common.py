@@ -1,0 +1,98 @@
+"""What the subcommands share: the system, the limits, and the form of an answer."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from relianet.errors import InputError, located
+from relianet.io.loading import load
+from relianet.model.describing import requirement_text
+from relianet.model.parts import System
+from relianet.model.systems import (
+    require_complete,
+)
+from relianet.progress import Progress, ProgressCallback
+from relianet.results import Result
+from relianet.wording import (
+    duration_text,
+)
+
+# The options that mend what a message asks for.
+_FLAGS = {
+    "Choose a mission time": "--time",
+    "one value for all": "--p or --q",
+    "Choose at least one": "--source, --target or --all-terminal",
+    "Choose a source": "--source",
+}
+
+# Each subcommand answers twice: in plain values for JSON, and in lines for people.
+Answer = tuple[dict[str, Any], list[str]]
+
+
+def given_system(options: Namespace) -> System:
+    return load(
+        options.system,
+        sources=options.source,
+        targets=options.target,
+        all_terminal=options.all_terminal,
+        directed=options.directed,
+        p=options.p,
+        q=options.q,
+        node_p=options.node_p,
+        perfect_terminals=options.perfect_terminals,
+        nodes=options.nodes,
+        demand=options.demand,
+        rule=options.rule,
+        time=options.time,
+    )
+
+
+def complete_system(
+    options: Namespace, require: Callable[[System], None] = require_complete
+) -> System:
+    system = given_system(options)
+    with located(options.system):
+        try:
+            require(system)
+        except InputError as error:
+            flags = [f"Use {flag}." for words, flag in _FLAGS.items() if words in str(error)]
+            raise InputError(" ".join([str(error), *flags[:1], *system.notes])) from None
+    return system
+
+
+def answer(system: System, result: Result, shown: dict[str, str]) -> Answer:
+    values = result.to_dict() | {"notes": [*system.notes, *result.notes]}
+    lines = aligned(shown | {"Time": duration_text(result.seconds)})
+    return values, [*filter(None, [system.name]), requirement_text(system), *lines]
+
+
+def aligned(shown: dict[str, str]) -> list[str]:
+    width = max(map(len, shown))
+    return [f"{name:<{width}}  {value}" for name, value in shown.items()]
+
+
+@contextmanager
+def limits_of(options: Namespace) -> Iterator[dict[str, Any]]:
+    with _status_line() as progress:
+        yield {"seconds": options.seconds, "memory_gb": options.memory_gb, "progress": progress}
+
+
+@contextmanager
+def _status_line() -> Iterator[ProgressCallback | None]:
+    """Progress on one line of a terminal, wiped at the end."""
+
+    def write(text: str) -> None:
+        print(f"\r{text[:78]:<78}\r", end="", file=sys.stderr, flush=True)
+
+    def show(progress: Progress) -> None:
+        write(f"{progress.fraction:4.0%} {progress.message}")
+
+    if not sys.stderr.isatty():
+        yield None
+        return
+    try:
+        yield show
+    finally:
+        write("")

@@ -1,0 +1,87 @@
+"""Certain bounds from known states: each working one is a path set, and each failed one a cut."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from relianet.budget import GIGABYTE, Budget
+from relianet.compiled import Flags, Floats
+from relianet.diagram.diagram import Diagram
+from relianet.diagram.listing import any_set
+from relianet.diagram.store import Store
+from relianet.errors import TooLargeError
+from relianet.learning.implication import minimal_rows
+from relianet.learning.states import Chances, logs_of
+from relianet.simulation.intervals import Interval
+
+# A limit on memory and not on time, so that the same table always gives the same bounds.
+DIAGRAM_MEMORY = 0.3 * GIGABYTE
+_SHRINKING = 3
+_MOST_SETS_BOUNDED = 12_000
+_CELLS_AT_ONCE = 2**21
+
+
+@dataclass(frozen=True)
+class Certainty:
+    """Unless `is_tightest`, there were too many sets for one diagram, and some count in part."""
+
+    reliability: Interval
+    unreliability: Interval
+    is_tightest: bool = True
+
+    @property
+    def gap(self) -> float:
+        low, high = min(self.reliability, self.unreliability, key=lambda ends: ends[1])
+        return high - low
+
+
+def certain_bounds(
+    down: Flags, fails: Flags, chances: Chances, budget: Budget, memory: float = DIAGRAM_MEMORY
+) -> Certainty:
+    """For a coherent system."""
+    budget = budget.aside(np.inf)
+    budget.memory = min(budget.memory, memory)
+    works, may_fail, all_paths = _union(~down[~fails], chances.p, chances.q, budget)
+    failed, may_work, all_cuts = _union(down[fails], chances.q, chances.p, budget)
+    return Certainty(
+        (works, max(may_work, works)), (failed, max(may_fail, failed)), all_paths and all_cuts
+    )
+
+
+def _union(sets: Flags, hit: Floats, miss: Floats, budget: Budget) -> tuple[float, float, bool]:
+    """At least the chance that all of some set is hit, its complement, and whether it is exact."""
+    sets, logs = sets[minimal_rows(sets, budget)], logs_of(hit)
+    sets, count = sets[np.argsort(-(sets @ logs), kind="stable")], len(sets)
+    while not (diagram := _diagram_of(sets[:count], budget)):
+        if not count:
+            raise TooLargeError("the work needs more than its memory limit.")
+        count //= _SHRINKING
+    yes, no = (float(found[0]) for found in diagram.chances(hit, miss))
+    more = _least_added(sets[: max(count, _MOST_SETS_BOUNDED)], count, logs, budget)
+    return yes + more, no - more, count == len(sets)
+
+
+def _diagram_of(sets: Flags, budget: Budget) -> Diagram | None:
+    with suppress(TooLargeError):
+        store = Store(sets.shape[1], budget)
+        root = any_set(store, [np.flatnonzero(members).tolist() for members in sets])
+        return Diagram.of(store, root, [""] * sets.shape[1])
+    budget.check()
+    return None
+
+
+def _least_added(sets: Flags, first: int, logs: Floats, budget: Budget) -> float:
+    """What the sets from `first` on surely add. Given that a set is hit, the misses of earlier
+    ones go together (Harris's inequality), so their product is too small if anything.
+    """
+    added, weighted = 0.0, sets * logs
+    step = max(_CELLS_AT_ONCE // max(len(sets), 1), 1)
+    for start in range(first, len(sets), step):
+        budget.check()
+        later = sets[start : start + step]
+        stop = start + len(later)
+        misses = -np.expm1(~later @ weighted[:stop].T)
+        misses[np.arange(stop) >= np.arange(start, stop)[:, None]] = 1
+        added += np.exp(later @ logs) @ misses.prod(axis=1)
+    return float(added)

@@ -1,0 +1,55 @@
+"""Crude Monte Carlo: the share of drawn states that fail."""
+
+from collections.abc import Generator
+from contextlib import closing
+from functools import partial
+from itertools import count
+
+import numpy as np
+
+from relianet.budget import Budget
+from relianet.compiled import Words
+from relianet.simulation.bits import drawn, stream, unpacked, words_for
+from relianet.simulation.intervals import share_interval
+from relianet.simulation.result import Estimate, estimate_of
+from relianet.simulation.structure import Structure
+from relianet.workers import in_order
+
+_FIRST_LOOK = 16
+_GROWTH_BETWEEN_LOOKS = 1.1
+
+
+def crude_estimates(
+    structure: Structure, samples: int | None, seed: int, workers: int, budget: Budget
+) -> Generator[Estimate]:
+    """After each batch, and more often at first. More samples only extend the same sequence."""
+    size, failures = 64 * structure.words, 0
+    starts = count(0, size) if samples is None else range(0, samples, size)
+    task, start, look = partial(_batch, structure, seed, samples), 0, _FIRST_LOOK
+    with closing(in_order(task, starts, workers, budget)) as batches:
+        for failed in batches:
+            stop = min(start + size, samples or start + size)
+            while look < stop:
+                yield counted_estimate(failures + _ones(failed, look - start), look)
+                look = int(look * _GROWTH_BETWEEN_LOOKS)
+            failures, start = failures + _ones(failed, stop - start), stop
+            look += look == stop
+            yield counted_estimate(failures, stop)
+
+
+def counted_estimate(failures: int, samples: int) -> Estimate:
+    fewer = min(failures, samples - failures)
+    return estimate_of(samples, fewer / samples, share_interval(fewer, samples), fewer == failures)
+
+
+def _batch(structure: Structure, seed: int, samples: int | None, start: int) -> Words:
+    down = drawn(stream(seed, start), structure.p, structure.q, structure.words)
+    if samples is not None:
+        down = np.ascontiguousarray(down[:, : words_for(samples - start)])
+    return structure.failed(down)
+
+
+def _ones(words: Words, bits: int) -> int:
+    whole, rest = divmod(bits, 64)
+    last = unpacked(words[whole : whole + 1], rest).sum() if rest else 0
+    return int(np.bitwise_count(words[:whole]).sum()) + int(last)

@@ -1,0 +1,40 @@
+"""95 % intervals that stay honest when few events, or none, were seen."""
+
+import math
+
+from scipy import special
+
+Interval = tuple[float, float]
+_TAIL = 0.025
+NORMAL_QUANTILE = float(special.ndtri(1 - _TAIL))
+
+
+def share_interval(hits: int, trials: int) -> Interval:
+    """Clopper and Pearson's, which never covers less than it says.
+
+    >>> [round(end, 5) for end in share_interval(0, 1000)]
+    [0.0, 0.00368]
+    """
+    low = special.betaincinv(hits, trials - hits + 1, _TAIL) if hits else 0.0
+    high = special.betaincinv(hits + 1, trials - hits, 1 - _TAIL) if hits < trials else 1.0
+    return float(low), float(high)
+
+
+def mean_interval(mean: float, deviation: float, count: int) -> Interval:
+    """Student's, on a logarithmic scale, since the values are positive and skewed."""
+    spread = special.stdtrit(count - 1, 1 - _TAIL) * deviation / mean / math.sqrt(count)
+    return mean * math.exp(-spread), mean * math.exp(spread)
+
+
+def weighted_count_interval(total: float, variance: float, heaviest: float) -> Interval:
+    """Fay and Feuer's, for a sum of weighted rare hits. It allows for an unseen `heaviest`."""
+
+    def quantile(mean: float, variance: float, chance: float) -> float:
+        if not variance or mean * mean > 1e12 * variance:
+            return mean
+        return float(special.gammaincinv(mean * mean / variance, chance) * variance / mean)
+
+    return (
+        quantile(total, variance, _TAIL),
+        quantile(total + heaviest, variance + heaviest**2, 1 - _TAIL),
+    )

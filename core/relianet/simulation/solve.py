@@ -1,0 +1,200 @@
+"""Monte Carlo estimates of any system's reliability."""
+
+import math
+from collections.abc import Callable, Generator
+from contextlib import closing
+from dataclasses import dataclass, field
+from typing import Literal, Unpack, get_args
+
+from relianet.analysis.limits import Limits, limited
+from relianet.budget import Budget
+from relianet.errors import InputError, TooLargeError
+from relianet.model.parts import System, check_choice, check_count
+from relianet.simulation.crude import crude_estimates
+from relianet.simulation.intervals import NORMAL_QUANTILE
+from relianet.simulation.rare import rare_plan
+from relianet.simulation.result import Estimate, SimulationResult, estimate_of
+from relianet.simulation.structure import Structure, structure_of
+from relianet.wording import duration_text
+from relianet.workers import core_count
+
+Method = Literal["crude", "rare"]
+METHODS = get_args(Method)
+
+_USUAL_SAMPLES, _USUAL_REL_ERROR = 1_000_000, 0.02
+_SECONDS_FOR_A_TARGET = 300.0
+_GROWTH_BETWEEN_STEPS = 1.04
+# Crude sampling gives up when, at best, it would take this many times the time allowed.
+_HOPELESS = 20
+_SECONDS_TO_JUDGE = 1.0
+_FEW_FAILURES = 100
+
+
+def simulate(
+    system: System,
+    *,
+    method: Method = "crude",
+    samples: int | None = None,
+    rel_error: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    **limits: Unpack[Limits],
+) -> SimulationResult:
+    """Estimates reliability and unreliability, with 95 % intervals.
+
+    It stops at `samples` or at `rel_error`, whichever comes first. With neither, "crude" draws a
+    million states and "rare" aims at 2 %. When `seconds` run out (300 by default if there is no
+    sample count), the estimate so far is returned with a note. Otherwise a seed gives the same
+    answer for any number of `workers`, by default one a core. docs/simulation.md has the methods.
+
+    >>> import relianet
+    >>> result = relianet.simulate(relianet.load("bridge", q=1e-9), method="rare")
+    >>> low, high = result.unreliability_interval
+    >>> low < 2e-18 < high, result.rel_error <= 0.02
+    (True, True)
+    """
+    check_choice(method, METHODS, "method")
+    _check_numbers(samples, rel_error, seed, workers)
+    if samples is None:
+        limits = {**limits}
+        if limits.get("seconds") is None:
+            limits["seconds"] = _SECONDS_FOR_A_TARGET
+        if rel_error is None:
+            samples = _USUAL_SAMPLES if method == "crude" else None
+            rel_error = None if samples else _USUAL_REL_ERROR
+    structure = structure_of(system)
+    workers = workers or (1 if structure.function else core_count())
+    with limited("estimate", limits, "Allow more, or try the exact answer or bounds.") as budget:
+        run = _Run(method, samples and int(samples), rel_error, int(seed), budget)
+        with closing(run.begin(structure, workers)) as estimates:
+            run.follow(estimates)
+        return run.result(run.closing_notes())
+
+
+def crude_samples_needed(unreliability: float, rel_error: float) -> float:
+    if not unreliability:
+        return math.inf
+    return (NORMAL_QUANTILE / rel_error) ** 2 * (1 - unreliability) / unreliability
+
+
+def _check_numbers(
+    samples: int | None, rel_error: float | None, seed: int, workers: int | None
+) -> None:
+    check_count(seed, "the seed", least=0)
+    for meaning, value in (("samples", samples), ("workers", workers)):
+        if value is not None:
+            check_count(value, f"the number of {meaning}")
+    if rel_error is not None and not 0 < rel_error < 1:
+        raise InputError(
+            f"the relative error is {rel_error:g}. Give a share between 0 and 1, such as 0.02."
+        )
+
+
+@dataclass
+class _Run:
+    method: str
+    samples: int | None
+    rel_error: float | None
+    seed: int
+    budget: Budget
+    history: list[Estimate] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    evaluations: Callable[[int], int] = int
+    fewest_samples: int = 0
+
+    def begin(self, structure: Structure, workers: int) -> Generator[Estimate]:
+        self.budget.require_memory(workers * 64 * max(structure.words, 32) * len(structure.q))
+        if (fails := structure.sure_outcome()) is not None:
+            outcome = "work" if fails else "fail"
+            self.notes.append(f"The system cannot {outcome}, so nothing was sampled.")
+            yield estimate_of(0, 0.0, (0.0, 0.0), of_failure=not fails)
+        elif self.method == "rare" and (plan := rare_plan(structure, self.seed, self.budget)):
+            self.evaluations, self.fewest_samples = plan.evaluations, plan.fewest_samples
+            if not plan.ladder:
+                self.notes.append("Only single points of failure matter, so this is exact.")
+            yield from plan.estimates(self.samples, self.seed, workers, self.budget)
+        else:
+            if self.method == "rare":
+                self.method = "crude"
+                self.notes.append("Failures are common here, so crude sampling was used.")
+            yield from crude_estimates(structure, self.samples, self.seed, workers, self.budget)
+
+    def follow(self, estimates: Generator[Estimate]) -> None:
+        history = self.history
+        try:
+            for now in estimates:
+                if len(history) > 1 and (
+                    history[-1].samples < _GROWTH_BETWEEN_STEPS * history[-2].samples
+                ):
+                    history.pop()
+                history.append(now)
+                is_done = now.samples >= (self.samples or math.inf) or self._is_on_target(now)
+                if (is_done and now.samples >= self.fewest_samples) or self._is_hopeless(now):
+                    return
+                self.budget.report(self._fraction(now), "Sampling", self.result([]))
+        except TooLargeError:
+            is_sound = history and history[-1].samples >= self.fewest_samples
+            if not is_sound or self.budget.remaining > 0:
+                raise
+            self.notes.append(f"It stopped at the time limit of {self.budget.seconds:g} s.")
+
+    def _is_on_target(self, now: Estimate) -> bool:
+        # A handful of lucky samples may meet a loose target.
+        is_early = self.method == "crude" and now.samples < 1000
+        return bool(self.rel_error and now.rel_error <= self.rel_error and not is_early)
+
+    def _is_hopeless(self, now: Estimate) -> bool:
+        elapsed = self.budget.elapsed
+        if self.samples or not (self.rel_error and now.samples) or self.method != "crude":
+            return False
+        needed = crude_samples_needed(now.unreliability_interval[1], self.rel_error)
+        seconds = elapsed * needed / now.samples
+        if elapsed < _SECONDS_TO_JUDGE or seconds < _HOPELESS * self.budget.seconds:
+            return False
+        self.notes.append(f"It gave up: the target would take {duration_text(seconds, 2)} or more.")
+        return True
+
+    def _fraction(self, now: Estimate) -> float:
+        if now.samples < self.fewest_samples and self._is_on_target(now):
+            return now.samples / self.fewest_samples
+        return max(
+            now.samples / max(self.samples or math.inf, self.fewest_samples),
+            ((self.rel_error or 0) / (now.rel_error or math.inf)) ** 2,
+            self.budget.elapsed / self.budget.seconds,
+        )
+
+    def closing_notes(self) -> list[str]:
+        last, notes = self.history[-1], []
+        if self.samples and last.samples > self.samples:
+            notes.append(f"It took {last.samples:,} samples, to make enough whole runs.")
+        if self.rel_error and self.rel_error < last.rel_error < math.inf:
+            notes.append(
+                f"The relative error is {last.rel_error:.2g}, not the {self.rel_error:g} asked for."
+            )
+        if self.method == "crude" and 0 < last.unreliability * last.samples < _FEW_FAILURES:
+            notes.append("Few failures were seen. The rare-event method suits such a system.")
+        return notes
+
+    def result(self, notes: list[str]) -> SimulationResult:
+        last = self.history[-1]
+        if last.samples and not last.unreliability:
+            limit = f"below {last.unreliability_interval[1]:.3g}"
+            notes = [
+                f"No failure was seen, which shows only that the unreliability is {limit}. "
+                "The rare-event method can estimate it.",
+                *notes,
+            ]
+        if last.samples and not last.reliability:
+            limit = f"below {last.reliability_interval[1]:.3g}"
+            notes = [f"No sample worked, which shows only that the reliability is {limit}.", *notes]
+        if last.samples < self.fewest_samples:
+            notes = ["Too few runs are done for this interval to be trusted.", *notes]
+        return SimulationResult(
+            **vars(last),
+            method=self.method,
+            seed=self.seed,
+            evaluations=self.evaluations(last.samples),
+            history=tuple(self.history),
+            seconds=self.budget.elapsed,
+            notes=(*self.notes, *notes),
+        )

@@ -1,0 +1,44 @@
+"""Drives the dashboard without a browser."""
+
+import time
+from importlib.resources import files
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from relianet import Network
+from relianet.shipped import ROOT
+from relianet_ui.workspace import Workspace
+
+
+def opened(network=None, page="network"):
+    app = AppTest.from_file(str(files("relianet_ui") / "shell.py"), default_timeout=120)
+    if network is not None:
+        app.session_state.workspace = Workspace(Network())
+        app.session_state.workspace.commit(network, "open", refit=True)
+    app.run()
+    return settled(app.switch_page(str(ROOT / "pages" / f"{page}.py")))
+
+
+def settled(app):
+    """Runs the page, or that of a widget, until no job is in progress."""
+    for _ in range(1200):
+        app = app.run()
+        assert not app.exception
+        assert "fault of its own" not in text_of(app)
+        if not app.get("progress"):
+            return app
+        time.sleep(0.1)
+    pytest.fail("a job did not end")
+
+
+def text_of(app):
+    return "\n".join([*(e.proto.body for e in app.get("html")), *(e.value for e in app.text)])
+
+
+def press(app, label):
+    return settled(next(button for button in app.button if button.label == label).click().run())
+
+
+def model_of(app):
+    return app.session_state.workspace.system

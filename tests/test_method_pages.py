@@ -1,0 +1,55 @@
+"""The pages of the methods that sample or learn."""
+
+import pytest
+
+from driving import opened, press, settled, text_of
+from relianet import load
+from relianet.io.samples import sample_files
+from relianet.shipped import ROOT
+
+
+def figures(app):
+    return {metric.label: metric.value for metric in app.metric}
+
+
+@pytest.mark.parametrize("name", sample_files())
+def test_every_sample_is_estimated(name):
+    app = opened(load(name), "monte_carlo")
+    assert "The exact unreliability is" in text_of(app)
+    app = settled(app.switch_page(str(ROOT / "pages/svm_mc.py")))
+    if "Press Run" in text_of(app):
+        app = press(app, "Run")
+    assert "Surrogate alone" in figures(app)
+
+
+def test_crude_sampling_that_sees_nothing_leads_to_the_rare_method():
+    app = opened(load("bridge", q=1e-6), "monte_carlo")
+    assert figures(app)["Unreliability"] == "below 3.69e-06"
+    app = press(app, "Use the rare-event method")
+    assert float(figures(app)["Unreliability"]) == pytest.approx(2e-12, rel=0.05)
+
+
+def test_a_cancelled_simulation_keeps_its_estimate():
+    app = opened(load("bridge"), "monte_carlo")
+    app.number_input(key="samples").set_value(10**13)
+    app.button(key="start simulation").click().run()
+    while not app.metric:
+        app.run()
+    app = press(app, "Cancel")
+    assert "cancelled" in text_of(app)
+    assert app.get("download_button")
+
+
+@pytest.mark.parametrize(
+    ("view", "words"),
+    [("Rocco and Moreno's method", "Table 1"), ("Most frequent states", "Table 4")],
+)
+def test_the_papers_tables(view, words):
+    app = opened(load("bridge", q=1e-4), "svm_mc")
+    app = settled(app.segmented_control(key="svm-mc view").set_value(view))
+    assert words in text_of(app)
+    assert app.dataframe
+
+
+def test_a_system_that_cannot_fail_has_nothing_to_learn():
+    assert "nothing to learn" in text_of(opened(load("bridge", p=1), "svm_mc"))
