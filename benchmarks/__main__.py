@@ -2,11 +2,17 @@
 
 import argparse
 
-from benchmarks import coverage, exact, explaining, sampling
+from benchmarks import completing, coverage, exact, explaining, sampling
 
 sections = {
     section.__name__.replace("_", "-"): section
-    for section in (*exact.SECTIONS, *explaining.SECTIONS, *sampling.SECTIONS, *coverage.SECTIONS)
+    for section in (
+        *exact.SECTIONS,
+        *explaining.SECTIONS,
+        *sampling.SECTIONS,
+        *coverage.SECTIONS,
+        *completing.SECTIONS,
+    )
 }
 parser = argparse.ArgumentParser(prog="python -m benchmarks")
 parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(sections))

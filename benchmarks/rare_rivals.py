@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 
 from relianet import Network
-from relianet.compiled import Floats, Integers, kernel
+from relianet.compiled import Flags, Floats, Integers, kernel
 from relianet.learning.states import Chances
 from relianet.simulation.structure import structure_of
 
@@ -21,19 +21,23 @@ def cross_entropy(network: Network, seconds: float) -> Outcome:
     structure = structure_of(network)
     true = Chances(structure.p, structure.q)
 
-    def weighted(source: Chances, target: Chances) -> tuple[Floats, Floats]:
+    def failures(source: Chances, target: Chances) -> tuple[Flags, Floats]:
         down = source.draw(random, _BATCH)
         down = down[structure.fails(down)]
-        return down.astype(float), np.exp(target.logs_of_states(down) - source.logs_of_states(down))
+        return down, target.logs_of_states(down) - source.logs_of_states(down)
 
     first = true.level_for(0.15 * len(true.q), towards_failure=True)
     source = true.tilted(first, towards_failure=True)
-    for level in [*np.geomspace(first, 1, 10), 1, 1]:
+    for level in [*np.geomspace(first, 1, 15), *[1] * 5]:
         target = true.tilted(level, towards_failure=True)
-        down, weights = weighted(source, target)
+        down, logs = failures(source, target)
+        weights = np.exp(logs - logs.max())
+        # A fit to a few heavy states would collapse.
+        while weights.sum() ** 2 < 0.1 * len(weights) * (weights @ weights):
+            weights **= 0.8
         q = np.clip(0.7 * (weights @ down / weights.sum()) + 0.3 * source.q, target.q, 0.9)
         source = Chances(1 - q, q)
-    return _mean_until(deadline, lambda: weighted(source, true)[1])
+    return _mean_until(deadline, lambda: np.exp(failures(source, true)[1]))
 
 
 def permutation(network: Network, seconds: float) -> Outcome | None:

@@ -91,3 +91,19 @@ def test_sets_importance_and_lifetime(run):
     station = json.loads(run("lifetime pumping-station --time 3 --json")[1])
     at_three = json.loads(run("exact pumping-station --time 3 --json")[1])
     assert station["reliability"] == close(at_three["reliability"])
+
+
+def test_estimates_print_their_keys_and_their_intervals(run):
+    for command in ("simulate bridge --samples 1e5", "svm-mc bridge --kernel poly"):
+        low, high = json.loads(run(f"{command} --json")[1])["unreliability_interval"]
+        assert low - 1e-12 < 0.02152 < high + 1e-12
+        assert "Unreliability" in run(command)[1]
+
+
+def test_complete_names_the_flag_that_mends_and_writes_the_table(run, tmp_path):
+    (tmp_path / "log.csv").write_text("a,b,system\n1,0,1\n0,1,0\n1,0,0\n1,0,1")
+    assert "Use --p or --q." in run("complete log.csv")[2]
+    code, _, error = run("complete log.csv --p 0.9")
+    assert (code, "line 2 and line 4" in error, "--majority" in error) == (2, True, True)
+    assert "0.9 to 0.9" in run("complete log.csv --p 0.9 --majority --output out.csv")[1]
+    assert "1,1,1,up,implied" in (tmp_path / "out.csv").read_text()

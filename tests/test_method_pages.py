@@ -2,7 +2,7 @@
 
 import pytest
 
-from driving import opened, press, settled, text_of
+from driving import model_of, opened, press, settled, text_of
 from relianet import load
 from relianet.io.samples import sample_files
 from relianet.shipped import ROOT
@@ -53,3 +53,23 @@ def test_the_papers_tables(view, words):
 
 def test_a_system_that_cannot_fail_has_nothing_to_learn():
     assert "nothing to learn" in text_of(opened(load("bridge", p=1), "svm_mc"))
+
+
+def test_the_papers_bridge_loads_and_gives_its_figure():
+    app = press(press(opened(page="completion"), "The paper's bridge"), "Use the paper's settings")
+    assert figures(app)["Reliability"] == "0.972"
+    assert "wrongly: row 22." in text_of(app)
+    for view in app.segmented_control(key="completion view").options:
+        settled(app.segmented_control(key="completion view").set_value(view))
+
+
+def test_an_upload_that_contradicts_itself_is_voted_on_and_becomes_a_system():
+    app = opened(page="completion")
+    app.segmented_control(key="completion source").set_value("My own table").run()
+    rows = b"a,b,system\n1,0,1\n0,1,0\n1,0,0\n1,0,1"
+    app.file_uploader(key="states file").set_value(("log.csv", rows, "text/csv")).run()
+    app.text_input(key="reliability of all").set_value("90 %")
+    assert "Line 2 and line 4 contradict" in text_of(press(app, "Set all"))
+    assert figures(press(app, "Take a majority vote"))["Reliability"] == "0.9"
+    settled(app.segmented_control(key="completion view").set_value("Paths and cuts"))
+    assert model_of(press(app, "Make these cuts the current system")).sets == (("a",),)

@@ -5,6 +5,8 @@ from typing import TypeVar
 
 import streamlit as st
 
+CROSS_VALIDATION, PAPER_RULE = "Cross-validation", "The paper's rule"
+
 _Number = TypeVar("_Number", int, float)
 
 
@@ -39,14 +41,16 @@ def number(
     help: str | None = None,
 ) -> _Number:
     form = "%g" if isinstance(usual, float) else None
+    st.session_state.setdefault(key, usual)
     value = st.number_input(
-        label, *span, usual, step, form, key, help, persist_state="session", width=170
+        label, *span, step=step, format=form, key=key, help=help, persist_state="session", width=170
     )
     return type(usual)(value)
 
 
 def switch(label: str, key: str, usual: bool, help: str | None = None) -> bool:
-    return st.toggle(label, usual, key, help, persist_state="session")
+    st.session_state.setdefault(key, usual)
+    return st.toggle(label, key=key, help=help, persist_state="session")
 
 
 def seed(name: str) -> int:
@@ -57,11 +61,11 @@ def gaussian_settings(name: str, paper_sigma: float) -> dict[str, float]:
     """Nothing for cross-validation, or the σ and the tolerance of the paper's rule."""
     rule = choice(
         "Choose σ by",
-        ["Cross-validation", "The paper's rule"],
+        [CROSS_VALIDATION, PAPER_RULE],
         f"{name} rule",
         "The paper narrows σ until the training rows fit, which says nothing of other states.",
     )
-    if rule == "Cross-validation":
+    if rule == CROSS_VALIDATION:
         return {}
     return {
         "sigma": number("First σ", f"{name} sigma", paper_sigma, (0.01, 1000.0), 0.1),

@@ -7,11 +7,11 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from relianet import Network, System
+from relianet import Network
 from relianet.io.edge_list import edge_list_csv
 from relianet.io.model_file import model_text
 from relianet.io.node_table import components_csv, node_table_csv
-from relianet.io.spreadsheet import csv_bytes
+from relianet.io.spreadsheet import table_bytes
 from relianet_ui.frame import is_drawable
 from relianet_ui.handover import request_file
 from relianet_ui.html_export import picture_html
@@ -36,16 +36,12 @@ def export_menu(space: Workspace) -> None:
             _model_button("Components (CSV)", components_csv, "-components.csv")
 
 
-def table_button(label: str, table: pd.DataFrame, system: System, name: str) -> None:
-    def content() -> bytes:
-        cells = table.astype(object).where(table.notna(), None)
-        return csv_bytes(list(table.columns), cells.itertuples(index=False))
-
+def table_button(label: str, table: pd.DataFrame, subject: str, name: str) -> None:
     st.download_button(
         label,
         # Streamlit drops a deferred file that is clicked during a rerun, so small ones are ready.
-        content() if table.size <= _MOST_CELLS_READY else content,
-        _file_name(system, f"-{name}.csv"),
+        table_bytes(table) if table.size <= _MOST_CELLS_READY else lambda: table_bytes(table),
+        _file_name(subject, f"-{name}.csv"),
         "text/csv",
         key=f"download {name}",
         on_click="ignore",
@@ -60,9 +56,9 @@ def _model_button(
         label,
         icon=icon,
         on_click=request_file,
-        args=(write, lambda system: _file_name(system, ending)),
+        args=(write, lambda system: _file_name(system.name, ending)),
     )
 
 
-def _file_name(system: System, ending: str) -> str:
-    return (re.sub(r"\W+", "-", system.name.casefold()).strip("-")[:60] or "system") + ending
+def _file_name(subject: str, ending: str) -> str:
+    return (re.sub(r"\W+", "-", subject.casefold()).strip("-")[:60] or "system") + ending

@@ -31,8 +31,11 @@ def exact_beside(run: Run[Any]) -> ExactResult | None:
 
 
 def show_estimate(estimate: Estimate, further: Sequence[tuple[str, str, str]] = ()) -> None:
-    """`further` figures each have a name, a value and a remark."""
-    figures = [*((name, *texts) for name, texts in estimate_texts(estimate).items()), *further]
+    show_figures([*((name, *texts) for name, texts in estimate_texts(estimate).items()), *further])
+
+
+def show_figures(figures: Sequence[tuple[str, str, str]]) -> None:
+    """Each has a name, a value and a remark."""
     for column, (name, value, remark) in zip(st.columns(len(figures)), figures, strict=True):
         with column.container(border=True, gap=None, height="stretch"):
             st.metric(name, value)
@@ -70,11 +73,7 @@ def show_convergence(
         low, high = np.array([getattr(step, f"{side}_interval") for step in history]).T
         lines = {name: (x, [getattr(step, side) for step in history])} | lines
         late += [*low[len(x) // 2 :], *high[len(x) // 2 :]]
-        band = {"x": x, "mode": "lines", "line": {"width": 0}, "hoverinfo": "y"}
-        traces += [
-            go.Scatter(y=low, showlegend=False, **band),
-            go.Scatter(y=high, name="95 % band", fill="tonexty", fillcolor=_BAND, **band),
-        ]
+        traces += band(x, low, high, "95 % band")
     for (name, (xs, values)), colour in zip(lines.items(), COLOURS, strict=False):
         mode = "lines" if len(xs) > 1 else "markers"
         traces.append(go.Scatter(x=xs, y=values, name=name, mode=mode, line={"color": colour}))
@@ -90,6 +89,14 @@ def show_convergence(
     y_axis = axis(side.capitalize()) | {"range": [max(min(late) - spare, 0), max(late) + spare]}
     x_axis = axis(x_title) | ({"type": "log"} if has_log_x else {})
     show_traces(traces, x_axis, y_axis, height=360, has_legend=True)
+
+
+def band(x: Sequence[float], low: Values, high: Values, name: str) -> list[Any]:
+    shared = {"x": x, "mode": "lines", "line": {"width": 0}, "hoverinfo": "y"}
+    return [
+        go.Scatter(y=low, showlegend=False, **shared),
+        go.Scatter(y=high, name=name, fill="tonexty", fillcolor=_BAND, **shared),
+    ]
 
 
 def _redraw_when_done(job: Job[ExactResult]) -> None:

@@ -30,6 +30,7 @@ def followed(
     is_requested: bool,
     *,
     quick_seconds: float,
+    uses_model: bool = True,
     show_partial: Callable[[Any, Run[_Value]], None] | None = None,
 ) -> tuple[_Value, Run[_Value]] | None:
     """The result to show and its run, or None while its progress or the reason for none is shown.
@@ -43,12 +44,12 @@ def followed(
     ) -> _Value:
         return method(system, **settings, seconds=seconds, memory_gb=memory_gb, progress=progress)
 
-    long = Slot[_Value](f"long {name}")
+    long, quick = (Slot[_Value](key, uses_model) for key in (f"long {name}", name))
     if is_requested:
         long.start(partial(work, _LONG_SECONDS, _LONG_MEMORY_GB), _LONG_MEMORY_GB, options=settings)
     run = earlier = long.latest()
     if not run or (_is_outdated(run, settings) and not run.job.is_active):
-        run = Slot[_Value](name).keep_fresh(partial(work, quick_seconds, QUICK_MEMORY_GB), settings)
+        run = quick.keep_fresh(partial(work, quick_seconds, QUICK_MEMORY_GB), settings)
     with st.container():
         if run is not earlier and _met_a_limit(run):
             messages.notes(["This takes more than a moment. Press Run."])
@@ -59,6 +60,7 @@ def followed(
             what = quoted(run.version.system.name) if run.is_stale else "the settings"
             messages.warning(f"Stale: this is for {what} as before. Press Run to renew it.")
         job = run.job
+        st.session_state[f"failure of {name}"] = job.error
         if job.is_active:
             cancel_key = f"cancel {name}" if run is earlier else None
             shown = (lambda so_far: show_partial(so_far, run)) if show_partial else None
@@ -69,6 +71,11 @@ def followed(
             messages.notes(["This is a quick look. Press Run to let it work for longer."])
     so_far: Any = job.progress.partial if show_partial and job.state == "cancelled" else None
     return (result, run) if (result := job.result or so_far) else None
+
+
+def failure_of(name: str) -> str:
+    """Why the run that `followed` has just shown gave no result."""
+    return str(st.session_state.get(f"failure of {name}", ""))
 
 
 def _is_outdated(run: Run[_Value], settings: dict[str, Any]) -> bool:

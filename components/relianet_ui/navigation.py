@@ -10,6 +10,7 @@ _PAGES = {
     "exact": ("Exact", ":material/function:"),
     "lifetime": ("Lifetime", ":material/hourglass_bottom:"),
     "monte_carlo": ("Monte Carlo", ":material/casino:"),
+    "completion": ("Rough SVM completion", ":material/table_rows:"),
     "svm_mc": ("SVM-MC", ":material/scatter_plot:"),
 }
 

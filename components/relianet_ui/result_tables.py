@@ -1,5 +1,6 @@
 """The tables of any result, each with its CSV download."""
 
+from collections.abc import Collection
 from typing import Literal
 
 import pandas as pd
@@ -12,34 +13,47 @@ from relianet.results import Result
 from relianet.wording import count_text, number_text
 from relianet_ui.downloads import table_button
 
-_MOST_ROWS_UNROLLED, _MOST_ROWS_SHOWN = 20, 2000
+_MOST_ROWS_UNROLLED, _MOST_ROWS_SHOWN, _MOST_CELLS_SHOWN = 20, 2000, 30_000
 
 
-def show_downloads(result: Result, system: System, method: str) -> None:
+def show_downloads(result: Result, system: System | str, method: str) -> None:
+    """In place of a system, a result from other data gives the data's name."""
+    subject = system if isinstance(system, str) else system.name
     with st.container(horizontal=True):
-        for name, table in result.tables().items():
+        for name, table in tables_of(result).items():
             if name == "summary":
                 # Away from the page, the figures must still say what they are about.
-                table.insert(0, "system", system.name)
-                table["requirement"] = requirement_text(system)
+                table = table.copy()
+                table.insert(0, "system", subject)
+                if isinstance(system, System):
+                    table["requirement"] = requirement_text(system)
                 label = "Download CSV" if method in ("exact", "bounds") else "Download summary CSV"
-                table_button(label, table, system, method)
+                table_button(label, table, subject, method)
             else:
-                table_button(
-                    f"Download {name.replace('-', ' ')} CSV", table, system, f"{method}-{name}"
-                )
+                label = f"Download {name.replace('-', ' ')} CSV"
+                table_button(label, table, subject, f"{method}-{name}")
 
 
-def show_table(table: pd.DataFrame) -> None:
+def tables_of(result: Result) -> dict[str, pd.DataFrame]:
+    """Kept for as long as the page shows this result, since some take a second to make."""
+    held, tables = st.session_state.get("tables", (None, {}))
+    if held is not result:
+        _, tables = st.session_state.tables = result, result.tables()
+    return dict(tables)
+
+
+def show_table(table: pd.DataFrame, names: Collection[str] = ()) -> None:
+    """Columns that have a user's `names` keep their spelling."""
+    most = min(_MOST_ROWS_SHOWN, max(_MOST_CELLS_SHOWN // table.shape[1], 1))
     height: Literal["content", "auto"] = "content" if len(table) <= _MOST_ROWS_UNROLLED else "auto"
-    st.dataframe(readable(table.head(_MOST_ROWS_SHOWN)), hide_index=True, height=height)
-    if len(table) > _MOST_ROWS_SHOWN:
-        st.caption(f"The first {_MOST_ROWS_SHOWN:,} of {len(table):,} rows. The CSV has all.")
+    st.dataframe(readable(table.head(most), names), hide_index=True, height=height, placeholder="–")
+    if len(table) > most:
+        st.caption(f"The first {most:,} of {len(table):,} rows. The CSV has all.")
 
 
-def readable(table: pd.DataFrame) -> Styler:
+def readable(table: pd.DataFrame, names: Collection[str] = ()) -> Styler:
     """Shows ∞ and keeps 0.9999999 from looking like 1, while columns still sort as numbers."""
-    table = table.rename(columns=lambda name: name.replace("_", " "))
+    table = table.rename(columns=lambda name: name if name in names else name.replace("_", " "))
     for name in table.columns[table.dtypes == "object"]:
         # Whole numbers past 64 bits cannot travel as numbers.
         table[name] = table[name].map(_cell_text)

@@ -29,10 +29,11 @@ class Run(Generic[_Value]):
     job: Job[_Value]
     version: Version
     options: object = None
+    uses_model: bool = True
 
     @property
     def is_stale(self) -> bool:
-        return self.version.substance != workspace().current.substance
+        return self.uses_model and self.version.substance != workspace().current.substance
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class Slot(Generic[_Value]):
     """Holds the latest run of one kind for each tab."""
 
     name: str
+    uses_model: bool = True
 
     def latest(self) -> Run[_Value] | None:
         found: Run[_Value] | None = st.session_state.get(f"run {self.name}")
@@ -52,7 +54,9 @@ class Slot(Generic[_Value]):
             earlier.job.cancel()
         version = workspace().current
         job = Job(lambda progress: work(version.system, progress), memory_gb, _attendance())
-        run = st.session_state[f"run {self.name}"] = Run(lane.start(job), version, options)
+        run = st.session_state[f"run {self.name}"] = Run(
+            lane.start(job), version, options, self.uses_model
+        )
         return run
 
     def keep_fresh(self, work: Work[_Value], options: object = None) -> Run[_Value]:

@@ -17,12 +17,17 @@ from relianet.bounds.solve import reliability_bounds
 from relianet.errors import CancelledError, InputError, RelianetError, TooLargeError
 from relianet.exact.solve import ExactResult, exact_reliability
 from relianet.io.loading import load, save
+from relianet.io.loading_states import load_states
+from relianet.learning.completion import complete_states
+from relianet.learning.completion_result import CompletionResult
 from relianet.learning.frequent_study import FrequentStatesResult, frequent_states_study
+from relianet.learning.records import observe
 from relianet.learning.sampled_study import SampledStatesResult, sampled_states_study
 from relianet.learning.svm_mc import svm_mc
 from relianet.learning.svm_mc_result import SvmMcResult
 from relianet.model.lifetime import Lifetime
 from relianet.model.network import BlockDiagram, Link, Network, Node, Rule
+from relianet.model.observations import Observations
 from relianet.model.parts import Component, System
 from relianet.model.probability import Probability
 from relianet.model.structures import FunctionSystem, KOutOfN, SetSystem
@@ -34,6 +39,7 @@ __all__ = [
     "BlockDiagram",
     "BoundsResult",
     "CancelledError",
+    "CompletionResult",
     "Component",
     "Estimate",
     "ExactResult",
@@ -50,6 +56,7 @@ __all__ = [
     "Link",
     "Network",
     "Node",
+    "Observations",
     "PolynomialResult",
     "Probability",
     "Progress",
@@ -63,6 +70,7 @@ __all__ = [
     "SvmMcResult",
     "System",
     "TooLargeError",
+    "complete_states",
     "component_importance",
     "exact_reliability",
     "forced",
@@ -70,7 +78,9 @@ __all__ = [
     "inclusion_exclusion",
     "lifetime_analysis",
     "load",
+    "load_states",
     "minimal_sets",
+    "observe",
     "reliability_bounds",
     "reliability_formula",
     "reliability_polynomial",

@@ -28,9 +28,9 @@ class Result:
         """The result as named tables: what the dashboard offers as CSV."""
         row: dict[str, Any] = {}
         for name, value in self.to_dict().items():
-            if name.endswith("_interval"):
+            if name.endswith(("_interval", "_bounds")):
                 stem = name.removesuffix("_interval")
-                row[f"{stem}_low"], row[f"{stem}_high"] = value
+                row[f"{stem}_low"], row[f"{stem}_high"] = value or (None, None)
             elif name == "notes":
                 row[name] = " ".join(value)
             elif not isinstance(value, list | dict):

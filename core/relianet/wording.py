@@ -47,7 +47,8 @@ def _rounded_outwards(low: float, high: float) -> tuple[Decimal, Decimal]:
     shared = math.floor(math.log10(high)) - math.floor(math.log10(high - low)) if high > low else 13
     digits = min(shared + 3, 13)
     down, up = (Context(prec=digits, rounding=way) for way in (ROUND_FLOOR, ROUND_CEILING))
-    return down.normalize(Decimal(repr(low))), up.normalize(Decimal(repr(high)))
+    # Without the noise of a sum's last bits, which would turn 0.81 into 0.809.
+    return down.normalize(Decimal(f"{low:.13e}")), up.normalize(Decimal(f"{high:.13e}"))
 
 
 def _decimal_text(value: Decimal) -> str:
@@ -108,6 +109,11 @@ def listed(names: Sequence[str], most: int = 4) -> str:
     if len(names) > most:
         shown.append(f"{len(names) - most:,} more")
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def lines_text(numbers: list[int]) -> str:
+    more = f" and {len(numbers) - 5:,} more" if len(numbers) > 5 else ""
+    return f"line{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:5]))}{more}"
 
 
 def suggestion(wrong: str, choices: Iterable[str]) -> str:

@@ -5,6 +5,7 @@ from typing import Any
 import streamlit as st
 
 from relianet import ExactResult, frequent_states_study, sampled_states_study
+from relianet.learning.paper_examples import PAPER_SIGMA
 from relianet.learning.settings import FEWEST_TRAINING_STATES, MOST_TRAINING_STATES
 from relianet.wording import probability_text
 from relianet_ui import controls, messages
@@ -53,7 +54,7 @@ def show_frequent_states() -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         largest = controls.number("Largest training set", "frequent size", 1000, _SPAN, 100)
         settings: dict[str, Any] = {"sizes": (largest // 5, largest // 2, largest)}
-        settings |= controls.gaussian_settings("frequent", 2.3)
+        settings |= controls.gaussian_settings("frequent", PAPER_SIGMA)
         with st.popover("Advanced", icon=":material/tune:"):
             settings["seed"] = controls.seed("frequent")
         is_requested = run_button("frequent")

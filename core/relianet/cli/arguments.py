@@ -34,11 +34,15 @@ def parser() -> argparse.ArgumentParser:
     top.set_defaults(run=open_dashboard)
     subcommands = top.add_subparsers(title="commands", metavar="COMMAND")
 
-    def add(run: Callable[..., object], summary: str) -> argparse.ArgumentParser:
+    def add(
+        run: Callable[..., object], summary: str, takes_system: bool = True
+    ) -> argparse.ArgumentParser:
         name = run.__name__.replace("_", "-")
         command = subcommands.add_parser(name, help=summary, description=summary)
         command.set_defaults(run=run)
-        _add_system_options(command)
+        if takes_system:
+            _add_system_options(command)
+        command.add_argument("--json", action="store_true", help="print one JSON object")
         return command
 
     add(commands.info, "what a file holds, and what was guessed in reading it")
@@ -53,9 +57,12 @@ def parser() -> argparse.ArgumentParser:
     _add_simulate_options(simulate)
     svm_mc = add(estimates.svm_mc, "an estimate from few true evaluations, by an audited SVM")
     _add_svm_mc_options(svm_mc)
-    for command in (simulate, svm_mc):
+    complete = add(estimates.complete, "reliability from a table of observed states", False)
+    _add_complete_options(complete)
+    seeded = simulate, svm_mc, complete
+    for command in seeded:
         command.add_argument("--seed", type=int, default=0, metavar="S", help="(default: 0)")
-    for command in (exact, sets, importance, lifetime, simulate, svm_mc):
+    for command in (exact, sets, importance, lifetime, *seeded):
         command.add_argument("--seconds", type=float, metavar="S", help="the time limit")
         _add_memory_option(command)
     bounds = add(commands.bounds, "certified bounds, for networks past exact reach")
@@ -95,6 +102,25 @@ def _add_svm_mc_options(command: argparse.ArgumentParser) -> None:
     add("--no-active", action="store_true", help="train on sampled states alone")
 
 
+def _add_complete_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("states", metavar="STATES", help="a table: a column a component, and one for the outcome")
+    add("--p", metavar="P", help="the reliability of every component that has no other")
+    add("--q", metavar="Q", help="the same as a failure probability")
+    add("--reliabilities", metavar="FILE", help="a table: id, reliability")
+    add("--outcome", metavar="NAME", help="the column of the system's state")
+    add("--no-coherence", action="store_true", help="a repair may bring the system down")
+    add(
+        "--sigma",
+        type=float,
+        metavar="X",
+        help="the paper's rule from this sigma, not cross-validation",
+    )
+    add("--tolerance", type=float, default=0.0, metavar="F", help="its share of misjudged rows")
+    add("--majority", action="store_true", help="vote where rows contradict each other")
+    add("--output", metavar="FILE", help="write the completed table there")
+
+
 def _add_memory_option(command: argparse.ArgumentParser) -> None:
     command.add_argument("--memory-gb", type=float, metavar="G", help="memory limit (default: 4)")
 
@@ -114,4 +140,3 @@ def _add_system_options(command: argparse.ArgumentParser) -> None:
     add("--demand", type=float, metavar="D", help="each target must receive this flow")
     add("--rule", choices=RULES, help="what --demand is a threshold for (default: flow)")
     add("--time", type=float, metavar="T", help="the mission time, for components with a lifetime")
-    add("--json", action="store_true", help="print one JSON object")

@@ -25,6 +25,8 @@ _FLAGS = {
     "one value for all": "--p or --q",
     "Choose at least one": "--source, --target or --all-terminal",
     "Choose a source": "--source",
+    "majority vote": "--majority",
+    "could each be the outcome": "--outcome",
 }
 
 # Each subcommand answers twice: in plain values for JSON, and in lines for people.
@@ -53,13 +55,18 @@ def complete_system(
     options: Namespace, require: Callable[[System], None] = require_complete
 ) -> System:
     system = given_system(options)
-    with located(options.system):
-        try:
-            require(system)
-        except InputError as error:
-            flags = [f"Use {flag}." for words, flag in _FLAGS.items() if words in str(error)]
-            raise InputError(" ".join([str(error), *flags[:1], *system.notes])) from None
+    with located(options.system), naming_flags(system.notes):
+        require(system)
     return system
+
+
+@contextmanager
+def naming_flags(notes: tuple[str, ...] = ()) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        flags = [f"Use {flag}." for words, flag in _FLAGS.items() if words in str(error)]
+        raise InputError(" ".join([str(error), *flags[:1], *notes])) from None
 
 
 def answer(system: System, result: Result, shown: dict[str, str]) -> Answer:

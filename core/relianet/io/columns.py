@@ -35,7 +35,7 @@ LINK_COLUMNS: Vocabulary = _CHANCES | _vocabulary(
     cost="cost",
 )
 NODE_COLUMNS: Vocabulary = _CHANCES | _vocabulary(
-    id="id node nodeid name nodename vertex",
+    id="id node nodeid name nodename vertex component",
     role="role terminal",
     needs="needs",
     same_as="sameas",

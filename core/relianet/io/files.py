@@ -44,9 +44,15 @@ def read_system(content: bytes | str, name: str, *, directed: bool = False) -> S
     return replace(network, notes=(*notes, *network.notes, *remarks_on(network)))
 
 
+def table_text(content: bytes | str, name: str) -> tuple[str, list[str]]:
+    if PurePath(name).suffix.casefold() in _OTHER_SUFFIXES:
+        raise InputError("this is not a table of text. Save it as CSV.")
+    return decoded(content)
+
+
 def add_node_table(network: System, content: bytes | str, name: str) -> Network:
     with located(name):
         if not isinstance(network, Network):
             raise InputError("a node table needs a network, and this system is none. Leave it out.")
-        text, notes = decoded(content)
+        text, notes = table_text(content, name)
         return with_node_table(replace(network, notes=(*network.notes, *notes)), text)

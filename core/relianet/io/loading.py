@@ -57,20 +57,17 @@ def load(
     >>> ring.targets, len(ring.links)
     (('2',), 4)
     """
-    if p is not None and q is not None:
-        raise InputError("both p and q are given. Give one: the other is its complement.")
+    usual = given_chance(p, q)
     if all_terminal and targets is not None:
         raise InputError("all-terminal makes every node a target. Leave out it or the targets.")
     is_sample = isinstance(system, str) and system in sample_files() and not Path(system).is_file()
     found = _opened(sample_files()[str(system)] if is_sample else system, directed)
     if nodes is not None:
-        found = add_node_table(found, _content(Path(nodes)), os.fspath(nodes))
+        found = add_node_table(found, content_of(Path(nodes)), os.fspath(nodes))
     if time is not None:
         found = replace(found, mission_time=time)
-    if p is not None:
-        found = _with_default(found, Probability.from_p(p), is_sample)
-    if q is not None:
-        found = _with_default(found, Probability.from_q(q), is_sample)
+    if usual:
+        found = _with_default(found, usual, is_sample)
     if isinstance(found, Network):
         found = _with_rule(_with_terminals(found, sources, targets, all_terminal), rule, demand)
         if node_p is not None:
@@ -89,17 +86,28 @@ def load(
 
 def save(system: System, path: FilePath) -> None:
     """Write a model file, which `load` and the dashboard open."""
-    content = model_text(system).encode()
+    write_file(path, model_text(system).encode())
+
+
+def write_file(path: FilePath, content: bytes) -> None:
     try:
         Path(path).write_bytes(content)
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror}.") from None
 
 
+def given_chance(p: float | str | None, q: float | str | None) -> Probability | None:
+    if p is not None and q is not None:
+        raise InputError("both p and q are given. Give one: the other is its complement.")
+    if p is not None:
+        return Probability.from_p(p)
+    return None if q is None else Probability.from_q(q)
+
+
 def _opened(system: object, directed: bool) -> System:
     if isinstance(system, str | os.PathLike):
         name = os.fspath(system)
-        network = read_system(_content(Path(name), offer_samples=True), name, directed=directed)
+        network = read_system(content_of(Path(name), offer_samples=True), name, directed=directed)
         if (
             directed
             and isinstance(network, Network)
@@ -120,7 +128,7 @@ def _opened(system: object, directed: bool) -> System:
     )
 
 
-def _content(path: Path, offer_samples: bool = False) -> bytes:
+def content_of(path: Path, offer_samples: bool = False) -> bytes:
     try:
         return path.read_bytes()
     except FileNotFoundError:

@@ -28,7 +28,7 @@ _ROLES = {"source": "source", "target": "target", "sink": "target"}
 
 def with_node_table(network: Network, text: str) -> Network:
     """The network with what the table says. An empty cell leaves things as they are."""
-    table = _table(text)
+    table = named_table(text)
     nodes = {node.id: node for node in network.nodes}
     # An ö may be one character in one file, and an o with dots in the other.
     spellings = {normalize("NFC", name): name for name in nodes}
@@ -99,12 +99,12 @@ def _is_header(cells: list[str]) -> bool:
     return "id" in meanings_in(cells, NODE_COLUMNS) and not any(map(is_number, cells))
 
 
-def _table(text: str) -> Table:
+def named_table(text: str) -> Table:
     rows = split_rows(text, _is_header)
     headers = [row for row in rows[:30] if _is_header(row.cells)]
     if not headers:
         raise InputError(
-            "a node table needs a header with an id column. Add one such as: id,reliability"
+            "the table needs a header with an id column. Add one such as: id,reliability"
         )
     # A title may hold the word "node" as well.
     header = max(headers, key=lambda row: len(meanings_in(row.cells, NODE_COLUMNS)))

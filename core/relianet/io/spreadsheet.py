@@ -6,6 +6,10 @@ another way gets an apostrophe in front. Reading takes exactly those apostrophes
 
 import re
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:[a-z]{0,5}[yhletr])?"
 _RISKY = re.compile(
@@ -40,6 +44,11 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
     text = "".join(",".join(map(_cell, row)) + "\r\n" for row in [header, *rows])
     # Excel needs the mark to see UTF-8, while some scripts trip over it.
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
+def table_bytes(table: "pd.DataFrame") -> bytes:
+    cells = table.astype(object).where(table.notna(), None)
+    return csv_bytes(list(table.columns), cells.itertuples(index=False, name=None))
 
 
 def _is_risky(text: str) -> bool:

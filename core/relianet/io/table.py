@@ -7,7 +7,7 @@ from typing import NamedTuple
 from relianet.errors import InputError
 from relianet.io.columns import simplified, spelled
 from relianet.io.rows import Row
-from relianet.wording import counted, listed, quoted
+from relianet.wording import counted, lines_text, listed, quoted
 
 _CHANCES = ("reliability", "failure_probability")
 _OPTIONAL = ("capacity", "cost")
@@ -49,14 +49,14 @@ class Table:
         """What was skipped, and what was taken to mean something that it does not spell out."""
         notes = []
         if titles := [r.line for r in self.rows if r.line < self.header_line and not r.is_comment]:
-            notes.append(f"Skipped above the header: {_lines(titles)}.")
+            notes.append(f"Skipped above the header: {lines_text(titles)}.")
         if hidden := [
             row.line
             for row in self.rows
             if row.is_comment and row.line > self.header_line and row.width == len(self.header)
         ]:
             notes.append(
-                f"Skipped as comments: {_lines(hidden)}. "
+                f"Skipped as comments: {lines_text(hidden)}. "
                 "A first cell that begins with #, % or // must stand in quotes."
             )
         notes += [
@@ -105,8 +105,3 @@ class Table:
         return InputError(
             f"{found} only {counted(len(row.cells), 'cell')}. Add its {' and its '.join(missing)}."
         )
-
-
-def _lines(numbers: list[int]) -> str:
-    more = f" and {len(numbers) - 5:,} more" if len(numbers) > 5 else ""
-    return f"line{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:5]))}{more}"

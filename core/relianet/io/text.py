@@ -22,7 +22,7 @@ def decoded(content: bytes | str) -> tuple[str, list[str]]:
     # Old Windows programs end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if not text.strip():
-        raise InputError("the file is empty. It needs at least one row, such as: s,t,0.9")
+        raise InputError("the file is empty. It needs at least one row.")
     return text.replace("\r\n", "\n").replace("\r", "\n"), notes
 
 

@@ -28,7 +28,7 @@ _NEGLIGIBLE_CHANCE = 0.005
 def settled(pool: Pool, evidence: Evidence) -> tuple[Flags, Flags]:
     """The states of the pool that surely fail, and those that surely work."""
     if evidence.structure.is_coherent:
-        return implied(pool.block, len(pool), evidence.down, evidence.fails)
+        return implied(pool.block, len(pool), evidence.down, evidence.fails, evidence.budget)
     places = places_in(evidence.down, pool.down)
     return (places >= 0) & evidence.fails[places], (places >= 0) & ~evidence.fails[places]
 

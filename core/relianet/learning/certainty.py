@@ -17,7 +17,7 @@ from relianet.simulation.intervals import Interval
 
 # A limit on memory and not on time, so that the same table always gives the same bounds.
 DIAGRAM_MEMORY = 0.3 * GIGABYTE
-_SHRINKING = 3
+_FIRST, _GROWTH = 30, 2
 _MOST_SETS_BOUNDED = 12_000
 _CELLS_AT_ONCE = 2**21
 
@@ -33,7 +33,13 @@ class Certainty:
     @property
     def gap(self) -> float:
         low, high = min(self.reliability, self.unreliability, key=lambda ends: ends[1])
-        return high - low
+        return max(high - low, 0)
+
+    def and_(self, other: "Certainty") -> "Certainty":
+        """What both say together."""
+        pairs = (self.reliability, other.reliability), (self.unreliability, other.unreliability)
+        works, fails = ((max(a[0], b[0]), min(a[1], b[1])) for a, b in pairs)
+        return Certainty((works[0], max(works)), (fails[0], max(fails)), self.is_tightest)
 
 
 def certain_bounds(
@@ -51,13 +57,12 @@ def certain_bounds(
 
 def _union(sets: Flags, hit: Floats, miss: Floats, budget: Budget) -> tuple[float, float, bool]:
     """At least the chance that all of some set is hit, its complement, and whether it is exact."""
-    sets, logs = sets[minimal_rows(sets, budget)], logs_of(hit)
-    sets, count = sets[np.argsort(-(sets @ logs), kind="stable")], len(sets)
-    while not (diagram := _diagram_of(sets[:count], budget)):
-        if not count:
-            raise TooLargeError("the work needs more than its memory limit.")
-        count //= _SHRINKING
-    yes, no = (float(found[0]) for found in diagram.chances(hit, miss))
+    sets, logs = sets[minimal_rows(sets, budget)], logs_of(hit, miss)
+    sets, count, yes, no = sets[np.argsort(-(sets @ logs), kind="stable")], 0, 0.0, 1.0
+    # Growing, since only a diagram that does not fit takes long.
+    while count < len(sets) and (diagram := _diagram_of(sets[: _GROWTH * count + _FIRST], budget)):
+        count = min(_GROWTH * count + _FIRST, len(sets))
+        yes, no = (float(found[0]) for found in diagram.chances(hit, miss))
     more = _least_added(sets[: max(count, _MOST_SETS_BOUNDED)], count, logs, budget)
     return yes + more, no - more, count == len(sets)
 

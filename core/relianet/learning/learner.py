@@ -94,7 +94,7 @@ class Learner:
         if not evidence.structure.is_coherent:
             return
         known = evidence.down[self.rows], evidence.fails[self.rows]
-        fails, works = implied(pool.block, len(pool), *known)
+        fails, works = implied(pool.block, len(pool), *known, evidence.budget)
         wrong = np.flatnonzero(
             (fails != works) & np.where(fails, self.margins > 0, self.margins <= 0)
         )

@@ -30,7 +30,7 @@ class Chances:
         return np.exp(self.logs_of_states(down))
 
     def logs_of_states(self, down: Flags) -> Floats:
-        up_logs, down_logs = logs_of(self.p), logs_of(self.q)
+        up_logs, down_logs = logs_of(self.p, self.q), logs_of(self.q, self.p)
         step = max(_CELLS_AT_ONCE // max(down.shape[1], 1), 1)
         pieces = (down[start : start + step] for start in range(0, len(down), step))
         return np.concatenate([[], *(part @ down_logs + ~part @ up_logs for part in pieces)])
@@ -51,9 +51,11 @@ class Chances:
         return high
 
 
-def logs_of(chances: Floats) -> Floats:
+def logs_of(chances: Floats, complements: Floats) -> Floats:
     with np.errstate(divide="ignore"):
-        return np.maximum(np.log(chances), _LOG_ZERO)
+        return np.maximum(
+            np.where(chances > 0.5, np.log1p(-complements), np.log(chances)), _LOG_ZERO
+        )
 
 
 def keys_of(down: Flags) -> NDArray[Any]:

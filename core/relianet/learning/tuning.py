@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 KernelName = Literal["auto", "linear", "poly", "gaussian"]
 KERNELS = get_args(KernelName)
 
-_FOLDS = 5
+_FOLDS, _MOST_LEFT_OUT_SINGLY = 5, 32
 _MOST_ROWS_COMPARED = 1200
 _SIGMA_STEP = math.sqrt(2)
 # At this σ no two states resemble each other, so every row is fitted.
@@ -79,7 +79,7 @@ def cross_validated(
     """The fewest errors on unseen rows, and among equals the fewest support vectors."""
     rows = spread_over_outcomes(fails, _MOST_ROWS_COMPARED, random)
     down, fails = down[rows], fails[rows]
-    folds = np.arange(len(rows)) % _FOLDS
+    folds = np.arange(len(rows)) % (len(rows) if len(rows) <= _MOST_LEFT_OUT_SINGLY else _FOLDS)
     can_validate = has_both_outcomes(fails, least=2)
     trials = []
     for number, kernel in enumerate(kernels):

@@ -72,7 +72,7 @@ def _climb(ladder: Ladder, stirs: int, random: np.random.Generator, budget: Budg
     propose: Callable[[float], Population]
     propose = partial(first_population, ladder.structure, random, ladder.words)
     level, step, unreliability = 0.0, 1 / max(-math.log(q[q > 0].min()), 1), 1.0
-    stirred, sizes = np.count_nonzero(q) / 8, list[int]()
+    stirred, sizes = int(np.count_nonzero(q)) / 8, list[int]()
     while True:
         budget.report(0, f"Choosing level {len(ladder.levels) + 1}")
         states, step, trials = _next_level(propose, level, step, budget)
@@ -94,7 +94,7 @@ def _climb(ladder: Ladder, stirs: int, random: np.random.Generator, budget: Budg
             budget.check()
             sizes.append(math.ceil(stirred))
             change = math.exp(states.stir(sizes[-1]) - _BEST_SHARE_KEPT)
-            stirred = min(max(stirred * change, 1), np.count_nonzero(q))
+            stirred = min(max(stirred * change, 1), int(np.count_nonzero(q)))
         propose = states.advanced
 
 

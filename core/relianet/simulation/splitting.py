@@ -45,7 +45,7 @@ class Population:
         return Population(structure, random, level, down, failed, np.repeat(self.ancestors, counts))
 
     def stir(self, count: int) -> float:
-        """Draws so many components afresh, where all states fail. Gives the share of changes kept."""
+        """Draws so many components afresh, where all states fail. Gives the share kept."""
         rows = self.random.choice(np.flatnonzero(self.structure.q), count, replace=False)
         q, before = self.structure.q[rows] ** self.level, self.down[rows]
         self.down[rows] = drawn(self.random, 1 - q, q, len(self.failed))
