@@ -2,7 +2,7 @@
 
 import argparse
 
-from benchmarks import completing, coverage, exact, explaining, sampling
+from benchmarks import classifying, completing, coverage, exact, explaining, sampling
 
 sections = {
     section.__name__.replace("_", "-"): section
@@ -12,6 +12,7 @@ sections = {
         *sampling.SECTIONS,
         *coverage.SECTIONS,
         *completing.SECTIONS,
+        *classifying.SECTIONS,
     )
 }
 parser = argparse.ArgumentParser(prog="python -m benchmarks")

@@ -73,3 +73,19 @@ def test_an_upload_that_contradicts_itself_is_voted_on_and_becomes_a_system():
     assert figures(press(app, "Take a majority vote"))["Reliability"] == "0.9"
     settled(app.segmented_control(key="completion view").set_value("Paths and cuts"))
     assert model_of(press(app, "Make these cuts the current system")).sets == (("a",),)
+
+
+def test_gmlvq_shows_every_view_and_classifies_a_batch():
+    app = opened(load("directed-bridge", p=0.93), "gmlvq")
+    assert figures(app)["Unreliability of this design"] == "low"
+    for view in app.segmented_control(key="gmlvq view").options:
+        settled(app.segmented_control(key="gmlvq view").set_value(view))
+    rows = b"a,b,c,d,ab,ac,ad,bc,bd,cd\n.02,.02,.02,.02,0,0,0,0,0,0"
+    app.file_uploader(key="design batch file").set_value(("new.csv", rows, "text/csv")).run()
+    assert list(app.dataframe[0].value["predicted level"]) == ["high"]
+
+
+def test_gmlvq_offers_paths_where_there_is_one_cut():
+    assert "Test accuracy" in figures(
+        press(opened(load("parallel"), "gmlvq"), "Learn from its paths")
+    )

@@ -51,7 +51,7 @@ def show_lines(
     show_traces(traces, *axes, height=320, has_legend=len(lines) > 1)
 
 
-def show_ranking(values: Mapping[str, float], title: str) -> None:
+def show_ranking(values: Mapping[str, float], title: str, of: str = "Component") -> None:
     bars = go.Bar(
         x=list(values.values()),
         y=list(map(literal, values)),
@@ -59,7 +59,7 @@ def show_ranking(values: Mapping[str, float], title: str) -> None:
         marker_color=ORANGE,
         hovertemplate="%{x:.6g}<extra></extra>",
     )
-    names = {"title": "Component", "type": "category", "autorange": "reversed", "dtick": 1}
+    names = {"title": of, "type": "category", "autorange": "reversed", "dtick": 1}
     show_traces([bars], {"title": title, "exponentformat": "power"}, names, height=420)
 
 

@@ -39,13 +39,19 @@ def number(
     span: tuple[_Number, _Number],
     step: _Number,
     help: str | None = None,
+    digits: int = 6,
 ) -> _Number:
-    form = "%g" if isinstance(usual, float) else None
+    form = f"%.{digits}g" if isinstance(usual, float) else None
     st.session_state.setdefault(key, usual)
     value = st.number_input(
         label, *span, step=step, format=form, key=key, help=help, persist_state="session", width=170
     )
     return type(usual)(value)
+
+
+def text(label: str, key: str, usual: str, help: str | None = None, width: int = 220) -> str:
+    st.session_state.setdefault(key, usual)
+    return st.text_input(label, key=key, help=help, persist_state="session", width=width) or ""
 
 
 def switch(label: str, key: str, usual: bool, help: str | None = None) -> bool:

@@ -2,9 +2,12 @@
 
 import html
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import streamlit as st
+
+from relianet import InputError
 
 _FILE_NAME = re.compile(r"[^:]*\.\w+: ")
 
@@ -32,6 +35,16 @@ def heading(text: str) -> None:
 
 def caption(text: str) -> None:
     _show("caption", text)
+
+
+@contextmanager
+def stop_at_bad_input() -> Iterator[None]:
+    """Ends the page with the message of an `InputError` inside."""
+    try:
+        yield
+    except InputError as problem:
+        error(sentence(problem))
+        st.stop()
 
 
 def sentence(problem: Exception) -> str:

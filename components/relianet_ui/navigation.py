@@ -12,6 +12,7 @@ _PAGES = {
     "monte_carlo": ("Monte Carlo", ":material/casino:"),
     "completion": ("Rough SVM completion", ":material/table_rows:"),
     "svm_mc": ("SVM-MC", ":material/scatter_plot:"),
+    "gmlvq": ("GMLVQ classification", ":material/category:"),
 }
 
 

@@ -36,9 +36,10 @@ def show_downloads(result: Result, system: System | str, method: str) -> None:
 
 def tables_of(result: Result) -> dict[str, pd.DataFrame]:
     """Kept for as long as the page shows this result, since some take a second to make."""
-    held, tables = st.session_state.get("tables", (None, {}))
+    key = f"tables of {type(result).__name__}"
+    held, tables = st.session_state.get(key, (None, {}))
     if held is not result:
-        _, tables = st.session_state.tables = result, result.tables()
+        _, tables = st.session_state[key] = result, result.tables()
     return dict(tables)
 
 

@@ -1,5 +1,7 @@
 """Network and system reliability. The names in `__all__` are the public API."""
 
+from typing import TYPE_CHECKING
+
 from relianet.analysis.enumeration import (
     InclusionExclusionResult,
     StateTableResult,
@@ -16,6 +18,7 @@ from relianet.bounds.result import BoundsResult
 from relianet.bounds.solve import reliability_bounds
 from relianet.errors import CancelledError, InputError, RelianetError, TooLargeError
 from relianet.exact.solve import ExactResult, exact_reliability
+from relianet.io.event_table import load_events
 from relianet.io.loading import load, save
 from relianet.io.loading_states import load_states
 from relianet.learning.completion import complete_states
@@ -25,6 +28,12 @@ from relianet.learning.records import observe
 from relianet.learning.sampled_study import SampledStatesResult, sampled_states_study
 from relianet.learning.svm_mc import svm_mc
 from relianet.learning.svm_mc_result import SvmMcResult
+from relianet.levels.classifying import ClassificationResult
+from relianet.levels.learning import learn_levels
+from relianet.levels.paper_study import LevelsStudyResult, levels_study
+from relianet.levels.result import LevelsResult
+from relianet.levels.system_events import sample_events
+from relianet.model.events import EventTable
 from relianet.model.lifetime import Lifetime
 from relianet.model.network import BlockDiagram, Link, Network, Node, Rule
 from relianet.model.observations import Observations
@@ -35,13 +44,29 @@ from relianet.progress import Progress
 from relianet.simulation.result import Estimate, SimulationResult
 from relianet.simulation.solve import simulate
 
+if TYPE_CHECKING:
+    from relianet.levels.gmlvq import GMLVQ
+
+
+def __getattr__(name: str) -> type:
+    # GMLVQ derives from scikit-learn, whose import would cost every batch run more than a second.
+    if name == "GMLVQ":
+        from relianet.levels.gmlvq import GMLVQ
+
+        return GMLVQ
+    raise AttributeError(f"module 'relianet' has no attribute {name!r}")
+
+
 __all__ = [
+    "GMLVQ",
     "BlockDiagram",
     "BoundsResult",
     "CancelledError",
+    "ClassificationResult",
     "CompletionResult",
     "Component",
     "Estimate",
+    "EventTable",
     "ExactResult",
     "FormulaResult",
     "FrequentStatesResult",
@@ -51,6 +76,8 @@ __all__ = [
     "InclusionExclusionResult",
     "InputError",
     "KOutOfN",
+    "LevelsResult",
+    "LevelsStudyResult",
     "Lifetime",
     "LifetimeResult",
     "Link",
@@ -76,14 +103,18 @@ __all__ = [
     "forced",
     "frequent_states_study",
     "inclusion_exclusion",
+    "learn_levels",
+    "levels_study",
     "lifetime_analysis",
     "load",
+    "load_events",
     "load_states",
     "minimal_sets",
     "observe",
     "reliability_bounds",
     "reliability_formula",
     "reliability_polynomial",
+    "sample_events",
     "sampled_states_study",
     "save",
     "simulate",

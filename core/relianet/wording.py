@@ -22,7 +22,7 @@ def probability_text(value: float, complement: float, digits: int = 6) -> str:
     if nines > _MOST_NINES_SPELLED_OUT:
         return f"1 − {complement:.{digits}g}"
     places = max(digits, nines + 4)
-    exact = Context(prec=50).subtract(1, Decimal(repr(complement)))
+    exact = Context(prec=50).subtract(1, Decimal(repr(float(complement))))
     return f"{exact:.{places}f}".rstrip("0")
 
 

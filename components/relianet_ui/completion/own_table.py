@@ -173,7 +173,8 @@ def _edited(rows: Observations, edits: dict[str, Any]) -> Observations:
             if column.isdigit():
                 cells[int(row), int(column)] = bool(value)
     lines = np.append(rows.lines, rows.lines.max(initial=0) + 1 + np.arange(added))
-    cells, lines = (np.delete(values, edits["deleted_rows"], axis=0) for values in (cells, lines))
+    cells = np.delete(cells, edits["deleted_rows"], axis=0)
+    lines = np.delete(lines, edits["deleted_rows"])
     return replace(rows, up=cells[:, :-1], works=cells[:, -1], lines=lines)
 
 

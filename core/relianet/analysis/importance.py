@@ -61,8 +61,10 @@ class ImportanceResult(Result):
     def tables(self) -> dict[str, "pd.DataFrame"]:
         rows = []
         for name, found in self.importance.items():
-            rows.append(row := {"component": name} | asdict(found))
-            if (interval := row.pop("fussell_vesely_interval")) and found.fussell_vesely is None:
+            row: dict[str, Any] = {"component": name} | asdict(found)
+            del row["fussell_vesely_interval"]
+            rows.append(row)
+            if (interval := found.fussell_vesely_interval) and found.fussell_vesely is None:
                 row["fussell_vesely_low"], row["fussell_vesely_high"] = interval
         return super().tables() | {"importance": table(rows)}
 

@@ -5,7 +5,8 @@ from collections.abc import Callable
 from importlib.metadata import version
 from typing import Any, NoReturn
 
-from relianet.cli import commands, estimates
+from relianet.cli import commands, estimates, levels
+from relianet.cli.common import count
 from relianet.cli.dashboard import open_dashboard
 from relianet.errors import InputError
 from relianet.learning.tuning import KERNELS
@@ -59,7 +60,9 @@ def parser() -> argparse.ArgumentParser:
     _add_svm_mc_options(svm_mc)
     complete = add(estimates.complete, "reliability from a table of observed states", False)
     _add_complete_options(complete)
-    seeded = simulate, svm_mc, complete
+    gmlvq = add(levels.gmlvq, "levels of reliability, learned from paths or cuts and their pairs")
+    levels.add_gmlvq_options(gmlvq)
+    seeded = simulate, svm_mc, complete, gmlvq
     for command in seeded:
         command.add_argument("--seed", type=int, default=0, metavar="S", help="(default: 0)")
     for command in (exact, sets, importance, lifetime, *seeded):
@@ -76,13 +79,6 @@ def parser() -> argparse.ArgumentParser:
     )
     _add_memory_option(bounds)
     return top
-
-
-def count(text: str) -> int:
-    """A whole number, which may be written as 1e6."""
-    if not (value := float(text)).is_integer():
-        raise ValueError(text)
-    return int(value)
 
 
 def _add_simulate_options(command: argparse.ArgumentParser) -> None:

@@ -33,6 +33,13 @@ _FLAGS = {
 Answer = tuple[dict[str, Any], list[str]]
 
 
+def count(text: str) -> int:
+    """A whole number, which may be written as 1e6."""
+    if not (value := float(text)).is_integer():
+        raise ValueError(text)
+    return int(value)
+
+
 def given_system(options: Namespace) -> System:
     return load(
         options.system,

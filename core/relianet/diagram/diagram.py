@@ -57,11 +57,13 @@ class Diagram:
 
     def chances(self, p: Floats, q: Floats) -> tuple[Floats, Floats]:
         """Of yes and of no, for each row of chances that the variables are true and false."""
-        found = _at_root(
-            self.rows, self.root, *(np.ascontiguousarray(np.atleast_2d(x)) for x in (p, q))
-        )
-        yes, no = found[:, 0], found[:, 1]
+        yes, no = self.sums(p, q).T
         return np.where(no < 0.5, 1 - no, yes), np.where(yes < 0.5, 1 - yes, no)
+
+    def sums(self, high: Floats, low: Floats) -> Floats:
+        """For each row of weights on the edges, the sums over the ways to yes and to no."""
+        weights = (np.ascontiguousarray(np.atleast_2d(x)) for x in (high, low))
+        return _at_root(self.rows, self.root, *weights)
 
     def sensitivities(self, p: Floats, q: Floats) -> tuple[Floats, Floats]:
         """For each level: the chance that it decides the answer, and of no with it true."""

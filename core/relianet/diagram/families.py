@@ -90,6 +90,12 @@ def likeliest_sets(family: Diagram, chances: Floats) -> Iterator[list[int]]:
         yield levels
 
 
+def total_chance(family: Diagram, chances: Floats) -> Floats:
+    """For each row of chances, the sum over all sets of their product."""
+    total = family.sums(chances, np.ones_like(chances))[:, 0]
+    return np.where(np.isnan(total), np.inf, total)
+
+
 def chance_sums(family: Diagram, chances: Floats) -> Floats:
     """For each level, the sum over the sets that hold it of their product of chances."""
     below, above = np.arange(len(family.rows), dtype=np.float64), np.zeros(len(family.rows))

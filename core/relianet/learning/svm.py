@@ -35,8 +35,10 @@ class Kernel:
             counts *= -2
             counts += a.sum(axis=1)[:, None]
             counts += b.sum(axis=1)
-            return np.exp(-2 * possible / self.parameter**2).take(counts.astype(np.intp))
-        return ((possible + 1) ** self.parameter).take(counts.astype(np.intp))
+            values: Floats = np.exp(-2 * possible / self.parameter**2)
+        else:
+            values = (possible + 1) ** self.parameter
+        return values[counts.astype(np.intp)]
 
 
 @dataclass(frozen=True, eq=False)

@@ -46,6 +46,11 @@ class Probability:
         return cls(p, q)
 
 
+def probability_in(text: float | str, meaning: str = "probability") -> Probability:
+    """For a value that is neither a reliability nor a failure probability."""
+    return Probability(*_with_complement(text, meaning))
+
+
 def p_text(probability: Probability) -> str:
     """Digits that `Probability.from_p` reads back without loss."""
     return _digits(probability.p, probability.q)

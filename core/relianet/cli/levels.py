@@ -1,0 +1,92 @@
+"""`relianet gmlvq`."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+import relianet
+from relianet.cli.common import Answer, aligned, complete_system, count, limits_of
+from relianet.errors import InputError, located
+from relianet.io.loading import write_file
+from relianet.io.spreadsheet import table_bytes
+from relianet.levels.learning import USUAL_REGULARIZATION, USUAL_STEPS
+from relianet.levels.system_events import EVENTS
+from relianet.model.systems import require_structure, without_reliability
+from relianet.wording import duration_text
+
+
+def add_gmlvq_options(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add("--table", action="store_true", help="SYSTEM is a table of events and pairs instead")
+    add("--events", choices=EVENTS, default="cuts", help="(default: cuts)")
+    add("--range", nargs=2, type=float, metavar=("LO", "HI"), help="of p for paths, q for cuts")
+    add("--samples", type=count, default=500, metavar="N", help="(default: 500)")
+    add("--most", type=int, default=15, metavar="N", help="sets to keep (default: 15)")
+    add("--levels", type=int, default=2, metavar="L", help="by quantile (default: 2)")
+    add("--thresholds", nargs="+", metavar="T", help="or between these values of tau")
+    add("--sort", action="store_true", help="sort each sample's events, as the paper does")
+    add("--prototypes", type=int, default=1, metavar="N", help="for each level (default: 1)")
+    add("--rank", type=int, metavar="R", help="of the relevance matrix")
+    add("--regularization", type=float, default=USUAL_REGULARIZATION, metavar="X")
+    add("--steps", type=int, default=USUAL_STEPS, metavar="N", help="of training, at most")
+    add("--no-early-stopping", action="store_true", help="take all the steps")
+    add("--no-guide", action="store_true", help="learn from the levels alone, as the paper does")
+    add("--folds", type=int, default=3, metavar="K", help="(default: 3)")
+    add("--classify", metavar="FILE", help="a table of designs; else the system's own is taken")
+    add("--output", metavar="FILE", help="write the classified designs there")
+
+
+def gmlvq(options: Namespace) -> Answer:
+    system = None if options.table else complete_system(options, require_structure)
+    data = None if system else relianet.load_events(options.system)
+    designs = relianet.load_events(options.classify) if options.classify else None
+    own = system if system and not without_reliability(system) else None
+    if options.output and not (designs or own):
+        raise InputError("there is no design to classify for --output. Use --classify.")
+    with limits_of(options) as limits, located(options.system):
+        if system:
+            data = relianet.sample_events(
+                system,
+                events=options.events,
+                span=options.range,
+                samples=options.samples,
+                most=options.most,
+                seed=options.seed,
+                **limits,
+            )
+        assert data
+        result = relianet.learn_levels(
+            data,
+            levels=options.levels,
+            thresholds=options.thresholds,
+            sort=options.sort,
+            prototypes=options.prototypes,
+            rank=options.rank,
+            regularization=options.regularization,
+            steps=options.steps,
+            early_stopping=not options.no_early_stopping,
+            guided=not options.no_guide,
+            folds=options.folds,
+            seed=options.seed,
+            **limits,
+        )
+    shown = {
+        "Test accuracy": f"{result.test_accuracy:.4f} ± {result.test_deviation:.4f}",
+        "Training accuracy": f"{result.train_accuracy:.4f} ± {result.train_deviation:.4f}",
+    } | {name.capitalize(): meaning for name, meaning in result.levels.items()}
+    values, notes = result.to_dict(), [*(system.notes if system else ()), *result.notes]
+    if subject := designs or own:
+        with located(options.classify or options.system):
+            found = result.classify(subject)
+        values["classified"], notes = found.to_dict(), [*notes, *found.notes]
+        shown |= _classified_text(found)
+        if options.output:
+            write_file(Path(options.output), table_bytes(found.tables()["classified"]))
+    lines = aligned(shown | {"Time": duration_text(result.seconds)})
+    return values | {"notes": notes}, [*filter(None, [data.name]), *lines, result.bounds_verdict]
+
+
+def _classified_text(found: relianet.ClassificationResult) -> dict[str, str]:
+    if len(found.levels) == 1:
+        return {"This design": f"{found.levels[0]}, with a margin of {found.margins[0]:.2f}"}
+    counts = (f"{found.levels.count(name):,} {name}" for name in dict.fromkeys(found.levels))
+    return {"Designs": ", ".join(counts)}
