@@ -2,7 +2,7 @@
 
 import argparse
 
-from benchmarks import classifying, completing, coverage, exact, explaining, sampling
+from benchmarks import classifying, completing, coverage, exact, explaining, optimizing, sampling
 
 sections = {
     section.__name__.replace("_", "-"): section
@@ -13,6 +13,7 @@ sections = {
         *coverage.SECTIONS,
         *completing.SECTIONS,
         *classifying.SECTIONS,
+        *optimizing.SECTIONS,
     )
 }
 parser = argparse.ArgumentParser(prog="python -m benchmarks")

@@ -1,16 +1,12 @@
 """Reliability from an incomplete table of observed states."""
 
-import streamlit as st
-
-from relianet_ui import messages, model_panels
+from relianet_ui import controls, model_panels
 from relianet_ui.completion import show_completion_page
 
-with st.container(horizontal=True):
-    with st.container(gap=None):
-        messages.title("Rough SVM completion")
-        messages.caption(
-            "Use this page when you have test records or an incident log, and may not know the "
-            "structure: it gives certain bounds, and fills in the missing states."
-        )
-    model_panels.show_mission_time()
+model_panels.show_heading(
+    "Rough SVM completion",
+    "Use this page when you have test records or an incident log, and may not know the "
+    "structure: it gives certain bounds, and fills in the missing states.",
+    controls.is_on_current_system("completion source"),
+)
 show_completion_page()

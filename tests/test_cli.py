@@ -107,3 +107,15 @@ def test_complete_names_the_flag_that_mends_and_writes_the_table(run, tmp_path):
     assert (code, "line 2 and line 4" in error, "--majority" in error) == (2, True, True)
     assert "0.9 to 0.9" in run("complete log.csv --p 0.9 --majority --output out.csv")[1]
     assert "1,1,1,up,implied" in (tmp_path / "out.csv").read_text()
+
+
+def test_optimize_takes_a_problem_or_a_system_with_a_goal(capsys):
+    def found(*arguments):
+        assert main(["optimize", *arguments, "--json"]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    assert found("series-2")["uses"]["cost"] == pytest.approx(27 - 3.1665, abs=1e-4)
+    assert found("bridge", "--budget", "5")["reliability"] == pytest.approx(0.97848)
+    assert found("bridge", "--required", "0.99")["uses"] == {"cost": 7}
+    assert found("bridge", "--budget", "4")["blocked_by"] == {"cost": 1}
+    assert main(["optimize", "bridge"]) == 2 and "--budget" in capsys.readouterr().err

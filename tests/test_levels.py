@@ -184,3 +184,12 @@ def test_any_events_are_learned_from_a_data_frame_of_levels():
 def test_the_cause_is_named(attempt, words):
     with pytest.raises(InputError, match=words):
         attempt()
+
+
+def test_bounds_that_the_training_rows_contradict_settle_nothing():
+    whole = sample_events(load("bridge"), samples=200)
+    part = EventTable(whole.events[:3], whole.features[:, [0, 1, 2, 4, 5, 7]], tau=whole.tau)
+    result = learn_levels(part)
+    found = result.classify(replace(part, tau=None))
+    assert result.settled_share == 0 and set(found.certain_levels) == {None}
+    assert "lacks some events" in found.notes[0]

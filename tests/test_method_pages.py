@@ -3,7 +3,7 @@
 import pytest
 
 from driving import model_of, opened, press, settled, text_of
-from relianet import load
+from relianet import exact_reliability, load
 from relianet.io.samples import sample_files
 from relianet.shipped import ROOT
 
@@ -89,3 +89,25 @@ def test_gmlvq_offers_paths_where_there_is_one_cut():
     assert "Test accuracy" in figures(
         press(opened(load("parallel"), "gmlvq"), "Learn from its paths")
     )
+
+
+def test_a_budget_is_spent_applied_and_undone():
+    app = opened(load("bridge"), "optimization")
+    assert "Proven optimal" in text_of(app)
+    found = float(figures(app)["Reliability"])
+    assert exact_reliability(
+        model_of(press(app, "Apply to the model"))
+    ).reliability == pytest.approx(found)
+    assert float(figures(app)["Reliability"]) == found
+    assert model_of(press(app, "Applied: undo")).links == load("bridge").links
+
+
+def test_every_view_of_a_design():
+    app = opened(page="optimization")
+    app.segmented_control(key="problem source").set_value("A sample").run()
+    app.selectbox(key="sample problem").set_value("series-2")
+    settled(app.segmented_control(key="solver").set_value("Side by side"))
+    assert figures(app)["Reliability"] == "0.971999275"
+    for view in app.segmented_control(key="design view").options:
+        settled(app.segmented_control(key="design view").set_value(view))
+        assert app.get("plotly_chart") or "Press Run" in text_of(app)

@@ -6,6 +6,7 @@ import networkx as nx
 import pytest
 from scipy import stats
 
+import relianet
 from relianet import (
     BlockDiagram,
     CancelledError,
@@ -192,3 +193,15 @@ def test_progress_carries_the_estimate_and_can_cancel():
 def test_bad_settings_are_named(settings):
     with pytest.raises(InputError, match=str(*settings.values())):
         simulate(load("bridge"), **settings)
+
+
+def test_a_small_vote_behind_a_wide_one_is_not_overlooked():
+    wide = [relianet.Node(f"a{i}", Probability.from_q(0.02)) for i in range(100)]
+    small = [relianet.Node(f"b{i}", Probability.from_q(1e-7)) for i in range(3)]
+    joints = [relianet.Node("s"), relianet.Node("v", needs=80), relianet.Node("t", needs=2)]
+    ends = [e for n in wide for e in (("s", n.id), (n.id, "v"))]
+    ends += [e for n in small for e in (("v", n.id), (n.id, "t"))]
+    links = [relianet.Link(f"l{i}", *pair) for i, pair in enumerate(ends)]
+    system = relianet.BlockDiagram([*wide, *small, *joints], links, sources="s", targets="t")
+    with pytest.raises(relianet.TooLargeError, match=r'the cut "b\d" and "b\d"'):
+        simulate(system, method="rare", rel_error=0.05, seconds=20)

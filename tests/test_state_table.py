@@ -48,6 +48,8 @@ def test_ways_to_write_a_state(up, down):
         "1,2,system\n1,1,1\n1,0,1\n0,0,0",
         "x,y,z\n1,1,1\n1,0,1\n0,0,0",
         "a,b,failed\n1,1,no\n1,0,no\n0,0,yes",
+        "pump_failed,valveDown,plant fault\nno,no,no\nno,yes,no\nyes,yes,yes",
+        "fault relay,line,no failure,count\n1,up,1,1\n1,down,1,1\n0,failed,0,1",
         "a,b,failure\n1,1,ok\n1,0,ok\n0,0,failed",
         "i,date,a,b,y,note\n1,2026-01-01,1,1,1,new pump\n2,2026-01-02,1,0,1\n3,2026-01-03,0,0,0,",
     ],

@@ -6,6 +6,7 @@ from scipy import stats
 from sklearn import metrics
 from sklearn.svm import SVC
 
+import relianet
 from relianet import (
     Component,
     FunctionSystem,
@@ -150,3 +151,9 @@ def test_a_flat_boundary_is_drawn_where_it_is():
 def test_bad_settings_are_named(settings):
     with pytest.raises(InputError, match=str(*settings.values())):
         svm_mc(FLOW, **settings)
+
+
+def test_a_nearly_certain_answer_keeps_both_arms_of_its_interval():
+    parts = [relianet.Component(f"c{i}", relianet.Probability.from_q(1e-5)) for i in range(20)]
+    low, high = svm_mc(relianet.KOutOfN(parts, 20), train=100, audit=500).unreliability_interval
+    assert low <= 1 - (1 - 1e-5) ** 20 <= high

@@ -4,6 +4,7 @@ import html
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
@@ -85,13 +86,25 @@ def show_traces(
     height: int,
     has_legend: bool = False,
 ) -> None:
-    figure = go.Figure(traces).update_layout(
+    if y_axis.get("type") == "log":
+        y_axis = _log_ticks([trace.y for trace in traces]) | y_axis
+    figure = go.Figure(traces).update_layout(xaxis=x_axis, yaxis=y_axis)
+    show_figure(figure, f"{y_axis['title']} by {x_axis['title']}", height, has_legend)
+
+
+def show_figure(figure: Any, name: str, height: int, has_legend: bool) -> None:
+    figure.update_layout(
         height=height,
         margin={"l": 0, "r": 10, "t": 30, "b": 0},
         showlegend=has_legend,
         legend={"orientation": "h", "y": 1.02, "yanchor": "bottom"},
-        xaxis=x_axis,
-        yaxis=y_axis,
     )
-    key = f"chart of {y_axis['title']} by {x_axis['title']}"
-    st.plotly_chart(figure, key=key, config={"displaylogo": False})
+    st.plotly_chart(figure, key=f"chart of {name}", config={"displaylogo": False})
+
+
+def _log_ticks(series: list[Values]) -> dict[str, Any]:
+    """Plotly labels every digit of a few decades, and the labels run into each other."""
+    values = np.concatenate([np.array(values, float) for values in series] or [[]])
+    values = values[np.isfinite(values) & (values > 0)]
+    decades = np.ptp(np.log10(values)) if len(values) else 0
+    return {"dtick": "D2" if decades < 3.5 else 1} if 0.8 < decades < 9 else {}

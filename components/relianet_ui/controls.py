@@ -5,6 +5,7 @@ from typing import TypeVar
 
 import streamlit as st
 
+CURRENT_SYSTEM = "The current system"
 CROSS_VALIDATION, PAPER_RULE = "Cross-validation", "The paper's rule"
 
 _Number = TypeVar("_Number", int, float)
@@ -30,6 +31,11 @@ def choice(
         persist_state="session",
     )
     return chosen or options[0]
+
+
+def is_on_current_system(key: str) -> bool:
+    """Whether a page's choice of data, further down, stands at its default."""
+    return bool(st.session_state.get(key, CURRENT_SYSTEM) == CURRENT_SYSTEM)
 
 
 def number(

@@ -49,6 +49,11 @@ def table_button(label: str, table: pd.DataFrame, subject: str, name: str) -> No
     )
 
 
+def file_button(label: str, content: str | bytes, subject: str, ending: str) -> None:
+    name = _file_name(subject, ending)
+    st.download_button(label, content, name, on_click="ignore", icon=":material/save:")
+
+
 def _model_button(
     label: str, write: Callable[[Any], str | bytes], ending: str, icon: str | None = None
 ) -> None:

@@ -19,8 +19,8 @@ _LONG_MEMORY_GB = min(4.0, LONG.memory_gb)
 _Value = TypeVar("_Value")
 
 
-def run_button(name: str) -> bool:
-    return st.button("Run", type="primary", key=f"start {name}", icon=":material/play_arrow:")
+def run_button(name: str, label: str = "Run") -> bool:
+    return st.button(label, type="primary", key=f"start {name}", icon=":material/play_arrow:")
 
 
 def followed(

@@ -27,12 +27,13 @@ def size_text(system: System) -> str:
     return f"{nodes}, {links}"
 
 
-def show_heading(title: str, purpose: str) -> None:
+def show_heading(title: str, purpose: str, is_about_model: bool = True) -> None:
     system = workspace().system
+    named, size = f" of {system.name or 'the system'}", f"{size_text(system)}. "
     with st.container(horizontal=True):
         with st.container(gap=None):
-            messages.title(f"{title} of {system.name or 'the system'}")
-            messages.caption(f"{size_text(system)}. {purpose}")
+            messages.title(title + named * is_about_model)
+            messages.caption(size * is_about_model + purpose)
         show_mission_time()
 
 

@@ -13,6 +13,7 @@ _PAGES = {
     "completion": ("Rough SVM completion", ":material/table_rows:"),
     "svm_mc": ("SVM-MC", ":material/scatter_plot:"),
     "gmlvq": ("GMLVQ classification", ":material/category:"),
+    "optimization": ("Redundancy optimization", ":material/savings:"),
 }
 
 

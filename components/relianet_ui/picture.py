@@ -57,18 +57,29 @@ def link_items(network: Network) -> list[Item]:
     ]
 
 
-def mark(items: list[Item], system: System, drawing: Drawing, weights: Mapping[str, float]) -> None:
-    """Colours each component by its weight from 0 to 1, wherever it is drawn."""
+def tag(items: list[Item], system: System, drawing: Drawing, tags: Mapping[str, str]) -> None:
+    """Adds to the labels of some components, wherever they are drawn."""
+    by_id = _by_item(system, drawing, tags)
+    for item in items:
+        if text := by_id.get(item["id"]):
+            item["label"] = "\n".join(filter(None, [item["label"], text]))
+
+
+def _by_item(system: System, drawing: Drawing, values: Mapping[str, Any]) -> dict[str, Any]:
+    if drawing.shows:
+        return {f"n:{block}": values.get(name) for block, name in drawing.shows.items()}
     parts = components(system)
     by_id = {
-        f"{'l' if isinstance(parts[name], Link) else 'n'}:{parts[name].id}": weight
-        for name, weight in weights.items()
+        f"{'l' if isinstance(parts[name], Link) else 'n'}:{parts[name].id}": value
+        for name, value in values.items()
     }
-    by_id |= {
-        f"n:{n.id}": by_id.get(f"n:{n.same_as}", 0) for n in drawing.network.nodes if n.same_as
-    }
-    if drawing.shows:
-        by_id = {f"n:{block}": weights.get(name, 0) for block, name in drawing.shows.items()}
+    shared = (node for node in drawing.network.nodes if node.same_as)
+    return by_id | {f"n:{node.id}": by_id.get(f"n:{node.same_as}") for node in shared}
+
+
+def mark(items: list[Item], system: System, drawing: Drawing, weights: Mapping[str, float]) -> None:
+    """Colours each component by its weight from 0 to 1, wherever it is drawn."""
+    by_id = _by_item(system, drawing, weights)
     for item in items:
         if weight := by_id.get(item["id"]):
             is_box = item.get("shape") == "box"

@@ -43,6 +43,15 @@ class Version:
         return found
 
 
+def shown_version(system: System) -> Version:
+    """For a picture of some other system than the tab's model."""
+    if isinstance(system, Network) and is_drawable(system):
+        system = laid_out(system)
+    drawing = drawing_of(system)
+    view = hash(tuple((node.id, node.position) for node in drawing.network.nodes))
+    return Version(system, drawing, "", frame_for(drawing.network), view)
+
+
 def _names_that_matter(kind: type) -> list[str]:
     return [field.name for field in fields(kind) if field.name not in _FOR_SHOW]
 

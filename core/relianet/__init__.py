@@ -40,6 +40,12 @@ from relianet.model.observations import Observations
 from relianet.model.parts import Component, System
 from relianet.model.probability import Probability
 from relianet.model.structures import FunctionSystem, KOutOfN, SetSystem
+from relianet.optimization.budgets import budget_problem
+from relianet.optimization.curve import CurveResult, cost_curve
+from relianet.optimization.problem import Choice, DesignProblem, Limit, Subsystem, UnitType
+from relianet.optimization.problem_file import load_problem, save_problem
+from relianet.optimization.result import OptimizationResult
+from relianet.optimization.solve import optimize
 from relianet.progress import Progress
 from relianet.simulation.result import Estimate, SimulationResult
 from relianet.simulation.solve import simulate
@@ -62,9 +68,12 @@ __all__ = [
     "BlockDiagram",
     "BoundsResult",
     "CancelledError",
+    "Choice",
     "ClassificationResult",
     "CompletionResult",
     "Component",
+    "CurveResult",
+    "DesignProblem",
     "Estimate",
     "EventTable",
     "ExactResult",
@@ -80,10 +89,12 @@ __all__ = [
     "LevelsStudyResult",
     "Lifetime",
     "LifetimeResult",
+    "Limit",
     "Link",
     "Network",
     "Node",
     "Observations",
+    "OptimizationResult",
     "PolynomialResult",
     "Probability",
     "Progress",
@@ -94,11 +105,15 @@ __all__ = [
     "SetsResult",
     "SimulationResult",
     "StateTableResult",
+    "Subsystem",
     "SvmMcResult",
     "System",
     "TooLargeError",
+    "UnitType",
+    "budget_problem",
     "complete_states",
     "component_importance",
+    "cost_curve",
     "exact_reliability",
     "forced",
     "frequent_states_study",
@@ -108,15 +123,18 @@ __all__ = [
     "lifetime_analysis",
     "load",
     "load_events",
+    "load_problem",
     "load_states",
     "minimal_sets",
     "observe",
+    "optimize",
     "reliability_bounds",
     "reliability_formula",
     "reliability_polynomial",
     "sample_events",
     "sampled_states_study",
     "save",
+    "save_problem",
     "simulate",
     "state_table",
     "svm_mc",

@@ -14,7 +14,7 @@ from relianet_ui import messages
 from relianet_ui.assets import asset
 from relianet_ui.canvas.commands import carry_out
 from relianet_ui.frame import MOST_LINKS, MOST_NODES, is_drawable
-from relianet_ui.picture import link_items, mark, node_items
+from relianet_ui.picture import link_items, mark, node_items, tag
 from relianet_ui.workspace import Version, workspace
 
 _EDITOR = "canvas"
@@ -45,13 +45,18 @@ def network_editor() -> None:
         "blocks": isinstance(network, BlockDiagram),
         "measure": RULES[network.rule.kind] if network.rule else "",
     }
-    _mount(space.current, _EDITOR, 470, editing, {})
+    _mount(space.current, _EDITOR, 470, editing, {}, {})
 
 
-def network_picture(version: Version, weights: Mapping[str, float] | None = None) -> None:
-    """`weights` colours components, from 0 for not at all to 1."""
+def network_picture(
+    version: Version,
+    weights: Mapping[str, float] | None = None,
+    tags: Mapping[str, str] | None = None,
+    key: str = "picture",
+) -> None:
+    """`weights` colours components, from 0 for not at all to 1. `tags` adds to their labels."""
     if is_drawable(version.drawing.network):
-        _mount(version, "picture", 420, None, weights or {})
+        _mount(version, key, 420, None, weights or {}, tags or {})
     else:
         _say_too_large()
 
@@ -62,9 +67,11 @@ def _mount(
     height: int,
     editing: dict[str, Any] | None,
     weights: Mapping[str, float],
+    tags: Mapping[str, str],
 ) -> None:
     nodes, links = node_items(version.drawing, version.frame), link_items(version.drawing.network)
     mark(nodes + links, version.system, version.drawing, weights)
+    tag(nodes + links, version.system, version.drawing, tags)
     st.components.v2.component(
         "relianet_canvas",
         html=asset("canvas/canvas.html"),

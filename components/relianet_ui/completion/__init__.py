@@ -29,7 +29,7 @@ _PAPER_SETTINGS = {
 def show_completion_page() -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         is_own = (
-            controls.choice("Rows from", ["The current system", OWN_TABLE], SOURCE) == OWN_TABLE
+            controls.choice("Rows from", [controls.CURRENT_SYSTEM, OWN_TABLE], SOURCE) == OWN_TABLE
         )
         show_examples()
     with st.container():

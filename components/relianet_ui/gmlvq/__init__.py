@@ -27,7 +27,7 @@ from relianet_ui.table_upload import ask_for_upload
 from relianet_ui.workspace import workspace
 
 _NAME = "gmlvq"
-_SYSTEM, _TABLE, _PAPER = "The current system", "My own table", "The paper's experiment"
+_SYSTEM, _TABLE, _PAPER = controls.CURRENT_SYSTEM, "My own table", "The paper's experiment"
 _QUANTILES, _THRESHOLDS = "Quantiles", "My thresholds"
 
 

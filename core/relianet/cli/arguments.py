@@ -5,7 +5,7 @@ from collections.abc import Callable
 from importlib.metadata import version
 from typing import Any, NoReturn
 
-from relianet.cli import commands, estimates, levels
+from relianet.cli import commands, designs, estimates, levels
 from relianet.cli.common import count
 from relianet.cli.dashboard import open_dashboard
 from relianet.errors import InputError
@@ -62,7 +62,11 @@ def parser() -> argparse.ArgumentParser:
     _add_complete_options(complete)
     gmlvq = add(levels.gmlvq, "levels of reliability, learned from paths or cuts and their pairs")
     levels.add_gmlvq_options(gmlvq)
-    seeded = simulate, svm_mc, complete, gmlvq
+    optimize = add(
+        designs.optimize, "the best redundancy: of a problem, or of a system for a budget"
+    )
+    designs.add_optimize_options(optimize)
+    seeded = simulate, svm_mc, complete, gmlvq, optimize
     for command in seeded:
         command.add_argument("--seed", type=int, default=0, metavar="S", help="(default: 0)")
     for command in (exact, sets, importance, lifetime, *seeded):

@@ -1,11 +1,10 @@
 """Tables of single and pairwise probabilities of events, with τ or a level."""
 
 import math
-import os
 import re
 from dataclasses import replace
 from itertools import combinations
-from pathlib import Path, PurePath
+from pathlib import PurePath
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,7 +13,7 @@ from relianet.compiled import Floats
 from relianet.errors import InputError, located
 from relianet.io.columns import is_number, simplified
 from relianet.io.files import table_text
-from relianet.io.loading import FilePath, content_of
+from relianet.io.loading import FilePath, given_table
 from relianet.io.rows import Row, split_rows
 from relianet.model.events import EventTable
 from relianet.model.probability import probability_in
@@ -39,9 +38,7 @@ def load_events(table: "FilePath | pd.DataFrame") -> EventTable:
     To learn from it, it needs a column `tau` or `level` as well. Raises `InputError` with the file,
     the line, the value and the mend.
     """
-    if isinstance(table, str | os.PathLike):
-        return events_in(content_of(Path(table)), os.fspath(table))
-    return events_in(table.to_csv(index=False), "the table")
+    return events_in(*given_table(table))
 
 
 def events_in(content: bytes | str, name: str) -> EventTable:

@@ -1,4 +1,4 @@
-"""Strict reading of JSON: digits as written, and no unknown or repeated field."""
+"""The JSON of saved files: digits as written, a version, and no unknown or repeated field."""
 
 import json
 from collections import Counter
@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 from relianet.errors import InputError, located
+from relianet.model.probability import Probability, p_text
 from relianet.wording import quoted, suggestion
 
 _Value = TypeVar("_Value")
@@ -83,3 +84,38 @@ def each(kind: str, entries: list[Any], read: Callable[[Any], _Value]) -> Iterat
 def writable(text: str) -> str:
     """JSON can spell half of a surrogate pair, which UTF-8 cannot."""
     return text.encode(errors="replace").decode()
+
+
+def check_version(document: dict[str, Any], newest: int) -> None:
+    version = str(document.get("version"))
+    if not (version.isascii() and version.isdigit() and len(version) < 9 and int(version)):
+        raise InputError(f'the format version is {quoted(version)}. Write "version": {newest}.')
+    if int(version) > newest:
+        raise InputError(
+            f"this file has format version {version}, and this release reads up to version "
+            f"{newest}: update Relianet to open it."
+        )
+
+
+def chance_entry(chance: Probability | None) -> float | str | None:
+    """Digits that a float cannot hold go in quotes, where no other JSON tool rounds them."""
+    if not chance:
+        return None
+    return chance.p if Probability.from_p(chance.p) == chance else p_text(chance)
+
+
+def lines_of(fields: dict[str, Any], unrolled: tuple[str, ...]) -> list[str]:
+    """The fields that have a value. The `unrolled` lists get a line for each entry."""
+
+    def written(item: object) -> str:
+        # numpy's numbers are not JSON's.
+        return json.dumps(item, ensure_ascii=False, default=lambda number: number.item())
+
+    def listing(entries: list[object]) -> str:
+        return "[" + ",".join(f"\n    {written(entry)}" for entry in entries) + "\n  ]"
+
+    return [
+        f'  "{key}": {(listing if key in unrolled else written)(value)}'
+        for key, value in fields.items()
+        if value is not None
+    ]

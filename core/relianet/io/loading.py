@@ -128,6 +128,15 @@ def _opened(system: object, directed: bool) -> System:
     )
 
 
+def given_table(table: Any) -> tuple[bytes | str, str]:
+    """The content and the name of a file or a data frame."""
+    if isinstance(table, str | os.PathLike):
+        return content_of(Path(table)), os.fspath(table)
+    if not hasattr(table, "columns"):
+        raise InputError(f"a {type(table).__name__} is no table. Give a file or a data frame.")
+    return table.to_csv(index=False), "the table"
+
+
 def content_of(path: Path, offer_samples: bool = False) -> bytes:
     try:
         return path.read_bytes()

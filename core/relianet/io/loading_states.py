@@ -1,15 +1,14 @@
 """The public way in for observed states."""
 
-import os
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path, PurePath
-from typing import TYPE_CHECKING
+from pathlib import PurePath
+from typing import TYPE_CHECKING, Any
 
 from relianet.errors import InputError, located
 from relianet.io.columns import reliability_in
 from relianet.io.files import table_text
-from relianet.io.loading import FilePath, content_of, given_chance
+from relianet.io.loading import FilePath, given_chance, given_table
 from relianet.io.node_table import named_table
 from relianet.io.state_table import read_states
 from relianet.model.observations import Observations
@@ -34,18 +33,16 @@ def load_states(
     is the value of the rest. Raises `InputError` with the file, the line, the value and the mend.
     """
     usual = given_chance(p, q)
-    if isinstance(states, str | os.PathLike):
-        found = observations_in(content_of(Path(states)), os.fspath(states), outcome)
-    else:
-        found = observations_in(states.to_csv(index=False), "the table", outcome)
+    found = observations_in(*given_table(states), outcome)
     found = found.with_chances(dict.fromkeys(found.names, usual))
-    if isinstance(reliabilities, Mapping):
-        for name in reliabilities:
+    if hasattr(reliabilities, "items") and not hasattr(reliabilities, "columns"):
+        given: dict[str, Any] = dict(reliabilities.items())  # type: ignore[union-attr]
+        for name in given:
             _require_component(found, name)
-        return found.with_chances({n: Probability.from_p(v) for n, v in reliabilities.items()})
-    if reliabilities is not None:
-        return with_reliabilities(found, content_of(Path(reliabilities)), os.fspath(reliabilities))
-    return found
+        return found.with_chances({n: Probability.from_p(v) for n, v in given.items()})
+    return (
+        found if reliabilities is None else with_reliabilities(found, *given_table(reliabilities))
+    )
 
 
 def observations_in(content: bytes | str, name: str, outcome: str | None = None) -> Observations:

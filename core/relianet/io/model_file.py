@@ -1,15 +1,23 @@
 """The model file: a whole system as JSON with a format version. docs/files.md has the format."""
 
-import json
 from collections.abc import Iterator
 from typing import Any
 
 from relianet.errors import InputError
 from relianet.io.details import OF_ANY_PART, OF_BLOCKS, OF_LINKS, detail_text, details_in, number_in
-from relianet.io.json_fields import Digits, Fields, each, parsed, writable
+from relianet.io.json_fields import (
+    Digits,
+    Fields,
+    chance_entry,
+    check_version,
+    each,
+    lines_of,
+    parsed,
+    writable,
+)
 from relianet.model.network import BlockDiagram, Link, Network, Node, Rule, fresh_link_ids
 from relianet.model.parts import Component, Part, System
-from relianet.model.probability import Probability, p_text
+from relianet.model.probability import Probability
 from relianet.model.structures import KOutOfN, SetSystem
 from relianet.wording import quoted, suggestion
 
@@ -32,8 +40,11 @@ _FIELDS = {
 
 
 def read_model(text: str, directed: bool = False) -> System:
+    return system_in(parsed(text), directed)
+
+
+def system_in(document: Any, directed: bool = False) -> System:
     """`directed` applies to the links that state no direction."""
-    document = parsed(text)
     kind = _checked_kind(document)
     top = Fields(document, f"format version kind name description mission_time {_FIELDS[kind]}")
     time = top.get("mission_time", str, "")
@@ -76,28 +87,11 @@ def model_text(system: System) -> str:
         ]
     else:
         top["components"] = [_entry(component, OF_ANY_PART) for component in top["components"]]
-    lines = [
-        f'  "{key}": {_json_field(key, value)}' for key, value in top.items() if value is not None
-    ]
-    return "{\n" + ",\n".join(lines) + "\n}\n"
-
-
-def _json_field(key: str, value: Any) -> str:
-    def written(item: object) -> str:
-        # numpy's numbers are not JSON's.
-        return json.dumps(item, ensure_ascii=False, default=lambda number: number.item())
-
-    if key in ("nodes", "links", "components", "sets"):
-        return "[" + ",".join(f"\n    {written(entry)}" for entry in value) + "\n  ]"
-    return written(value)
+    return "{\n" + ",\n".join(lines_of(top, ("nodes", "links", "components", "sets"))) + "\n}\n"
 
 
 def _entry(part: Part, details: tuple[str, ...], **more: object) -> dict[str, object]:
-    fields = {"id": part.id, **more}
-    if part.reliability:
-        # Digits that a float cannot hold go in quotes, where no other JSON tool rounds them.
-        fits = Probability.from_p(part.reliability.p) == part.reliability
-        fields["reliability"] = part.reliability.p if fits else p_text(part.reliability)
+    fields = {"id": part.id, **more, "reliability": chance_entry(part.reliability)}
     for key in details:
         if text := detail_text(part, key):
             fields[key] = text if key == "lifetime" else getattr(part, key)
@@ -111,14 +105,8 @@ def _checked_kind(document: Any) -> str:
             f'this JSON is not a Relianet model: it lacks "format": "{FORMAT}". '
             "Open a saved model or an edge list."
         )
-    version, kind = str(document.get("version")), str(document.get("kind", "network"))
-    if not (version.isascii() and version.isdigit() and len(version) < 9 and int(version)):
-        raise InputError(f'the format version is {quoted(version)}. Write "version": {VERSION}.')
-    if int(version) > VERSION:
-        raise InputError(
-            f"this model has format version {version}, and this release reads up to version "
-            f"{VERSION}: update Relianet to open it."
-        )
+    check_version(document, VERSION)
+    kind = str(document.get("kind", "network"))
     if kind not in _FIELDS:
         raise InputError(f"there is no kind of model {quoted(kind)}. {suggestion(kind, _FIELDS)}")
     return kind

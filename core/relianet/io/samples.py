@@ -1,4 +1,4 @@
-"""The sample networks that ship with Relianet."""
+"""The sample systems and problems that ship with Relianet."""
 
 from pathlib import Path
 
@@ -6,7 +6,12 @@ from relianet.shipped import ROOT
 
 
 def sample_files() -> dict[str, Path]:
-    return {
-        path.stem: path
-        for path in sorted((ROOT / "sample_networks").glob("*.json"), key=lambda path: path.stem)
-    }
+    return _files_in(ROOT / "sample_networks")
+
+
+def problem_files() -> dict[str, Path]:
+    return _files_in(ROOT / "sample_networks" / "problems")
+
+
+def _files_in(folder: Path) -> dict[str, Path]:
+    return {path.stem: path for path in sorted(folder.glob("*.json"), key=lambda path: path.stem)}

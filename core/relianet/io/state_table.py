@@ -1,5 +1,6 @@
 """Tables of observed states: a column for each component, and one for the outcome."""
 
+import re
 from collections import Counter
 from typing import NamedTuple
 
@@ -37,12 +38,14 @@ _OUTCOMES = {
     "yi",
 }
 _OUTCOMES |= {"status", "state", "systemstate", "systemstatus", "systemup", "systemok", "phi"}
-_FAILURES = {"failed", "failure", "fails", "outage", "systemfailed", "systemfailure", "systemdown"}
+_BAD = {"failed", "faulty", "broken", "tripped", "unavailable"}
+_FAILURES = _BAD | {"failure", "fails", "fail", "fault", "outage", "down"}
+_FAILURES |= {f"{subject}{word}" for subject in ("system", "is") for word in _FAILURES}
 _REMARKS = {"", "i", "id", "no", "nr", "row", "line", "index", "test", "run", "case", "record"}
-_REMARKS |= {"date", "time", "timestamp", "note", "notes", "comment", "comments", "count"}
+_REMARKS |= {"date", "time", "timestamp", "note", "notes", "comment", "comments"}
 _REMARKS |= {"probability", "margin", "source", "use", "picked", "remark", "remarks", "description"}
-# In our own exports, with values that look like states.
-_NEVER_COMPONENTS = {"supportvector", "trueoutcome"}
+# Their values can look like states.
+_NEVER_COMPONENTS = {"supportvector", "trueoutcome", "count"}
 _ROWS_TO_JUDGE_BY = 50
 _MOST_WORDS_OF_A_STATE = 3
 _HOW = "Write 1 or 0, 1 or -1, up or down, ok or failed, yes or no, or true or false."
@@ -72,12 +75,11 @@ def read_states(text: str, outcome: str | None = None) -> Observations:
         notes.append("There is no header, so the components are called x1, x2, and so on.")
     if unused := [c.name for c in others if not _is_component(c) and any(c.cells)]:
         notes.append(f"Not states, and so not used: {listed(unused, most=8)}.")
-    turned = simplified(last.name) in _FAILURES and not _STATES.isdisjoint(
-        set(last.words) - _UP - _DOWN
-    )
-    if turned:
-        said = [f"In the column {quoted(last.name)}, 1, yes and true mean that the system failed."]
-    works = _flags(last, data, is_known, turned)
+    if turned := [column.name for column in (*parts, last) if _is_turned(column)]:
+        said.append(f"Under {listed(turned, most=8)}, 1, yes and true are read as failed.")
+    if doubtful := [column.name for column in parts if simplified(column.name) in _REMARKS]:
+        said.append(f"Read as components, since they hold states: {listed(doubtful)}.")
+    works = _flags(last, data, is_known)
     up = np.array([_flags(column, data, is_known) for column in parts]).T
     with located(f"line {header.line if header else 1}"):
         return Observations(
@@ -172,11 +174,19 @@ def _is_component(column: _Column) -> bool:
     if key in _NEVER_COMPONENTS or not any(words) or not column.name:
         return False
     if key in _REMARKS:
-        return _holds_states(column) and len(words) <= _MOST_WORDS_OF_A_STATE - 1
+        return words <= _STATES
     return _holds_states(column) or len(words) <= min(_MOST_WORDS_OF_A_STATE, len(column.words) - 1)
 
 
-def _flags(column: _Column, data: list[Row], is_used: Flags, turned: bool = False) -> Flags:
+def _is_turned(column: _Column) -> bool:
+    """Under "pump failed", yes means down. A "fault relay" is a component like any other."""
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column.name).casefold())
+    names_failure = bool(words) and (words[-1] in _FAILURES or words[0] in _BAD)
+    is_denied = not {"no", "not", "non", "without"}.isdisjoint(words[:-1])
+    return names_failure and not is_denied and not (_YES | _NO | {"-1"}).isdisjoint(column.words)
+
+
+def _flags(column: _Column, data: list[Row], is_used: Flags) -> Flags:
     words = set(column.words)
     if "0" in words and "-1" in words:
         zero, minus = (data[column.words.index(word)].line for word in ("0", "-1"))
@@ -190,5 +200,5 @@ def _flags(column: _Column, data: list[Row], is_used: Flags, turned: bool = Fals
                 f"line {data[index].line}: {quoted(column.cells[index])} in the column "
                 f"{quoted(column.name)} is not a state. {_HOW} Or remove the column."
             )
-    up = _UP | ((_NO | {"-1"}) if turned else _YES)
+    up = _UP | ((_NO | {"-1"}) if _is_turned(column) else _YES)
     return np.array([word in up for word in column.words])[is_used]

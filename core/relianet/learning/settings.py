@@ -22,8 +22,8 @@ def check_training(train: int, kernel: str, seed: int) -> None:
 
 
 def check_sizes(sizes: Sequence[int], meaning: str, least: int, most: int) -> None:
-    if not len(sizes):
-        raise InputError(f"{meaning} is missing. Give at least one.")
+    if not hasattr(sizes, "__len__") or not len(sizes):
+        raise InputError(f"{meaning} must be a list of at least one number.")
     for size in sizes:
         check_count(size, meaning, least, most)
 

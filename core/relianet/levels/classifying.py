@@ -65,7 +65,11 @@ def classified(
     if (labels := learned.scale.labels(rows)) is not None:
         certain = np.where(labels >= 0, labels, certain)
     names = [*learned.scale.names, None]
-    notes = [*rows.notes, *contradiction_notes(rows), *_doubts(learned, rows, predicted, certain)]
+    notes = [
+        *rows.notes,
+        *(learned.doubts or contradiction_notes(rows)),
+        *_doubts(learned, rows, predicted, certain),
+    ]
     if outside.any():
         notes.append(
             f"{_which(outside)} outside the range that the model learned from, where it only "
@@ -111,7 +115,7 @@ def _doubts(
     learned: Learned, rows: EventTable, predicted: Integers, certain: Integers
 ) -> list[str]:
     is_wrong = (certain >= 0) & (certain != predicted)
-    if learned.scale.thresholds and rows.tau is None:
+    if learned.scale.thresholds and rows.tau is None and not learned.doubts:
         bounds = union_bounds(rows)
         is_wrong |= predicted < learned.scale.level_of(bounds.low)
         is_wrong |= predicted > learned.scale.level_of(bounds.high)

@@ -12,7 +12,13 @@ from relianet.levels.model import Fold, Model
 from relianet.levels.scale import Scale
 from relianet.levels.system_events import EVENTS, Origin, SystemEvents
 from relianet.levels.union_bounds import union_bounds
-from relianet.levels.verdicts import BoundRecord, bound_records, certain_levels
+from relianet.levels.verdicts import (
+    UNSETTLED,
+    BoundRecord,
+    bound_records,
+    certain_levels,
+    contradiction_notes,
+)
 from relianet.model.events import EventTable
 
 
@@ -37,8 +43,15 @@ class Learned:
     def bound_records(self) -> dict[str, BoundRecord]:
         return bound_records(self.table, self.scale, self.labels)
 
+    @cached_property
+    def doubts(self) -> list[str]:
+        """Why the classical bounds do not hold for these events, if they do not."""
+        return contradiction_notes(self.table)
+
     def certain_levels(self, table: EventTable) -> Integers:
         """That Hunter's bound is exact is a fact about a structure, so it holds for no upload."""
+        if self.doubts:
+            return np.full(len(table), UNSETTLED)
         is_same = isinstance(table.origin, Origin) and table.origin.events is self.events
         is_exact = is_same and self.bound_records["Hunter, upper"].is_exact
         return certain_levels(union_bounds(table), self.scale, is_exact)

@@ -10,7 +10,7 @@ from relianet.analysis.limits import Limits
 from relianet.levels.classifying import ClassificationResult, classified
 from relianet.levels.features import names_of
 from relianet.levels.learned import Learned
-from relianet.levels.verdicts import bounds_verdict, contradiction_notes
+from relianet.levels.verdicts import bounds_verdict
 from relianet.model.events import EventTable
 from relianet.model.parts import System
 from relianet.results import Result, table
@@ -113,7 +113,7 @@ def result_of(
     for fold in learned.folds:
         np.add.at(confusion, (learned.labels[fold.test_rows], fold.predicted), 1)
     settled = float((learned.certain_levels(data) >= 0).mean())
-    notes = [*data.notes, *contradiction_notes(data)]
+    notes = [*data.notes, *learned.doubts]
     if test.mean() <= (commonest := confusion.sum(axis=1).max() / len(data)) + 0.02:
         notes.append(f"Always saying the commonest level would be right for {commonest:.1%} too.")
     diagonal = np.square(learned.model.machine.omega_).sum(axis=0).tolist()

@@ -96,7 +96,8 @@ def _between_quantiles(tau: Floats, complement: Floats, levels: int) -> tuple[Pr
 
 
 def _given(thresholds: Sequence[float | str]) -> tuple[Probability, ...]:
-    found = {probability_in(value, "threshold") for value in thresholds}
+    several = [thresholds] if isinstance(thresholds, str | float) else thresholds
+    found = {probability_in(value, "threshold") for value in several}
     check_count(len(found), "the number of thresholds", 1, MOST_LEVELS - 1)
     return tuple(sorted(found, key=lambda threshold: (threshold.p, -threshold.q)))
 

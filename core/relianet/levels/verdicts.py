@@ -64,10 +64,10 @@ def contradiction_notes(table: EventTable) -> list[str]:
         return []
     bounds = union_bounds(table)
     misses = np.maximum(bounds.low - table.tau, table.tau - bounds.high)
-    if not (count := int((misses > 1e-12 * table.tau).sum())):
+    if not (count := int((misses > 1e-9 * table.tau).sum())):
         return []
     return [
-        f"In {count:,} of {len(table):,} rows τ lies outside its own bounds, by up to "
+        f"In {count:,} of {len(table):,} rows, τ lies outside its own bounds, by up to "
         f"{misses.max():.2g}. The values are rounded, or the table lacks some events, so the "
-        "bounds are not certain here."
+        "bounds settle nothing here."
     ]

@@ -4,10 +4,12 @@ import numpy as np
 
 from relianet.budget import Budget
 from relianet.compiled import Flags, Floats
+from relianet.simulation.bits import stream
 from relianet.simulation.circuit import START, Circuit
 from relianet.simulation.structure import Structure
 
 _MOST_CELLS_AT_ONCE = 2**24
+_CELLS_TO_PROBE = 10**8
 _MOST_TARGETS = 32
 _UNCUTTABLE = 2**29
 
@@ -31,6 +33,23 @@ def vital_components(structure: Structure, budget: Budget) -> Flags:
             is_vital[rows] = fails and len(rows) == 1
             groups += np.array_split(rows, min(len(rows), 8)) if fails and len(rows) > 1 else []
     return is_vital
+
+
+def probed_cuts(structure: Structure, budget: Budget) -> Flags:
+    """Minimal cuts of any coherent system: from all down, repair whatever leaves it failed.
+
+    The orders of repair run from the likeliest failures first to the least likely first.
+    """
+    rows, size = np.flatnonzero(structure.p * structure.q), len(structure.q)
+    count = 64 if structure.function else int(np.clip(_CELLS_TO_PROBE // size**2, 16, 1024))
+    leanings = np.linspace(-4, 4, count)[:, None] * np.log(1e-9 - np.log(structure.q[rows]))
+    orders = rows[np.argsort(leanings + stream(0).gumbel(size=leanings.shape), axis=1)]
+    down, states = np.tile(structure.q > 0, (count, 1)), np.arange(count)
+    for repaired in orders.T:
+        budget.report(0, "Looking for cuts that sampling could overlook")
+        down[states, repaired] = False
+        down[states, repaired] = ~structure.fails(down)
+    return np.unique(down, axis=0)
 
 
 def likeliest_cut(circuit: Circuit, q: Floats) -> Flags | None:

@@ -31,7 +31,7 @@ def weighted_count_interval(total: float, variance: float, heaviest: float) -> I
 
     def quantile(mean: float, variance: float, chance: float) -> float:
         if not variance or mean * mean > 1e12 * variance:
-            return mean
+            return mean + float(special.ndtri(chance)) * math.sqrt(variance)
         return float(special.gammaincinv(mean * mean / variance, chance) * variance / mean)
 
     return (

@@ -10,11 +10,12 @@ from itertools import count
 import numpy as np
 
 from relianet.budget import Budget
+from relianet.compiled import Flags
 from relianet.diagram.probing import NOT_COHERENT
 from relianet.errors import InputError, TooLargeError
 from relianet.exact.chance import ALWAYS, Chance, both
 from relianet.simulation.bits import stream
-from relianet.simulation.cuts import likeliest_cut, vital_components
+from relianet.simulation.cuts import likeliest_cut, probed_cuts, vital_components
 from relianet.simulation.intervals import mean_interval
 from relianet.simulation.ladder import UNSTABLE, Ladder, ladder_of
 from relianet.simulation.result import Estimate, estimate_of
@@ -28,7 +29,7 @@ _MOST_SPREAD = 1.5
 _FEWEST_WORDS, _MOST_WORDS = 32, 256
 # A cut matters from this share of the unreliability, and must then be sampled this often.
 _SHARE_THAT_MATTERS, _FEWEST_SIGHTINGS = 1e-3, 300
-_MOST_SAMPLES_FOR_A_CUT = 1e9
+_MOST_EVALUATIONS_FOR_A_CUT = 5e9
 _SPOT_CHECKS = 2000
 
 
@@ -97,16 +98,16 @@ def rare_plan(structure: Structure, seed: int, budget: Budget) -> RarePlan | Non
     ladder = ladder_of(rest, words, seed, budget)
     if len(ladder.levels) == 1:
         return None
-    samples = _samples_for_likeliest_cut(ladder, vital[1])
+    cuts = [] if rest.is_connectivity else list(probed_cuts(rest, budget))
+    if rest.circuit and (cut := likeliest_cut(rest.circuit, rest.q)) is not None:
+        cuts.append(cut)
+    samples = max((_samples_for(cut, ladder, vital[1]) for cut in cuts), default=0)
     return RarePlan(vital, ladder, max(_FEWEST_RUNS, math.ceil(samples / (64 * words))))
 
 
-def _samples_for_likeliest_cut(ladder: Ladder, elsewhere: float) -> float:
+def _samples_for(cut: Flags, ladder: Ladder, elsewhere: float) -> float:
     """Splitting misses a cut that is outnumbered at the early levels, and its runs all agree."""
     structure = ladder.structure
-    cut = likeliest_cut(structure.circuit, structure.q) if structure.circuit else None
-    if cut is None:
-        return 0
     log_chance = np.log(structure.q[cut]).sum()
     if math.exp(log_chance) < _SHARE_THAT_MATTERS * (ladder.unreliabilities[-1] + elsewhere):
         return 0
@@ -114,7 +115,7 @@ def _samples_for_likeliest_cut(ladder: Ladder, elsewhere: float) -> float:
     samples = _FEWEST_SIGHTINGS / float(
         (np.exp(log_chance * np.array(ladder.levels)) / before).min()
     )
-    if samples > _MOST_SAMPLES_FOR_A_CUT:
+    if samples * ladder.evaluations_a_sample > _MOST_EVALUATIONS_FOR_A_CUT:
         names = [structure.names[row] for row in np.flatnonzero(cut)]
         raise TooLargeError(
             f"the cut {listed(names)} fails with chance {math.exp(log_chance):.3g}, but is so "

@@ -12,7 +12,7 @@ from relianet.errors import InputError
 from relianet.model.network import Network
 from relianet.model.parts import System
 from relianet.model.structures import FunctionSystem, KOutOfN, SetSystem
-from relianet.model.systems import chances, require_complete
+from relianet.model.systems import chances, plain_network, require_complete
 from relianet.simulation.bits import packed, unpacked
 from relianet.simulation.circuit import Circuit, circuit_of
 from relianet.simulation.gates import k_out_of_n_gates, network_gates, set_gates
@@ -35,6 +35,7 @@ class Structure:
     words: int
     circuit: Circuit | None = None
     function: FunctionSystem | None = None
+    is_connectivity: bool = False
 
     @property
     def is_coherent(self) -> bool:
@@ -76,7 +77,8 @@ def structure_of(system: System) -> Structure:
         if routing := routing_of(system):
             effort = 2**9 if routing.rule == COST_AT_LEAST else 2**15
             return made(routing.failed, _words(effort, len(routing.arcs.needed)), circuit)
-    return made(circuit.failed, max(_words(2**20, len(p) + len(circuit.readers)), 32), circuit)
+    words = max(_words(2**20, len(p) + len(circuit.readers)), 32)
+    return made(circuit.failed, words, circuit, is_connectivity=plain_network(system) is not None)
 
 
 def _words(effort: int, size: int) -> int:

@@ -1,0 +1,145 @@
+"""A design problem as tables of text, and back. Text keeps whatever was typed, right or wrong."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from relianet import DesignProblem, InputError, Limit, Probability, Subsystem, UnitType
+from relianet.errors import located
+from relianet.io.details import number_in
+from relianet.model.probability import p_text
+from relianet.optimization.problem import value_names
+from relianet.optimization.space import own_chances
+from relianet.wording import quoted, suggestion
+
+Row = dict[str, str]
+SUBSYSTEM_COLUMNS = (
+    "Component",
+    "Fewest units",
+    "Most units",
+    "Unit reliability",
+    "Up to",
+    "Redundancy",
+    "Switch",
+    "βt",
+)
+TYPE_COLUMNS = ("Component", "Type", "Unit reliability")
+LIMIT_COLUMNS = ("Name", "Formula", "At most")
+
+
+@dataclass
+class Sheets:
+    """What a user has changed in a problem. `subsystems` has only the cells that were edited."""
+
+    subsystems: dict[str, Row] = field(default_factory=dict)
+    types: list[Row] | None = None
+    limits: list[Row] | None = None
+    revision: int = 0
+
+    def subsystem_rows(self, base: DesignProblem) -> list[Row]:
+        own = own_chances(base)
+        return [
+            _subsystem_row(s, own.get(s.component)) | self.subsystems.get(s.component, {})
+            for s in base.subsystems
+        ]
+
+    def type_rows(self, base: DesignProblem) -> list[Row]:
+        if self.types is not None:
+            return self.types
+        return [
+            _row(TYPE_COLUMNS, s.component, kind.name, kind.reliability) | _value_cells(kind.values)
+            for s in base.subsystems
+            for kind in s.types
+        ]
+
+    def limit_rows(self, base: DesignProblem) -> list[Row]:
+        usual = [_row(LIMIT_COLUMNS, k.name, k.use, k.most) for k in base.limits]
+        return usual if self.limits is None else self.limits
+
+    def values_needed(self, base: DesignProblem) -> list[str]:
+        names = []
+        for row in self.limit_rows(base):
+            try:
+                names += value_names([row.get("Formula", "")])
+            except InputError:
+                continue
+        return list(dict.fromkeys(names))
+
+    def problem(self, base: DesignProblem, **goal: Any) -> DesignProblem:
+        """Raises `InputError` at the first cell that is wrong."""
+        limits = tuple(_limit(row) for row in self.limit_rows(base) if any(row.values()))
+        names, types = [s.component for s in base.subsystems], defaultdict(list)
+        for row in filter(lambda row: any(row.values()), self.type_rows(base)):
+            with located(f"the catalogue's type {quoted(row.get('Type', ''))}"):
+                if (name := row.get("Component", "")) not in names:
+                    raise InputError(
+                        f"there is no subsystem {quoted(name)}. {suggestion(name, names)}"
+                    )
+                chance = Probability.from_p(row.get("Unit reliability", ""))
+                types[name].append(UnitType(row.get("Type", ""), chance, _values(row)))
+        subsystems = tuple(
+            _subsystem(row, types[row["Component"]]) for row in self.subsystem_rows(base)
+        )
+        return replace(base, subsystems=subsystems, limits=limits, **goal)
+
+
+def value_key(name: str) -> str:
+    return f"value {name}"
+
+
+def _text(value: object) -> str:
+    if isinstance(value, Probability):
+        return p_text(value)
+    return (
+        "" if value is None else str(value).removesuffix(".0" if isinstance(value, float) else "")
+    )
+
+
+def _row(columns: tuple[str, ...], *values: object) -> Row:
+    return dict(zip(columns, map(_text, values), strict=True))
+
+
+def _value_cells(values: Any) -> Row:
+    return {value_key(name): _text(value) for name, value in values.items()}
+
+
+def _subsystem_row(s: Subsystem, own: Probability | None) -> Row:
+    chances = s.reliability or own, s.best_reliability
+    cells = s.component, *s.units, *chances, s.redundancy, s.switch, s.exposure
+    return _row(SUBSYSTEM_COLUMNS, *cells) | _value_cells(s.values)
+
+
+def _values(row: Row) -> dict[str, float]:
+    cells = {
+        key.removeprefix("value "): cell for key, cell in row.items() if key.startswith("value ")
+    }
+    return {name: number_in(cell, name) for name, cell in cells.items() if cell}
+
+
+def _subsystem(row: Row, types: list[UnitType]) -> Subsystem:
+    with located(f"subsystem {quoted(row['Component'])}"):
+        numbers = (number_in(row[key], "number of units") for key in SUBSYSTEM_COLUMNS[1:3])
+        units: Any = [int(number) if number.is_integer() else number for number in numbers]
+        low, high, switch = (
+            Probability.from_p(row[key]) if row[key] else None
+            for key in ("Unit reliability", "Up to", "Switch")
+        )
+        exposure, values = number_in(row["βt"], "βt") if row["βt"] else None, _values(row)
+    return Subsystem(
+        row["Component"],
+        units,
+        reliability=low,
+        best_reliability=high,
+        types=tuple(types),
+        redundancy=row["Redundancy"],
+        switch=switch,
+        exposure=exposure,
+        values=values,
+    )
+
+
+def _limit(row: Row) -> Limit:
+    name, formula, most = (row.get(key, "") for key in LIMIT_COLUMNS)
+    with located(f"limit {quoted(name)}"):
+        amount = number_in(most, "amount") if most else None
+    return Limit(name, formula, amount)

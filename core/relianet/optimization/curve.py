@@ -1,0 +1,103 @@
+"""What more or less of one resource would buy."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
+
+import numpy as np
+
+from relianet.analysis.limits import Limits, limited
+from relianet.budget import Budget
+from relianet.errors import InputError, TooLargeError
+from relianet.model.parts import check_choice
+from relianet.optimization.polish import polish
+from relianet.optimization.proving import Proof, prove
+from relianet.optimization.result import OptimizationResult
+from relianet.optimization.trials import Scores, Trials
+from relianet.results import Result, table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_BUDGETS_A_SIDE = 6
+_USUAL_SECONDS = 10.0
+
+
+class CurvePoint(NamedTuple):
+    use: float
+    reliability: float
+    unreliability: float
+    proven_optimal: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class CurveResult(Result):
+    """Each point is a design within the other limits, and more reliable than all cheaper ones."""
+
+    kind = "estimated"
+    limit: str
+    points: tuple[CurvePoint, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        points = [point._asdict() for point in self.points]
+        return {"limit": self.limit, "points": points} | super().to_dict()
+
+    def tables(self) -> dict[str, "pd.DataFrame"]:
+        return {"curve": table([{"limit": self.limit} | p._asdict() for p in self.points])}
+
+
+def cost_curve(
+    result: OptimizationResult, limit: str | None = None, **limits: Unpack[Limits]
+) -> CurveResult:
+    """The best reliability found at a dozen budgets around the result's, in 10 s by default.
+
+    `limit` names the resource: by default the one that is minimized, or else the first.
+    """
+    problem, first = result.problem, result.detail.trials
+    if not (problem.limits and result.feasible and first.best):
+        raise InputError("a curve needs a limit, and a design within the limits.")
+    limit = limit or problem.minimize or problem.limits[0].name
+    check_choice(limit, result.uses, "limit")
+    column, seconds = list(result.uses).index(limit), limits.get("seconds") or _USUAL_SECONDS
+    with limited("curve", {**limits, "seconds": None}) as budget:
+        chosen, cheapest = result.uses[limit], first.space.cheapest()[None]
+        saving = chosen - first.truth.within(budget).uses(cheapest)[0, column]
+        offsets = (saving if saving > 0 else abs(chosen) or 1) * np.linspace(
+            0, 1, _BUDGETS_A_SIDE + 1
+        )
+        found = [_point(first.best, column, result.proven_optimal and not problem.minimize)]
+        for side, sign in enumerate((-1, 1)):
+            start = first.best
+            for number, offset in enumerate(offsets[1:], start=side * _BUDGETS_A_SIDE):
+                budget.report(number / (2 * _BUDGETS_A_SIDE), "Trying other budgets")
+                share = budget.aside((seconds - budget.elapsed) / (2 * _BUDGETS_A_SIDE - number))
+                best, is_proven = _best_for(first, column, chosen + sign * offset, start, share)
+                if best and best.is_feasible[0]:
+                    found.append(_point(start := best, column, is_proven))
+    points: list[CurvePoint] = []
+    for point in sorted(found, key=lambda p: (p.use, p.unreliability, not p.proven_optimal)):
+        if not points or point.unreliability < points[-1].unreliability * (1 - 1e-12):
+            points.append(point)
+    notes = ["More of it buys nothing: another limit binds, or no more units are allowed."]
+    is_flat = points[-1].use <= chosen
+    return CurveResult(
+        limit=limit, points=tuple(points), seconds=budget.elapsed, notes=tuple(notes * is_flat)
+    )
+
+
+def _point(best: Scores, column: int, is_proven: bool) -> CurvePoint:
+    return CurvePoint(float(best.uses[0, column]), float(best.p[0]), float(best.q[0]), is_proven)
+
+
+def _best_for(
+    first: Trials, column: int, most: float, start: Scores, budget: Budget
+) -> tuple[Scores | None, bool]:
+    trials, proof = Trials(first.truth.within(budget)), Proof()
+    trials.caps[column], trials.scales[column] = most, abs(most) or 1
+    trials.minimized, trials.most_q = None, np.inf
+    trials.report = lambda *_: budget.check()
+    with suppress(TooLargeError):
+        polish(trials, trials.judged(start.vectors))
+        if trials.space.is_separable:
+            prove(trials, proof, budget)
+    return trials.best, proof.covers(trials)

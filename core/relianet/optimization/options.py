@@ -1,0 +1,168 @@
+"""The ways in which one subsystem can be built."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import combinations_with_replacement
+from typing import Any
+
+import numpy as np
+
+from relianet.compiled import Floats, Integers
+from relianet.errors import InputError
+from relianet.model.probability import Probability
+from relianet.optimization import redundancy
+from relianet.optimization.formula import Tree, names_in, value_of
+from relianet.optimization.problem import Choice, Subsystem
+from relianet.optimization.spans import least_value
+from relianet.wording import counted, quoted
+
+_MOST_MIXES = 50_000
+_GRADES_TO_CHECK = np.linspace(0, 1, 33)
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """`counts` has a row for each option and a column for each type; a plain unit is one type.
+
+    Where the unit's reliability may be chosen, a grade runs from 0 at `low` to 1 at `high`. Both
+    hold p and q for each type. Methods take arrays of options and of grades.
+    """
+
+    subsystem: Subsystem
+    counts: Integers
+    low: Floats
+    high: Floats
+    values: Mapping[str, Floats]
+
+    @property
+    def is_ranged(self) -> bool:
+        return self.subsystem.best_reliability is not None and bool((self.low != self.high).any())
+
+    def unit_chances(self, grades: Floats) -> tuple[Floats, Floats]:
+        if not self.is_ranged:
+            return self.low[0], self.low[1]
+        p, q = (
+            low * (1 - grades[:, None]) + high * grades[:, None]
+            for low, high in zip(self.low, self.high, strict=True)
+        )
+        return p, q
+
+    def chances(self, options: Integers, grades: Floats) -> tuple[Floats, Floats]:
+        counts, own = self.counts[options], self.subsystem
+        p, q = self.unit_chances(grades)
+        if own.redundancy == "active":
+            return redundancy.active(counts, p, q)
+        kind = counts.argmax(axis=1)[:, None]
+        p, q = (np.take_along_axis(np.broadcast_to(x, counts.shape), kind, 1)[:, 0] for x in (p, q))
+        alike = counts.sum(axis=1), p, q, own.switch.q if own.switch else 0.0
+        if own.redundancy == "standby":
+            return redundancy.cold_standby(*alike)
+        return redundancy.equation_6(*alike, own.exposure)
+
+    def use(self, formula: Tree, options: Integers, grades: Floats) -> Floats:
+        """Each type that is present counts by itself."""
+        counts, (p, q) = self.counts[options], self.unit_chances(grades)
+        terms = value_of(formula, {**self.values, "n": counts * 1.0, "r": p, "q": q})
+        return np.asarray(np.where(counts > 0, terms, 0).sum(axis=1))
+
+    def least_use(self, formula: Tree, options: Integers, grades: tuple[Floats, Floats]) -> Floats:
+        """While the grade moves between two values."""
+        if not self.is_ranged:
+            return self.use(formula, options, grades[0])
+        counts, ((p_low, q_high), (p_high, q_low)) = (
+            self.counts[options],
+            map(self.unit_chances, grades),
+        )
+        fixed = {name: (value, value) for name, value in {**self.values, "n": counts * 1.0}.items()}
+        terms = least_value(formula, fixed | {"r": (p_low, p_high), "q": (q_low, q_high)})
+        return np.asarray(np.where(counts > 0, terms, 0).sum(axis=1))
+
+    def choice(self, option: int, grade: float) -> Choice:
+        counts, grades = self.counts[option], np.array([grade])
+        unit = np.ravel(self.unit_chances(grades)[0])[counts.argmax()]
+        p, q = (float(chance[0]) for chance in self.chances(np.array([option]), grades))
+        is_known = not math.isnan(unit)
+        return Choice(
+            units=int(counts.sum()),
+            unit_reliability=float(unit) if is_known and np.count_nonzero(counts) == 1 else None,
+            types={t.name: int(n) for t, n in zip(self.subsystem.types, counts, strict=False) if n},
+            reliability=p if is_known else None,
+            unreliability=q if is_known else None,
+        )
+
+
+def options_of(
+    subsystem: Subsystem, own: Probability | None, may_mix: bool, formulas: Mapping[str, Tree]
+) -> Options:
+    """`own` is the component's reliability. Raises `InputError` if some option has no meaning."""
+    unit = subsystem.reliability or own
+    lows: list[Any] = [kind.reliability for kind in subsystem.types] or [unit]
+    best = subsystem.best_reliability
+    if best and (not unit or (best.p, -best.q) < (unit.p, -unit.q)):
+        raise InputError("its range of reliability needs a lower end that is below the upper one.")
+    tables = [{**subsystem.values, **kind.values} for kind in subsystem.types] or [
+        {**subsystem.values}
+    ]
+    shared = set.intersection(*map(set, tables))
+    found = Options(
+        subsystem,
+        _counts(subsystem, may_mix and subsystem.redundancy == "active"),
+        _as_array(lows),
+        _as_array([best] if best else lows),
+        {name: np.array([table[name] for table in tables], float) for name in shared},
+    )
+    _check(found, formulas)
+    return found
+
+
+def _as_array(chances: list[Any]) -> Floats:
+    return np.array([(c.p, c.q) if c else (np.nan, np.nan) for c in chances]).T
+
+
+def _counts(subsystem: Subsystem, may_mix: bool) -> Integers:
+    (least, most), kinds = subsystem.units, max(len(subsystem.types), 1)
+    if may_mix and math.comb(most + kinds, kinds) > _MOST_MIXES:
+        raise InputError(
+            f"up to {most} units of {kinds} types make more than {_MOST_MIXES:,} mixes. "
+            "Allow fewer units, or do not mix the types."
+        )
+    picks = [
+        pick
+        for units in range(least, most + 1)
+        for pick in (
+            combinations_with_replacement(range(kinds), units)
+            if may_mix or not units
+            else ((kind,) * units for kind in range(kinds))
+        )
+    ]
+    return np.array([[pick.count(kind) for kind in range(kinds)] for pick in picks])
+
+
+def _check(found: Options, formulas: Mapping[str, Tree]) -> None:
+    tried = _GRADES_TO_CHECK if found.is_ranged else np.ones(1)
+    options, grades = (
+        np.arange(len(found.counts)).repeat(len(tried)),
+        np.tile(tried, len(found.counts)),
+    )
+
+    def where(index: int) -> str:
+        choice = found.choice(options[index], grades[index])
+        unit = "" if choice.unit_reliability is None else f" of r = {choice.unit_reliability:.12g}"
+        return counted(choice.units, "unit") + unit
+
+    p, q = found.chances(options, grades)
+    if (q < 0).any():
+        raise InputError(
+            f"equation 6 gives a reliability of {p.max():.6g} for {where(int(p.argmax()))}, since "
+            "it takes r and βt as unrelated. Lower one of them, or choose true standby."
+        )
+    for limit, formula in formulas.items():
+        for name in names_in(formula):
+            if name not in (*found.values, "n", "r", "q"):
+                raise InputError(f"the limit {quoted(limit)} needs its {quoted(name)}. Give one.")
+        for index in np.flatnonzero(~np.isfinite(found.use(formula, options, grades)))[:1]:
+            raise InputError(
+                f"the limit {quoted(limit)} has no finite value for {where(index)}. "
+                "Mend its formula, or narrow the range."
+            )

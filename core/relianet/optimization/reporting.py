@@ -1,0 +1,80 @@
+"""A running search, which can give its result at any moment."""
+
+import math
+from dataclasses import dataclass, field
+
+from relianet.budget import Budget
+from relianet.optimization.blocking import obstacles
+from relianet.optimization.proving import Proof
+from relianet.optimization.result import OptimizationResult, Search
+from relianet.optimization.svm_is import Generation
+from relianet.optimization.trials import Trials
+from relianet.optimization.truss import Truss
+
+_SECONDS_BETWEEN_RESULTS = 0.25
+_BYTES_PER_DESIGN = 300
+
+
+@dataclass
+class Run:
+    trials: Trials
+    method: str
+    seed: int
+    budget: Budget
+    proof: Proof = field(default_factory=Proof)
+    generations: list[Generation] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    _status: tuple[float, str] = (0.0, "Starting")
+    _so_far: tuple[float, OptimizationResult | None] = (-math.inf, None)
+
+    def report(self, fraction: float | None, message: str | None) -> None:
+        """None leaves that part of the status as it is."""
+        now, old = self.budget.elapsed, self._status
+        self._status = old[0] if fraction is None else fraction, message or old[1]
+        if self.trials.history and now - self._so_far[0] > _SECONDS_BETWEEN_RESULTS:
+            self._so_far = now, self.result(is_final=False)
+        self.budget.require_memory(_BYTES_PER_DESIGN * len(self.trials.seen))
+        fraction = max(self._status[0], now / self.budget.seconds)
+        self.budget.report(fraction, self._status[1], self._so_far[1])
+
+    def result(self, is_final: bool) -> OptimizationResult:
+        trials, best, notes = self.trials, self.trials.best, list(self.notes)
+        assert best
+        problem, is_covered = trials.space.problem, self.proof.covers(trials)
+        feasible, blocked = bool(best.is_feasible[0]), dict[str, float]()
+        design = trials.space.design(best.vectors[0]) if feasible else {}
+        p, q, objective = (float(values[0]) for values in (best.p, best.q, best.objective))
+        bound, interval = objective if is_covered else self.proof.bound, None
+        if not feasible:
+            blocked, sentence = obstacles(trials, is_covered)
+            notes.insert(0, sentence)
+        elif isinstance(problem.system, Truss):
+            is_covered, bound = False, math.nan
+            notes.append("Designs were compared on one fixed sample, which proves nothing.")
+            if is_final:
+                q, interval = problem.system.estimate(design)
+                p, notes[-1] = 1 - q, f"{notes[-1]} The answer is from a fresh, larger one."
+                if interval[1] > trials.most_q:
+                    notes.append("Its interval reaches below the required reliability.")
+        searched = [step.objective for step in trials.history if not step.is_polish]
+        names = [limit.name for limit in problem.limits]
+        return OptimizationResult(
+            problem=problem,
+            method=self.method,
+            feasible=feasible,
+            proven_optimal=feasible and is_covered,
+            design=design,
+            reliability=p if feasible else None,
+            unreliability=q if feasible else None,
+            unreliability_interval=interval,
+            uses=dict(zip(names, best.uses[0].tolist(), strict=True)) if feasible else {},
+            objective=objective if feasible else None,
+            bound=bound if math.isfinite(bound) and feasible else None,
+            before_polish=searched[-1] if searched and trials.is_polishing else None,
+            blocked_by=blocked,
+            evaluations=len(trials.seen),
+            seed=self.seed,
+            detail=Search(trials, tuple(trials.history), tuple(self.generations)),
+            seconds=self.budget.elapsed,
+            notes=tuple(notes),
+        )

@@ -1,0 +1,122 @@
+"""The best design for a problem."""
+
+from typing import Unpack
+
+import numpy as np
+
+from relianet.analysis.limits import Limits, limited
+from relianet.errors import InputError, TooLargeError
+from relianet.model.lifetime import family_of
+from relianet.model.parts import check_choice, check_count
+from relianet.model.systems import components
+from relianet.optimization import polish as local
+from relianet.optimization.genetic import search_by_ga
+from relianet.optimization.problem import DesignProblem
+from relianet.optimization.proving import design_count, prove
+from relianet.optimization.reporting import Run
+from relianet.optimization.result import OptimizationResult
+from relianet.optimization.space import Space, space_of
+from relianet.optimization.svm_is import STARTS, Evolution, search_by_svm
+from relianet.optimization.trials import Trials
+from relianet.optimization.truth import Truth
+from relianet.wording import listed
+
+SOLVERS = ("auto", "exact", "svm-is", "ga")
+USUAL_POPULATION, MOST_POPULATION, USUAL_PATIENCE = 200, 5000, 10
+_SECONDS_FOR_A_PROOF = 60.0
+_FEW_DESIGNS = 2000
+_MOST_SUBSYSTEMS = 2000
+
+
+def optimize(
+    problem: DesignProblem,
+    *,
+    method: str = "auto",
+    population: int = USUAL_POPULATION,
+    p0: float = 0.5,
+    start: str = "latin",
+    generations: int = 100,
+    patience: int = USUAL_PATIENCE,
+    polish: bool = True,
+    seed: int = 0,
+    workers: int | None = None,
+    **limits: Unpack[Limits],
+) -> OptimizationResult:
+    """The best design that `method` finds. It is always checked against the true limits.
+
+    "exact" proves the optimum, or gives a bound once its `seconds` are up, by default 60. "svm-is"
+    and "ga" search with a `population`, until `patience` generations have brought nothing, and then
+    `polish` their best design. "auto" takes "exact" where it applies. `workers` call a problem's
+    functions side by side. docs/optimization.md has the methods.
+
+    >>> import relianet
+    >>> result = optimize(relianet.load_problem("series-2"))
+    >>> round(result.reliability, 6), result.proven_optimal
+    (0.971999, True)
+    """
+    if not isinstance(problem, DesignProblem):
+        raise InputError("a DesignProblem is needed. load_problem and budget_problem make one.")
+    settings = Evolution(population, p0, start, generations, patience, seed)
+    _check(problem, method, settings, workers)
+    space = space_of(problem)
+    method = chosen_solver(space) if method == "auto" else method
+    if method == "exact" and limits.get("seconds") is None:
+        limits = {**limits, "seconds": _SECONDS_FOR_A_PROOF}
+    with limited("design", limits, "Allow more, or simplify the system.") as budget:
+        trials = Trials(Truth(space, workers or 1, budget))
+        run = Run(trials, method, seed, budget, notes=_assumptions(problem))
+        trials.report = run.report
+        try:
+            _search(run, settings, polish)
+        except TooLargeError as error:
+            if trials.best is None:
+                raise
+            limit = str(error).rpartition("its ")[2]
+            run.notes.append(f"It stopped with the best design so far, at its {limit}")
+        trials.report = lambda *_: None
+        return run.result(is_final=True)
+
+
+def chosen_solver(space: Space) -> str:
+    return "exact" if space.is_separable or design_count(space) <= _FEW_DESIGNS else "svm-is"
+
+
+def _search(run: Run, settings: Evolution, polish: bool) -> None:
+    trials = run.trials
+    if run.method == "exact" or not len(trials.space.free):
+        prove(trials, run.proof, run.budget)
+        return
+    if run.method == "ga":
+        search_by_ga(trials, settings)
+    else:
+        search_by_svm(trials, settings, run.generations)
+    if polish and trials.best:
+        trials.is_polishing = True
+        trials.report(None, "Polishing")
+        local.polish(trials, trials.best)
+        if not trials.best.is_feasible[0]:
+            local.polish(trials, trials.judged(np.array([trials.space.cheapest()])))
+
+
+def _check(problem: DesignProblem, method: str, settings: Evolution, workers: int | None) -> None:
+    check_choice(method, SOLVERS, "solver")
+    check_choice(settings.start, STARTS, "start")
+    check_count(len(problem.subsystems), "the number of subsystems", 1, _MOST_SUBSYSTEMS)
+    check_count(settings.population, "the population", 10, MOST_POPULATION)
+    check_count(settings.generations, "the number of generations", 1, 1000)
+    check_count(settings.patience, "the patience")
+    check_count(settings.seed, "the seed", 0, 2**32 - 1)
+    check_count(1 if workers is None else workers, "the number of workers")
+    if not 0 < settings.p0 < 1:
+        raise InputError(f"p0 is {settings.p0:g}. Give a share between 0 and 1, such as 0.5.")
+
+
+def _assumptions(problem: DesignProblem) -> list[str]:
+    parts = {} if callable(problem.system) else components(problem.system)
+    waiting = (s.component for s in problem.subsystems if s.redundancy == "standby")
+    ageing = [
+        name
+        for name in waiting
+        if name in parts and (law := parts[name].lifetime) and family_of(law) != "exponential"
+    ]
+    return [f"Standby takes lives as exponential, which {listed(ageing)} are not."] * bool(ageing)

@@ -1,0 +1,250 @@
+"""The solvers against brute force, closed forms and published optima."""
+
+import math
+import random
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+
+import relianet
+from relianet import (
+    Component,
+    DesignProblem,
+    InputError,
+    KOutOfN,
+    Limit,
+    Probability,
+    Subsystem,
+    UnitType,
+    budget_problem,
+    exact_reliability,
+    load,
+    load_problem,
+    optimize,
+)
+from relianet.model.systems import components, with_chance, with_components
+from relianet.optimization import proving, truss
+
+P, Q = Probability.from_p, Probability.from_q
+
+
+def alone(**settings):
+    system = KOutOfN([Component("a", P(0.9))], 1)
+    return DesignProblem(system, [Subsystem("a", **settings)], [])
+
+
+def random_problem(seed):
+    rng = random.Random(seed)
+    name = rng.choice(["bridge", "directed-bridge", "complex", "pumping-station", "wifi-3-12"])
+    system = with_components(load(name), lambda c: with_chance(c, Q(10 ** rng.uniform(-3, -0.4))))
+    amount = rng.choice([lambda: rng.randint(1, 4), lambda: rng.uniform(0.5, 4)])
+    subsystems = [
+        Subsystem(
+            name, (rng.randint(0, 1), rng.randint(2, 3)), values={"c": amount(), "w": amount()}
+        )
+        for name in rng.sample(list(components(system)), 4)
+    ]
+    limits = [
+        Limit("cost", "c * n", rng.randint(4, 22)),
+        Limit("weight", "w * n^2", rng.randint(8, 50)),
+    ]
+    return DesignProblem(system, subsystems, limits[: rng.randint(1, 2)])
+
+
+def all_designs(problem):
+    """The cost and the unreliability of each design that fits."""
+    parts = problem.subsystems
+    for units in product(*(range(s.units[0], s.units[1] + 1) for s in parts)):
+        uses = [
+            sum(s.values[v] * n**k for s, n in zip(parts, units, strict=True))
+            for v, k in (("c", 1), ("w", 2))
+        ]
+        if all(use <= limit.most for use, limit in zip(uses, problem.limits, strict=False)):
+            system = problem.system
+            for s, n in zip(parts, units, strict=True):
+                system = with_components(
+                    system, lambda c, n=n: with_chance(c, Q(c.reliability.q**n)), [s.component]
+                )
+            yield uses[0], exact_reliability(system).unreliability
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_proof_agrees_with_brute_force(seed, monkeypatch):
+    # Left to itself, the local search would hand the proof its answer.
+    monkeypatch.setattr(proving, "polish", lambda *_: None)
+    monkeypatch.setattr(proving, "_FIRST_PLACES", 1)
+    problem = random_problem(seed)
+    designs, result = list(all_designs(problem)), optimize(problem)
+    assert result.feasible == result.proven_optimal == bool(designs)
+    if designs:
+        assert result.unreliability == pytest.approx(min(q for _, q in designs), rel=1e-10)
+        assert exact_reliability(result.applied()).unreliability == pytest.approx(
+            result.unreliability
+        )
+        needed = min(1.01 * sorted(q for _, q in designs)[len(designs) // 4], 1)
+        cheapest = optimize(replace(problem, minimize="cost", required=Q(needed)))
+        assert cheapest.proven_optimal
+        assert cheapest.uses["cost"] == pytest.approx(min(c for c, q in designs if q <= needed))
+
+
+@pytest.mark.parametrize(
+    ("name", "optimum"),
+    [
+        ("series-2", 0.9719992751214),
+        ("lincon-2-10", 0.9987659275680567),
+        ("lincon-3-50", 0.9949251330786297),
+    ],
+)
+def test_the_papers_problems_are_proven(name, optimum):
+    result = optimize(load_problem(name))
+    assert result.proven_optimal and result.reliability == pytest.approx(optimum, abs=1e-13)
+
+
+@pytest.mark.parametrize(
+    ("weight", "mixed", "optimum"),
+    [(191, True, 0.9868110), (170, True, 0.9707604), (180, False, 0.9795521)],
+)
+def test_fyffes_optima(weight, mixed, optimum):
+    problem = load_problem("fyffe-14")
+    limits = problem.limits[0], replace(problem.limits[1], most=weight)
+    result = optimize(replace(problem, limits=limits, mix_types=mixed))
+    assert result.proven_optimal and result.reliability == pytest.approx(optimum, abs=6e-8)
+
+
+@pytest.mark.parametrize(
+    ("method", "start"), [("svm-is", "sobol"), ("ga", "latin"), ("exact", "latin")]
+)
+def test_a_range_of_reliability_reaches_the_best_known_within_the_true_limits(method, start):
+    result = optimize(
+        load_problem("rrap-overspeed"), method=method, start=start, population=40, generations=15
+    )
+    assert (
+        result.reliability == pytest.approx(0.9999546747, abs=1e-10) and not result.proven_optimal
+    )
+    cost = sum(
+        alpha
+        * 1e-5
+        * (-1000 / math.log(c.unit_reliability)) ** 1.5
+        * (c.units + math.exp(c.units / 4))
+        for alpha, c in zip((1, 2.3, 0.3, 2.3), result.design.values(), strict=True)
+    )
+    assert cost <= 400 * (1 + 2e-12)
+    assert (result.bound or 0) < result.unreliability < (result.before_polish or 1)
+
+
+def test_the_svms_guide_the_search_without_a_polish_and_a_seed_repeats():
+    first, again = (
+        optimize(
+            load_problem("lincon-2-10"),
+            method="svm-is",
+            polish=False,
+            population=80,
+            generations=30,
+        )
+        for _ in "ab"
+    )
+    assert first.design == again.design and first.before_polish is None
+    assert first.reliability > 0.9986
+    shares = [generation.scores.is_feasible.mean() for generation in first.detail.generations]
+    assert shares[0] < 0.3 < 0.7 < shares[10]
+
+
+def test_the_three_kinds_of_redundancy():
+    x = -math.log(0.9)
+    standby = alone(units=(3, 3), redundancy="standby", switch=P(0.95))
+    assert optimize(standby).reliability == pytest.approx(0.9 * (1 + 0.95 * x + 0.95**2 * x**2 / 2))
+    tiny = alone(units=(2, 2), redundancy="standby", reliability=Q(1e-20))
+    assert optimize(tiny).unreliability == pytest.approx(5e-41, rel=1e-9, abs=0)
+    paper = alone(units=(3, 3), redundancy="equation-6", switch=P(0.95), exposure=0.05)
+    assert optimize(paper).reliability == pytest.approx(0.9 + 0.95**2 * 0.05125 * math.exp(-0.05))
+    with pytest.raises(InputError, match=r"equation 6 gives a reliability of 1\.038"):
+        optimize(alone(redundancy="equation-6", reliability=P(0.99), exposure=0.05))
+
+
+@pytest.mark.parametrize("method", ["exact", "svm-is", "ga"])
+def test_what_blocks_is_named_with_its_amount(method):
+    settings = {"method": method, "population": 20, "patience": 2}
+    result = optimize(budget_problem(load("bridge"), 3.5), **settings)
+    assert (result.feasible, result.reliability, result.design) == (False, None, {})
+    assert result.blocked_by == {"cost": 1.5} and '"cost" of 3.5 by 1.5' in result.notes[0]
+    result = optimize(replace(budget_problem(load("bridge"), 5), required=P(0.99)), **settings)
+    assert result.blocked_by == {"required reliability": pytest.approx(0.99 - 0.97848)}
+
+
+def test_limits_that_block_only_together():
+    types = [
+        UnitType("light", P(0.9), {"c": 5, "w": 1}),
+        UnitType("cheap", P(0.9), {"c": 1, "w": 4}),
+    ]
+    problem = replace(
+        alone(types=types), limits=[Limit("cost", "c*n", 2), Limit("weight", "w*n", 2)]
+    )
+    assert optimize(problem).blocked_by == {"weight": 2}
+
+
+def test_a_sum_that_meets_its_limit_in_decimals_fits():
+    problem = replace(alone(), limits=[Limit("cost", "0.1 * n", 0.3)])
+    assert optimize(problem).design["a"].units == 3
+
+
+@pytest.mark.parametrize("method", ["auto", "svm-is"])
+def test_functions_as_objective_and_limit(method):
+    def reliability(design):
+        return 1 - 0.5 ** design["a"].units * 0.3 ** design["b"].units
+
+    limit = Limit("area", lambda design: design["a"].units * design["b"].units, 6)
+    problem = DesignProblem(reliability, [Subsystem(name, (1, 4)) for name in "ab"], [limit])
+    result = optimize(problem, method=method, population=20)
+    assert [choice.units for choice in result.design.values()] == [1, 4]
+    assert result.proven_optimal == (method == "auto")
+
+
+def test_a_cancelled_search_has_given_its_best_design():
+    def stop(progress):
+        if progress.partial:
+            raise relianet.CancelledError(progress.partial)
+
+    with pytest.raises(relianet.CancelledError) as stopped:
+        optimize(load_problem("lincon-3-50"), method="svm-is", progress=stop)
+    assert stopped.value.args[0].uses["volume"] <= 170
+
+
+def test_when_time_is_up_the_gap_is_stated():
+    result = optimize(budget_problem(load("nobel-eu")), seconds=2)
+    assert not result.proven_optimal and 0 < result.bound < result.unreliability
+    assert "time limit" in result.notes[-1]
+
+
+def test_a_second_round_starts_from_the_units_and_not_from_the_groups():
+    first = optimize(budget_problem(load("bridge"), 9))
+    assert optimize(budget_problem(first.applied(), 9)).unreliability == first.unreliability
+    back = optimize(budget_problem(first.applied(), 5)).applied()
+    assert exact_reliability(back).reliability == pytest.approx(0.97848)
+
+
+def test_the_curve_has_the_optimum_of_each_budget():
+    curve = relianet.cost_curve(optimize(budget_problem(load("bridge"), 8)))
+    assert [point.use for point in curve.points] == list(range(5, 12))
+    for point in curve.points:
+        best = optimize(budget_problem(load("bridge"), point.use))
+        assert point.proven_optimal and point.unreliability == pytest.approx(best.unreliability)
+
+
+def test_the_truss_agrees_with_the_recomputed_values_and_with_counting():
+    ones = np.ones(6)
+    assert np.linalg.norm(
+        truss.displacements(ones, truss.MEANS[None]), axis=2
+    ).max() == pytest.approx(0.5909, abs=5e-5)
+    inputs = truss.MEANS * (
+        1 + truss.VARIATIONS * np.random.default_rng(5).normal(size=(60_000, 14))
+    )
+    counted = (np.linalg.norm(truss.displacements(ones, inputs), axis=2).max(axis=1) > 0.8).mean()
+    problem = load_problem("truss-25")
+    result = optimize(
+        replace(problem, subsystems=[replace(s, units=(1, 1)) for s in problem.subsystems])
+    )
+    low, high = result.unreliability_interval
+    assert 0.85e-3 < low < high < 1.15e-3 and not result.proven_optimal
+    assert counted == pytest.approx(result.unreliability, abs=3 * math.sqrt(1e-3 / 60_000))
