@@ -2,7 +2,16 @@
 
 import argparse
 
-from benchmarks import classifying, completing, coverage, exact, explaining, optimizing, sampling
+from benchmarks import (
+    classifying,
+    completing,
+    coverage,
+    exact,
+    explaining,
+    optimizing,
+    reading,
+    sampling,
+)
 
 sections = {
     section.__name__.replace("_", "-"): section
@@ -14,6 +23,7 @@ sections = {
         *completing.SECTIONS,
         *classifying.SECTIONS,
         *optimizing.SECTIONS,
+        *reading.SECTIONS,
     )
 }
 parser = argparse.ArgumentParser(prog="python -m benchmarks")

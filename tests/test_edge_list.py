@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from relianet import InputError, Link, Network, Node, Probability
 from relianet.io.edge_list import edge_list_csv
-from relianet.io.files import add_node_table, read_system
 from relianet.io.node_table import node_table_csv
+from relianet.io.reading import add_node_table, read_system
 
 CLEAN = [("s", "Köln", 0.9), ("Köln", "t", 0.8)]
 AWKWARD_NAMES = ["01", "1", "NA", "None", "<b>", "![x](y)", "=1+1", "'=1+1", "-1", "@a", "1e5"]
@@ -74,7 +74,7 @@ def test_each_spelling_gives_the_clean_network(content):
         ("source,target,p,availability\ns,t,0.9,0.8", ["line 1", "could each be"]),
         ("id,target,p,length\nx1,t,0.9,12", ["line 1", "both ends"]),
         ("Id,Label\na,A\nb,B", ["node table"]),
-        ("graph [\n node [ id 1 ]\n]", ["another format"]),
+        ("%%MatrixMarket matrix\n2 2 1\n1 2", ["format is not read"]),
         (b"PK\x03\x04\x00\x00\xff", ["not a text file"]),
     ],
 )
@@ -104,7 +104,7 @@ def test_names_may_hold_spaces_without_a_header():
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        ("s,t,0.9", "third as its reliability"),
+        ("s,t,0.9", "column 3 the reliability"),
         ("source,target,weight\ns,t,0.5", '"weight"'),
         ("source,target\ns,t\n#1,t", "comments: line 3"),
         ("source,target\ns,t\nt,s", "in parallel"),

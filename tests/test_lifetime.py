@@ -17,7 +17,7 @@ from relianet import (
     lifetime_analysis,
     load,
 )
-from relianet.io.files import read_system
+from relianet.io.reading import read_system
 from relianet.model.systems import with_components
 from structures import any_case
 

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from reference import any_network
 from relianet import InputError, Link, Network, Node, Probability, exact_reliability, load, save
-from relianet.io.files import read_system
 from relianet.io.model_file import model_text, read_model
+from relianet.io.reading import read_system
 from relianet.io.samples import sample_files
 
 # Every field of format version 1. Later releases must go on opening this text as it is.

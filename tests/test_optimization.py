@@ -248,3 +248,30 @@ def test_the_truss_agrees_with_the_recomputed_values_and_with_counting():
     low, high = result.unreliability_interval
     assert 0.85e-3 < low < high < 1.15e-3 and not result.proven_optimal
     assert counted == pytest.approx(result.unreliability, abs=3 * math.sqrt(1e-3 / 60_000))
+
+
+def test_a_second_round_has_the_chosen_type_and_none_after_a_mix():
+    kinds = [UnitType("poor", P(0.6), {"c": 1}), UnitType("fair", P(0.7), {"c": 2})]
+
+    def applied(most):
+        problem = alone(units=(2, 2), types=kinds)
+        return optimize(replace(problem, limits=[Limit("cost", "c * n", most)])).applied()
+
+    again = DesignProblem(applied(2), [Subsystem("a", (3, 3))], [])
+    assert optimize(again).unreliability == pytest.approx(0.4**3)
+    with pytest.raises(InputError, match="its units have no reliability"):
+        optimize(budget_problem(applied(3)))
+
+
+def test_a_shortfall_is_that_of_the_most_reliable_design():
+    system = KOutOfN([Component(name, P(0.9)) for name in "abc"], 3)
+    parts, limits = [Subsystem(name, (0, 2)) for name in "abc"], [Limit("cost", "n", 6)]
+    result = optimize(DesignProblem(system, parts, limits, required=P(0.98)))
+    assert result.blocked_by == {"required reliability": pytest.approx(0.98 - 0.99**3)}
+
+
+def test_the_curve_reaches_a_dear_unit():
+    system = KOutOfN([Component(name, P(0.9)) for name in "ab"], 2)
+    parts = [Subsystem("a", values={"c": 1}), Subsystem("b", values={"c": 10})]
+    curve = relianet.cost_curve(optimize(DesignProblem(system, parts, [Limit("cost", "c*n", 20)])))
+    assert curve.points[-1][:2] == pytest.approx((23, 0.999 * 0.99))

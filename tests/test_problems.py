@@ -114,3 +114,10 @@ def test_a_later_version_asks_for_an_update():
     text = problem_text(load_problem("series-2")).replace('"version": 1', '"version": 2', 1)
     with pytest.raises(InputError, match="update Relianet"):
         read_problem(text, "p.json")
+
+
+def test_an_edit_lapses_when_the_model_changes_under_it():
+    sheets, problem = Sheets(), budget_problem(load("bridge"))
+    sheets.edit(problem, 0, {"Unit reliability": "0.9999"})
+    assert sheets.problem(problem).subsystems[0].reliability.p == 0.9999
+    assert sheets.problem(budget_problem(load("bridge", p=0.5))).subsystems[0].reliability.p == 0.5

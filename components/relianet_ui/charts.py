@@ -104,7 +104,7 @@ def show_figure(figure: Any, name: str, height: int, has_legend: bool) -> None:
 
 def _log_ticks(series: list[Values]) -> dict[str, Any]:
     """Plotly labels every digit of a few decades, and the labels run into each other."""
-    values = np.concatenate([np.array(values, float) for values in series] or [[]])
+    values = np.concatenate([np.array(values, float) for values in [*series, []]])
     values = values[np.isfinite(values) & (values > 0)]
     decades = np.ptp(np.log10(values)) if len(values) else 0
     return {"dtick": "D2" if decades < 3.5 else 1} if 0.8 < decades < 9 else {}

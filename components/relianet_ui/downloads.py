@@ -9,6 +9,7 @@ import streamlit as st
 
 from relianet import Network
 from relianet.io.edge_list import edge_list_csv
+from relianet.io.graphml_export import graphml_text
 from relianet.io.model_file import model_text
 from relianet.io.node_table import components_csv, node_table_csv
 from relianet.io.spreadsheet import table_bytes
@@ -31,7 +32,8 @@ def export_menu(space: Workspace) -> None:
         if type(space.system) is Network:
             _model_button("Edge list (CSV)", edge_list_csv, "-links.csv")
             _model_button("Node table (CSV)", node_table_csv, "-nodes.csv")
-            st.caption("Terminals and positions are in the node table. Only Save keeps a demand.")
+            _model_button("GraphML", graphml_text, ".graphml")
+            st.caption("The edge list and the node table go together. GraphML holds it all.")
         else:
             _model_button("Components (CSV)", components_csv, "-components.csv")
 

@@ -18,9 +18,9 @@ from relianet import (
     System,
     load,
 )
-from relianet.io.files import add_node_table, read_system
 from relianet.io.samples import sample_files
 from relianet.model import generators
+from relianet_ui.preview import ask_for_files, forget_preview, previewed
 from relianet_ui.table_rows import Scale
 from relianet_ui.workspace import workspace
 
@@ -65,7 +65,9 @@ def show_open_dialog() -> None:
     # A dismissal can get lost in a rerun, so a dialog also ends with any change of the model.
     if asked and revision == workspace().revision:
         title, form = dialogs[asked]
-        st.dialog(title, width="medium", on_dismiss=lambda: _ask_for(None))(form)()
+        st.dialog(
+            title, width="large" if asked == "open" else "medium", on_dismiss=lambda: _ask_for(None)
+        )(form)()
 
 
 @cache
@@ -76,6 +78,7 @@ def _samples() -> dict[str, System]:
 def _ask_for(dialog: str | None) -> None:
     st.session_state[_DIALOG] = dialog, workspace().revision
     workspace().problems.pop(_DIALOG, None)
+    forget_preview()
 
 
 def _open_sample() -> None:
@@ -101,52 +104,19 @@ def _submit(label: str, make: Callable[[], System], action: str) -> None:
 
 
 def _open_form() -> None:
-    way = st.segmented_control(
-        "From", ["Upload", "Paste"], default="Upload", required=True, label_visibility="collapsed"
-    )
-    links: tuple[bytes | str, str] | None
-    nodes: tuple[bytes | str, str] | None
-    if way == "Upload":
-        files = (
-            st.file_uploader(
-                "Edge list (CSV, TSV or text) or saved model (JSON)", key="links-file"
-            ),
-            st.file_uploader(
-                "Node table, if wanted: id, reliability, role, x, y", key="nodes-file"
-            ),
-        )
-        links, nodes = ((file.getvalue(), file.name) if file else None for file in files)
-    else:
-        texts = (
-            st.text_area(
-                "Edge list",
-                key="links-text",
-                placeholder="source,target,reliability\ns,a,0.9\na,t,0.95",
-            ),
-            st.text_area(
-                "Node table, if wanted", placeholder="id,reliability,role\ns,,source\na,0.99,"
-            ),
-        )
-        links = (texts[0], "Pasted network") if texts[0].strip() else None
-        nodes = (texts[1], "Pasted node table") if texts[1].strip() else None
-    directed = st.checkbox(
-        "Links are one-way, from source to target, unless their row says otherwise"
-    )
+    files = ask_for_files()
+    # Above the preview, so that the button does not move from under a click when that appears.
+    button = st.container()
+    system = previewed(*files)
 
     def make() -> System:
-        if not (links or nodes):
-            raise InputError("there is nothing to open yet. Choose a file or paste some rows.")
-        network = (
-            read_system(*links, directed=directed)
-            if links
-            else replace(workspace().system, notes=())
-        )
-        return add_node_table(network, *nodes) if nodes else network
+        if not system:
+            problem = "mend the problem below" if any(files) else "choose a file or paste some rows"
+            raise InputError(f"there is nothing to open yet: {problem}.")
+        return system
 
-    st.caption(
-        "A node table alone is applied to the current network. Undo brings back the old one."
-    )
-    _submit("Open it", make, "open")
+    with button:
+        _submit("Open it", make, "open")
 
 
 def _generate_form() -> None:

@@ -30,6 +30,8 @@ class Version:
     action: str
     frame: Frame
     view: int
+    # The same for all versions that were edited from one model that was opened or begun.
+    lineage: int = 0
 
     @cached_property
     def substance(self) -> object:
@@ -81,6 +83,7 @@ class Workspace:
     def commit(self, system: System, action: str, *, refit: bool = False) -> None:
         """Make a changed model the current one. Nodes that lack a position get one."""
         before = self.current
+        lineage = self.revision + 1 if refit else before.lineage
         if isinstance(system, Network) and is_drawable(system):
             firsts = system.nodes[:1] + before.drawing.network.nodes[:1]
             refit = refit or not (
@@ -95,7 +98,7 @@ class Workspace:
             frame, view = frame_for(drawing.network), self.revision + 1
         self.past.append(before)
         self.future.clear()
-        self._go_to(Version(system, drawing, action, frame, view))
+        self._go_to(Version(system, drawing, action, frame, view, lineage))
 
     def undo(self) -> None:
         if self.past:

@@ -111,6 +111,11 @@ def listed(names: Sequence[str], most: int = 4) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
+def place_text(place: int | str) -> str:
+    """A line, or where a file has none, other words for a place."""
+    return place if isinstance(place, str) else f"line {place}"
+
+
 def lines_text(numbers: list[int]) -> str:
     more = f" and {len(numbers) - 5:,} more" if len(numbers) > 5 else ""
     return f"line{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:5]))}{more}"

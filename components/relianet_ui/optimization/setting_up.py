@@ -60,7 +60,7 @@ def ask_for_problem() -> tuple[DesignProblem, bool] | None:
         if not (base := _base(source, sample)):
             return None
     # Each problem keeps its own changes.
-    key = f"sheets {source} {hash(base) if source == _FILE else base.name}"
+    key = f"sheets {source} {workspace().current.lineage if source == _CURRENT else hash(base)}"
     sheets: Sheets = st.session_state.setdefault(key, Sheets())
     _show_tables(base, sheets, key)
     with st.container(), messages.stop_at_bad_input():
@@ -121,9 +121,7 @@ def _show_tables(base: DesignProblem, sheets: Sheets, key: str) -> None:
 
         def take(edits: dict[str, Any]) -> None:
             for number, cells in edits["edited_rows"].items():
-                sheets.subsystems.setdefault(rows[int(number)]["Component"], {}).update(
-                    _texts(cells)
-                )
+                sheets.edit(base, int(number), _texts(cells))
 
         titles = _titles(SUBSYSTEM_COLUMNS[:3]) | values | _titles(SUBSYSTEM_COLUMNS[3:])
         _editor(sheets, f"{key} subsystems", rows, titles, take, disabled=["Component"])

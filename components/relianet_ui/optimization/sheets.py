@@ -29,19 +29,28 @@ LIMIT_COLUMNS = ("Name", "Formula", "At most")
 
 @dataclass
 class Sheets:
-    """What a user has changed in a problem. `subsystems` has only the cells that were edited."""
+    """What a user has changed in a problem.
 
-    subsystems: dict[str, Row] = field(default_factory=dict)
+    `edits` has for a component and a column the text that was there, and the new one. An edit
+    lapses once the model has another value in that place.
+    """
+
+    edits: dict[str, dict[str, tuple[str, str]]] = field(default_factory=dict)
     types: list[Row] | None = None
     limits: list[Row] | None = None
     revision: int = 0
 
     def subsystem_rows(self, base: DesignProblem) -> list[Row]:
-        own = own_chances(base)
-        return [
-            _subsystem_row(s, own.get(s.component)) | self.subsystems.get(s.component, {})
-            for s in base.subsystems
-        ]
+        rows = _usual_rows(base)
+        for row in rows:
+            edits = self.edits.get(row["Component"], {}).items()
+            row |= {column: new for column, (old, new) in edits if row.get(column, "") == old}
+        return rows
+
+    def edit(self, base: DesignProblem, number: int, cells: Row) -> None:
+        row = _usual_rows(base)[number]
+        changes = {column: (row.get(column, ""), text) for column, text in cells.items()}
+        self.edits.setdefault(row["Component"], {}).update(changes)
 
     def type_rows(self, base: DesignProblem) -> list[Row]:
         if self.types is not None:
@@ -101,6 +110,11 @@ def _row(columns: tuple[str, ...], *values: object) -> Row:
 
 def _value_cells(values: Any) -> Row:
     return {value_key(name): _text(value) for name, value in values.items()}
+
+
+def _usual_rows(base: DesignProblem) -> list[Row]:
+    own = own_chances(base)
+    return [_subsystem_row(s, own.get(s.component)) for s in base.subsystems]
 
 
 def _subsystem_row(s: Subsystem, own: Probability | None) -> Row:

@@ -127,7 +127,7 @@ def _add_memory_option(command: argparse.ArgumentParser) -> None:
 
 def _add_system_options(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
-    add("system", metavar="SYSTEM", help="an edge list, a model file or the name of a sample")
+    add("system", metavar="SYSTEM", help="a file, or the name of a sample")
     add("--source", action="append", metavar="A", help="a source; may repeat")
     add("--target", action="append", metavar="B", help="a target; may repeat")
     add("--all-terminal", action="store_true", help="every node is a target")
@@ -140,3 +140,11 @@ def _add_system_options(command: argparse.ArgumentParser) -> None:
     add("--demand", type=float, metavar="D", help="each target must receive this flow")
     add("--rule", choices=RULES, help="what --demand is a threshold for (default: flow)")
     add("--time", type=float, metavar="T", help="the mission time, for components with a lifetime")
+    add = command.add_argument_group("reading a file").add_argument
+    add("--column", action="append", metavar="MEANING=NAME", help="such as reliability=weight")
+    add("--sheet", metavar="NAME", help="of a workbook")
+    add("--merge", action="store_true", help="two opposite links are one two-way link")
+    add("--all-in-service", action="store_true", help="closed pipes and open branches count too")
+    add("--failures-per-year", type=float, metavar="F", help="for each unit of a link's length")
+    add("--repair-hours", type=float, metavar="H", help="the time that a repair takes")
+    add("--length", metavar="FROM", help="a column, map (km from positions) or plane")

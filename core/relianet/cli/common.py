@@ -27,6 +27,8 @@ _FLAGS = {
     "Choose a source": "--source",
     "majority vote": "--majority",
     "could each be the outcome": "--outcome",
+    "could each be the": "--column, as in --column reliability=NAME",
+    "does not name both ends": "--column source=NAME --column target=NAME",
 }
 
 # Each subcommand answers twice: in plain values for JSON, and in lines for people.
@@ -40,7 +42,21 @@ def count(text: str) -> int:
     return int(value)
 
 
+@contextmanager
+def naming_flags(notes: tuple[str, ...] = ()) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        flags = [f"Use {flag}." for words, flag in _FLAGS.items() if words in str(error)]
+        raise InputError(" ".join([str(error), *flags[:1], *notes])) from None
+
+
+@naming_flags()
 def given_system(options: Namespace) -> System:
+    if wrong := [pair for pair in options.column or () if "=" not in pair]:
+        raise InputError(
+            f"--column {wrong[0]} lacks its meaning. Write --column reliability={wrong[0]}."
+        )
     return load(
         options.system,
         sources=options.source,
@@ -55,6 +71,13 @@ def given_system(options: Namespace) -> System:
         demand=options.demand,
         rule=options.rule,
         time=options.time,
+        columns=dict(pair.partition("=")[::2] for pair in options.column or ()),
+        sheet=options.sheet,
+        merge=options.merge,
+        all_in_service=options.all_in_service,
+        failures_per_year=options.failures_per_year,
+        repair_hours=options.repair_hours,
+        length=options.length,
     )
 
 
@@ -65,15 +88,6 @@ def complete_system(
     with located(options.system), naming_flags(system.notes):
         require(system)
     return system
-
-
-@contextmanager
-def naming_flags(notes: tuple[str, ...] = ()) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        flags = [f"Use {flag}." for words, flag in _FLAGS.items() if words in str(error)]
-        raise InputError(" ".join([str(error), *flags[:1], *notes])) from None
 
 
 def answer(system: System, result: Result, shown: dict[str, str]) -> Answer:

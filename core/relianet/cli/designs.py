@@ -8,16 +8,15 @@ import relianet
 from relianet.cli.common import Answer, aligned, complete_system, limits_of
 from relianet.errors import InputError, located
 from relianet.io.loading import write_file
-from relianet.io.samples import problem_files, sample_files
 from relianet.io.spreadsheet import table_bytes
+from relianet.optimization.problem_file import is_problem
 from relianet.optimization.solve import SOLVERS, USUAL_PATIENCE, USUAL_POPULATION
 from relianet.optimization.svm_is import STARTS
 from relianet.optimization.verdict import choice_text, standing_text
 from relianet.wording import duration_text, probability_text
 
-_OF_A_SYSTEM = (
-    "source target all_terminal directed p q node_p perfect_terminals nodes demand rule time"
-)
+_OF_A_SYSTEM = "source target all_terminal directed p q node_p perfect_terminals nodes demand rule"
+_OF_A_SYSTEM += " time column sheet merge all_in_service length most_units"
 
 
 def add_optimize_options(command: ArgumentParser) -> None:
@@ -40,20 +39,7 @@ def add_optimize_options(command: ArgumentParser) -> None:
 
 def optimize(options: Namespace) -> Answer:
     problem, notes = _problem(options)
-    with limits_of(options) as limits, located(options.system):
-        result = relianet.optimize(
-            problem,
-            method=options.method,
-            population=options.population,
-            p0=options.p0,
-            start=options.start,
-            generations=options.generations,
-            patience=options.patience,
-            polish=not options.no_polish,
-            seed=options.seed,
-            workers=options.workers,
-            **limits,
-        )
+    result = _solved(problem, options)
     values, title = result.to_dict() | {"notes": [*notes, *result.notes]}, [problem.name]
     if result.reliability is None or result.unreliability is None:
         return values, [*filter(None, title), "There is no design."]
@@ -74,18 +60,43 @@ def optimize(options: Namespace) -> Answer:
     return values, [*filter(None, title), standing_text(result), *aligned(shown)]
 
 
-def _problem(options: Namespace) -> tuple[relianet.DesignProblem, list[str]]:
-    is_sample = options.system in sample_files() and not Path(options.system).is_file()
-    has_system_options = any(getattr(options, key) for key in [*_OF_A_SYSTEM.split(), "most_units"])
-    if options.budget is None and not (is_sample or has_system_options):
+def _solved(problem: relianet.DesignProblem, options: Namespace) -> relianet.OptimizationResult:
+    """Ctrl-C keeps the best design so far."""
+    latest: list[object] = [None]
+    with limits_of(options) as limits, located(options.system):
+        show = limits.pop("progress") or (lambda _: None)
+
+        def progress(now: relianet.Progress) -> None:
+            latest[0] = now.partial
+            show(now)
+
         try:
-            problem, notes = relianet.load_problem(options.system), list[str]()
-        except InputError as error:
-            hint = " For a system, use --budget." * ("no saved problem" in str(error))
-            raise InputError(f"{error}{hint}") from None
-    else:
-        if options.system in problem_files():
+            return relianet.optimize(
+                problem,
+                method=options.method,
+                population=options.population,
+                p0=options.p0,
+                start=options.start,
+                generations=options.generations,
+                patience=options.patience,
+                polish=not options.no_polish,
+                seed=options.seed,
+                workers=options.workers,
+                progress=progress,
+                **limits,
+            )
+        except KeyboardInterrupt:
+            if not isinstance(so_far := latest[0], relianet.OptimizationResult):
+                raise
+            return replace(so_far, notes=(*so_far.notes, "It was interrupted."))
+
+
+def _problem(options: Namespace) -> tuple[relianet.DesignProblem, list[str]]:
+    if is_problem(options.system):
+        if options.budget is not None or any(getattr(options, key) for key in _OF_A_SYSTEM.split()):
             raise InputError("a problem has its own system and limits. Leave out their options.")
+        problem, notes = relianet.load_problem(options.system), list[str]()
+    else:
         if options.budget is None and options.required is None:
             raise InputError("a system needs a goal. Use --budget, or --required, or both.")
         system = complete_system(options)

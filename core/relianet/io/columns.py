@@ -5,16 +5,19 @@ from collections.abc import Mapping, Sequence
 
 from relianet.errors import InputError
 from relianet.model.probability import Probability
-from relianet.wording import listed, quoted
+from relianet.wording import listed, quoted, suggestion
 
 Vocabulary = Mapping[str, str]
+# A user's column for each meaning, by name or by number. None says that there is none.
+Chosen = Mapping[str, str | None]
+CHANCES = ("reliability", "failure_probability")
 
 
 def _vocabulary(**names: str) -> dict[str, str]:
     return {name: meaning for meaning, usual in names.items() for name in usual.split()}
 
 
-_CHANCES = _vocabulary(
+_VALUES = _vocabulary(
     reliability="reliability p r rel availability avail probability prob pup successprobability "
     "linkreliability edgereliability nodereliability reliabilityp reliabilities",
     failure_probability="failureprobability q unreliability unavailability pfail pfailure "
@@ -23,10 +26,10 @@ _CHANCES = _vocabulary(
     mtbf="mtbf mttf",
     mttr="mttr",
 )
-LINK_COLUMNS: Vocabulary = _CHANCES | _vocabulary(
-    source="source from u nodea node1 src start tail origin fromnode fromnodeid sourcenode "
+LINK_COLUMNS: Vocabulary = _VALUES | _vocabulary(
+    source="source from u nodea node1 src srcnid start tail origin fromnode fromnodeid sourcenode "
     "sourceid fromid startnode frombus fbus von",
-    target="target to v nodeb node2 dst dest destination end head sink tonode tonodeid "
+    target="target to v nodeb node2 dst dstnid dest destination end head sink tonode tonodeid "
     "targetnode targetid toid endnode tobus tbus nach",
     id="id name link linkid linkname edge edgeid component",
     directed="directed oneway direction",
@@ -34,7 +37,7 @@ LINK_COLUMNS: Vocabulary = _CHANCES | _vocabulary(
     capacity="capacity",
     cost="cost",
 )
-NODE_COLUMNS: Vocabulary = _CHANCES | _vocabulary(
+NODE_COLUMNS: Vocabulary = _VALUES | _vocabulary(
     id="id node nodeid name nodename vertex component",
     role="role terminal",
     needs="needs",
@@ -46,6 +49,7 @@ NODE_COLUMNS: Vocabulary = _CHANCES | _vocabulary(
 _YES = {"true", "yes", "y", "1", "1.0", "x", "wahr", "vrai"}
 _NO = {"false", "no", "n", "0", "0.0", "falsch", "faux"}
 DIRECTION_WORDS = {"directed": True, "oneway": True, "undirected": False, "twoway": False}
+_FRACTION = re.compile(r"0?[.,]\d+(?:e-\d+)?|\d(?:[.,]\d*)?e-\d+|[\d.,]+\s*%", re.IGNORECASE)
 _NUMBER = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?\s*%?", re.ASCII)
 
 
@@ -62,10 +66,17 @@ def meanings_in(header: Sequence[str], vocabulary: Vocabulary) -> set[str]:
     return {vocabulary[key] for name in header if (key := simplified(name)) in vocabulary}
 
 
-def find_columns(header: Sequence[str], vocabulary: Vocabulary) -> dict[str, int]:
+def find_columns(
+    header: Sequence[str], vocabulary: Vocabulary, chosen: Chosen | None = None
+) -> dict[str, int]:
     """The column for each meaning. Of several names for one, the most usual wins."""
-    keys = [simplified(name) for name in header]
-    found: dict[str, int] = {}
+    found = {m: _place_of(name, header) for m, name in (chosen or {}).items() if name is not None}
+    if len(set(found.values())) < len(found):
+        raise InputError("one column is chosen for two meanings. Choose another for one.")
+    settled = {*(chosen or ()), *(CHANCES if found.keys() & CHANCES else ())}
+    vocabulary = {name: meaning for name, meaning in vocabulary.items() if meaning not in settled}
+    keys = ["" if i in found.values() else simplified(name) for i, name in enumerate(header)]
+    keys = ["" if key == "r" and _has_other_r(keys) else key for key in keys]
     for usual, meaning in vocabulary.items():
         if usual not in keys:
             continue
@@ -76,10 +87,60 @@ def find_columns(header: Sequence[str], vocabulary: Vocabulary) -> dict[str, int
         if len(rivals) > 1 and meaning != "id" and not has_own_name:
             raise InputError(
                 f"the columns {listed(rivals)} could each be the {spelled(meaning)}. "
-                "Remove or rename all but one."
+                "Choose one, or remove the others."
             )
         found.setdefault(meaning, keys.index(usual))
     return found
+
+
+def _has_other_r(keys: list[str]) -> bool:
+    """Beside a lone x it is a resistance, and beside a g a colour."""
+    return "g" in keys or ("x" in keys and "y" not in keys)
+
+
+def _place_of(name: str, header: Sequence[str]) -> int:
+    for names, wanted in ((header, name), ([n.casefold() for n in header], name.casefold())):
+        if wanted in names:
+            return names.index(wanted)
+    if name in map(str, range(1, len(header) + 1)):
+        return int(name) - 1
+    raise InputError(f"there is no column {quoted(name)}. {suggestion(name, filter(None, header))}")
+
+
+def checked_choice(columns: Chosen) -> dict[str, str | None]:
+    """By our own names of the meanings, where the user may have said p or q."""
+    for meaning in columns:
+        if simplified(meaning) not in LINK_COLUMNS:
+            known = dict.fromkeys(LINK_COLUMNS.values())
+            raise InputError(
+                f"a column cannot be the {quoted(meaning)}. {suggestion(meaning, known)}"
+            )
+    return {LINK_COLUMNS[simplified(m)]: str(name) if name else None for m, name in columns.items()}
+
+
+def with_percent_sign(cell: str, meaning: str, column: str) -> str:
+    is_bare = cell and meaning in CHANCES and not cell.endswith("%")
+    return f"{cell}%" if is_bare and _is_in_percent(column) else cell
+
+
+def meaning_notes(columns: Mapping[str, str]) -> list[str]:
+    """On columns that are taken for a chance, and do not spell that out."""
+    return [
+        f"The column {quoted(name)} is read as the {spelled(meaning)}"
+        + (", in percent." if _is_in_percent(name) else ".")
+        for meaning, name in columns.items()
+        if meaning in CHANCES and simplified(name) != simplified(meaning)
+    ]
+
+
+def looks_like_probabilities(cells: list[str]) -> bool:
+    fractions = sum(bool(_FRACTION.fullmatch(cell)) for cell in cells)
+    certain = sum(cell in ("0", "1", "1.0") for cell in cells)
+    return bool(fractions) and 2 * (fractions + certain) >= len(cells)
+
+
+def _is_in_percent(column: str) -> bool:
+    return "%" in column or "percent" in column.casefold()
 
 
 def spelled(meaning: str) -> str:

@@ -1,16 +1,18 @@
 """Finds the header of an edge list, or decides what its columns mean without one."""
 
-import re
 from collections import Counter
 
 from relianet.errors import InputError, located
 from relianet.io.columns import (
     DIRECTION_WORDS,
     LINK_COLUMNS,
+    Chosen,
     find_columns,
     is_number,
+    looks_like_probabilities,
     meanings_in,
     simplified,
+    spelled,
 )
 from relianet.io.rows import Row, split_rows
 from relianet.io.table import Table
@@ -18,21 +20,45 @@ from relianet.wording import quoted
 
 _ENDS = {"source", "target"}
 _MOST_TITLE_ROWS = 30
-_FRACTION = re.compile(r"0?[.,]\d+(?:e-\d+)?|\d(?:[.,]\d*)?e-\d+|[\d.,]+\s*%", re.IGNORECASE)
 _ADD_A_HEADER = "A header such as source,target,reliability says what each column is."
 
 
-def edge_table(text: str) -> tuple[Table, list[str]]:
+def edge_rows(text: str) -> list[Row]:
+    return split_rows(text, _names_both_ends)
+
+
+def has_named_header(text: str) -> bool:
+    return any(_names_both_ends(line.split("\t")) for line in text.split("\n")[:_MOST_TITLE_ROWS])
+
+
+def first_header(rows: list[Row]) -> list[str]:
+    """The likeliest names of the columns, where no reading of them makes sense."""
+    plain = (row.cells[: row.width] for row in rows[:_MOST_TITLE_ROWS] if not row.is_comment)
+    return max(plain, key=len, default=[])
+
+
+def edge_table(rows: list[Row], chosen: Chosen) -> tuple[Table, list[str]]:
     """The table, and notes on whatever had to be guessed."""
-    rows = split_rows(text, _names_both_ends)
     data = [row for row in rows if not row.is_comment]
     if not data:
         raise InputError("the file holds only comments. It needs at least one row, such as s,t,0.9")
+    if any(chosen.get(end, "") is None for end in _ENDS):
+        raise InputError("a link needs both a source and a target. Choose their columns.")
     if header := _named_header(data) or _commented_header(rows, data[0]):
-        return _under_named_header(rows, data, header)
-    if _is_unusual_header(data):
-        return _under_unusual_header(rows, data[0])
-    return _without_header(rows, data)
+        return _under_named_header(rows, data, header, chosen)
+    wanted = {name for name in chosen.values() if name and not name.isdigit()}
+    naming = (row for row in data[:_MOST_TITLE_ROWS] if wanted and wanted <= set(row.cells))
+    if header := next(naming, None) or _unusual_header(data):
+        return _under_unusual_header(rows, header, chosen)
+    return _without_header(rows, data, chosen)
+
+
+def _unusual_header(data: list[Row]) -> Row | None:
+    """It may stand below titles, which are narrower than the table."""
+    width = Counter(row.width for row in data[:200]).most_common(1)[0][0]
+    start = next(index for index, row in enumerate(data) if row.width >= width)
+    start = start if all(row.width == 1 for row in data[:start]) else 0
+    return data[start] if _is_unusual_header(data[start:]) else None
 
 
 def _names_both_ends(cells: list[str]) -> bool:
@@ -67,12 +93,15 @@ def _commented_header(rows: list[Row], first: Row) -> Row | None:
     return None
 
 
-def _under_named_header(rows: list[Row], data: list[Row], header: Row) -> tuple[Table, list[str]]:
+def _under_named_header(
+    rows: list[Row], data: list[Row], header: Row, chosen: Chosen
+) -> tuple[Table, list[str]]:
     names = header.cells[: header.width]
     with located(f"line {header.line}"):
-        columns = find_columns(names, LINK_COLUMNS)
+        columns = find_columns(names, LINK_COLUMNS, chosen)
+    _require_ends(columns)
     keys = [simplified(name) for name in names]
-    if "type" in keys and not columns.keys() & {"directed", "two_way"}:
+    if "type" in keys and not (columns.keys() | chosen.keys()) & {"directed", "two_way"}:
         # Gephi's name for the direction.
         index = keys.index("type")
         kinds = {simplified(c) for r in data if r.line > header.line for c in r.cells[index:][:1]}
@@ -99,34 +128,43 @@ def _is_unusual_header(data: list[Row]) -> bool:
     )
 
 
-def _under_unusual_header(rows: list[Row], header: Row) -> tuple[Table, list[str]]:
+def _under_unusual_header(rows: list[Row], header: Row, chosen: Chosen) -> tuple[Table, list[str]]:
     names = header.cells[: header.width]
     with located(f"line {header.line}"):
-        columns = find_columns(names, LINK_COLUMNS)
+        columns = find_columns(names, LINK_COLUMNS, chosen)
     free = [index for index in range(len(names)) if index not in columns.values()]
-    if len(free) < 2 or columns.keys() & _ENDS:
+    missing = sorted(_ENDS - columns.keys())
+    if len(free) < len(missing) or (len(missing) == 1 and not chosen.keys() & _ENDS):
         raise InputError(
             f"line {header.line}: the header {quoted(', '.join(names))} does not name both ends "
             "of a link. An edge list needs a source and a target column; a node table goes "
             "beside one, not in its place."
         )
-    columns["source"], columns["target"] = free[:2]
+    columns |= zip(missing, free, strict=False)
     return Table(rows, names, header.line, columns), [
         f"Line {header.line} is read as the header, with links from "
         f"{quoted(names[columns['source']])} to {quoted(names[columns['target']])}."
     ]
 
 
-def _without_header(rows: list[Row], data: list[Row]) -> tuple[Table, list[str]]:
+def _without_header(rows: list[Row], data: list[Row], chosen: Chosen) -> tuple[Table, list[str]]:
     widths = Counter(row.width for row in data)
     width = max(2, max(widths, key=lambda width: (widths[width], width)))
-    columns = {"source": 0, "target": 1}
-    thirds = [row.cells[2] for row in data if row.width > 2]
-    fractions = sum(bool(_FRACTION.fullmatch(cell)) for cell in thirds)
-    certain = sum(cell in ("0", "1", "1.0") for cell in thirds)
-    meaning = "the first two columns are read as the ends of each link"
-    if width == 3 and fractions and 2 * (fractions + certain) >= len(thirds):
-        columns["reliability"] = 2
-        meaning += ", and the third as its reliability"
-    names = [*columns, *(f"column {index + 1}" for index in range(len(columns), width))]
-    return Table(rows, names, 0, columns), [f"There is no header, so {meaning}. {_ADD_A_HEADER}"]
+    names = [f"column {number}" for number in range(1, width + 1)]
+    guess = {"column1": "source", "column2": "target"}
+    if width == 3 and looks_like_probabilities([row.cells[2] for row in data if row.width > 2]):
+        guess["column3"] = "reliability"
+    columns = find_columns(names, guess, chosen)
+    _require_ends(columns)
+    meaning = ", ".join(
+        f"{names[index]} the {spelled(m)}"
+        for m, index in sorted(columns.items(), key=lambda c: c[1])
+    )
+    return Table(rows, names, 0, columns), [
+        f"There is no header, so this makes {meaning}. {_ADD_A_HEADER}"
+    ]
+
+
+def _require_ends(columns: dict[str, int]) -> None:
+    if missing := _ENDS - columns.keys():
+        raise InputError(f"no column is left for the {min(missing)}. Choose one.")

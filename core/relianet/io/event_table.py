@@ -12,9 +12,9 @@ import numpy as np
 from relianet.compiled import Floats
 from relianet.errors import InputError, located
 from relianet.io.columns import is_number, simplified
-from relianet.io.files import table_text
 from relianet.io.loading import FilePath, given_table
 from relianet.io.rows import Row, split_rows
+from relianet.io.unwrapping import table_text
 from relianet.model.events import EventTable
 from relianet.model.probability import probability_in
 from relianet.wording import counted, lines_text, listed, quoted

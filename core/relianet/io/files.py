@@ -1,58 +1,146 @@
-"""Reads a network from the content of a file, whichever format it is in."""
+"""Reads a system from the content of a file, whichever format it is in."""
 
 import re
-from dataclasses import replace
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 
 from relianet.errors import InputError, located
+from relianet.io.assembling import attribute_names, link_meanings, network_of
+from relianet.io.columns import Chosen
+from relianet.io.edge_header import edge_rows, edge_table, first_header, has_named_header
 from relianet.io.edge_list import read_edge_list
-from relianet.io.model_file import read_model
-from relianet.io.node_table import with_node_table
-from relianet.io.text import decoded
+from relianet.io.formats.dict_list import DICT_LINE, read_dict_list
+from relianet.io.formats.dot import read_dot
+from relianet.io.formats.epanet import read_epanet
+from relianet.io.formats.gexf import read_gexf
+from relianet.io.formats.gml import read_gml
+from relianet.io.formats.graphml import read_graphml
+from relianet.io.formats.matpower import read_matpower
+from relianet.io.formats.matrix import matrix_in
+from relianet.io.formats.node_link import read_node_link
+from relianet.io.formats.pajek import read_pajek
+from relianet.io.formats.sndlib import read_sndlib_native, read_sndlib_xml
+from relianet.io.formats.xml_tree import tree_of
+from relianet.io.json_fields import parsed
+from relianet.io.listing import Listing
+from relianet.io.model_file import system_in
+from relianet.io.rows import Row
+from relianet.io.unwrapping import Unwrapped, unwrapped
 from relianet.model.network import Network
 from relianet.model.parts import System
-from relianet.model.remarks import remarks_on
+from relianet.wording import quoted
 
-# Read as tables, these would give a wrong network instead of an error.
-_OTHER_SUFFIXES = {".xlsx", ".xls", ".ods", ".zip", ".gz", ".pdf", ".xml", ".graphml", ".gexf"}
-_OTHER_SUFFIXES |= {".gml", ".net", ".dot", ".gv", ".inp", ".m", ".mtx", ".html"}
-_OTHER_CONTENT = re.compile(
-    r"^\s*(<\?xml|<graphml|<gexf|\*vertices|graph\s*\[|(strict\s+)?(di)?graph\b[^\n]*\{|\?SNDlib"
-    r"|\[JUNCTIONS\]|mpc\.bus\b|%%MatrixMarket)",
-    re.IGNORECASE | re.MULTILINE,
-)
-_JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
+_START = 200_000
+_REMARKS = r"(?:\s++|(?:#|//|%)[^\n]*+|/\*.*?\*/)*+"
+_SIGNS = {
+    "xml": r"\A\s*<(?:\?xml|!--|!DOCTYPE|graphml|gexf|network)",
+    "json": r'\A\s*(?:\{\s*["}]|\[\s*[\[{\]])',
+    "dot": rf'\A{_REMARKS}(?:strict\s+)?(?:di)?graph\b\s*(?:"[^"]*"|[\w.]+)?\s*\{{',
+    "gml": rf'\A{_REMARKS}(?:\w+[ \t]+(?:"[^"]*"|[\w.]+)\s+){{0,9}}graph\s*\[',
+    "pajek": r"^[ \t]*\*vertices\s+\d",
+    "sndlib": r"^(?:\?SNDlib|NODES \([ \t]*$)",
+    "epanet": r"^[ \t]*\[(?:JUNCTIONS|PIPES)\]",
+    "matpower": r"^[ \t]*(?:\w+\.)?bus\s*=\s*\[",
+}
+_SUFFIXES = {".graphml": "xml", ".gexf": "xml", ".xml": "xml", ".json": "json", ".gml": "gml"}
+_SUFFIXES |= {".dot": "dot", ".gv": "dot", ".inp": "epanet", ".m": "matpower"}
+_OF_XML = {"graphml": read_graphml, "gexf": read_gexf, "network": read_sndlib_xml}
+_OF_TEXT: dict[str, Callable[[str], Listing]] = {
+    "dot": read_dot,
+    "gml": read_gml,
+    "pajek": read_pajek,
+    "sndlib": read_sndlib_native,
+    "matpower": read_matpower,
+}
 
 
-def read_system(content: bytes | str, name: str, *, directed: bool = False) -> System:
-    """A model file or an edge list. `name` stands in messages and names an edge list's network."""
-    suffix = PurePath(name).suffix.casefold()
-    other_format = InputError(
-        "Relianet reads edge lists and its own model files, and this is another format. Export "
-        "the links as CSV with the columns source, target and reliability."
+@dataclass(frozen=True)
+class Opened:
+    """A file as far as it can be read before its columns have a meaning."""
+
+    name: str
+    source: Unwrapped
+    directed: bool
+    content: System | Listing | list[Row] = field(repr=False)
+
+    @property
+    def format(self) -> str:
+        if isinstance(self.content, Listing):
+            return self.content.format
+        return "saved model" if isinstance(self.content, System) else "edge list"
+
+    def columns(self, chosen: Chosen) -> tuple[list[str], dict[str, str]]:
+        """The names of the links' columns, and which has each meaning, as far as that is clear."""
+        if isinstance(content := self.content, System):
+            return [], {}
+        with suppress(InputError):
+            if isinstance(content, Listing):
+                return attribute_names(content.links), link_meanings(content, chosen)
+            table = edge_table(content, chosen)[0]
+            return table.header, {m: table.header[index] for m, index in table.columns.items()}
+        names = (
+            attribute_names(content.links)
+            if isinstance(content, Listing)
+            else first_header(content)
+        )
+        return names, {meaning: name for meaning, name in chosen.items() if name in names}
+
+    def system(self, chosen: Chosen | None = None, all_in_service: bool = False) -> System:
+        with located(self.name):
+            if isinstance(found := self.content, System):
+                if chosen:
+                    raise InputError("a saved model has no columns to choose.")
+            else:
+                if isinstance(found, Listing):
+                    found = network_of(found, chosen or {}, self.directed, all_in_service)
+                else:
+                    found = read_edge_list(found, chosen or {}, self.directed)
+                found = replace(found, name=found.name or PurePath(self.source.name).stem)
+        notes = [*self.source.notes, *found.notes]
+        if (
+            self.directed
+            and isinstance(found, Network)
+            and not all(k.directed for k in found.links)
+        ):
+            notes.append("Links that the file calls two-way stay two-way.")
+        return replace(found, notes=tuple(notes))
+
+
+def opened(
+    content: bytes | str, name: str, *, directed: bool = False, sheet: str | None = None
+) -> Opened:
+    """The content decides the format, and the suffix only where the content does not."""
+    with located(name):
+        source = unwrapped(content, name, sheet, has_named_header)
+        return Opened(name, source, directed, _content(source, directed))
+
+
+def _content(source: Unwrapped, directed: bool) -> System | Listing | list[Row]:
+    text, start = source.text, source.text[:_START]
+    flags = re.IGNORECASE | re.MULTILINE | re.DOTALL
+    kinds = (kind for kind, sign in _SIGNS.items() if re.search(sign, start, flags))
+    kind = (
+        "" if source.sheets else next(kinds, _SUFFIXES.get(PurePath(source.name).suffix.casefold()))
     )
-    with located(name):
-        if suffix in _OTHER_SUFFIXES:
-            raise other_format
-        text, notes = decoded(content)
-        if suffix == ".json" or _JSON.match(text):
-            network = read_model(text, directed)
-        elif _OTHER_CONTENT.search(text[:5000]):
-            raise other_format
-        else:
-            network = replace(read_edge_list(text, directed), name=PurePath(name).stem)
-    return replace(network, notes=(*notes, *network.notes, *remarks_on(network)))
-
-
-def table_text(content: bytes | str, name: str) -> tuple[str, list[str]]:
-    if PurePath(name).suffix.casefold() in _OTHER_SUFFIXES:
-        raise InputError("this is not a table of text. Save it as CSV.")
-    return decoded(content)
-
-
-def add_node_table(network: System, content: bytes | str, name: str) -> Network:
-    with located(name):
-        if not isinstance(network, Network):
-            raise InputError("a node table needs a network, and this system is none. Leave it out.")
-        text, notes = table_text(content, name)
-        return with_node_table(replace(network, notes=(*network.notes, *notes)), text)
+    if kind == "xml":
+        if (root := tree_of(text)).tag not in _OF_XML:
+            raise InputError(
+                f"XML of the kind {quoted(root.tag)} is not read. Export GraphML or CSV."
+            )
+        return _OF_XML[root.tag](root)
+    if kind == "json":
+        document = parsed(text)
+        is_ours = isinstance(document, dict) and document.keys() & {"format", "all_terminal"}
+        return system_in(document, directed) if is_ours else read_node_link(document)
+    if kind == "epanet":
+        return read_epanet(text, directed)
+    if kind:
+        return _OF_TEXT[kind](text)
+    if DICT_LINE.match(
+        next((line for line in start.split("\n") if line.strip()[:1] not in "#"), "")
+    ):
+        return read_dict_list(text)
+    rows = edge_rows(text)
+    return matrix_in(rows, directed) or rows

@@ -60,10 +60,10 @@ def parsed(text: str) -> Any:
         near = text[max(error.pos - 20, 0) : error.pos + 20].strip()
         raise InputError(
             f"line {error.lineno}: the JSON is broken near {quoted(near)} ({error.msg}). "
-            "Mend it there, or save the model again."
+            "Mend it there, or save the file again."
         ) from None
     except RecursionError:
-        raise InputError("the JSON is nested too deeply to be a model file.") from None
+        raise InputError("the JSON is nested too deeply.") from None
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """The public way in and out: `load` and `save`."""
 
 import os
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,9 +9,15 @@ from typing import Any
 import networkx as nx
 
 from relianet.errors import InputError, located
-from relianet.io.files import add_node_table, read_system
-from relianet.io.graphs import from_networkx
+from relianet.io.assembling import network_of
+from relianet.io.ceilings import MOST_BYTES
+from relianet.io.columns import checked_choice
+from relianet.io.files import opened
+from relianet.io.graphml_export import graphml_text
+from relianet.io.graphs import listing_of
+from relianet.io.listing import FILE_ID
 from relianet.io.model_file import model_text
+from relianet.io.reading import Rate, Reading
 from relianet.io.samples import sample_files
 from relianet.model.edits import with_gaps_filled, with_perfect_terminals, without_any_value
 from relianet.model.network import BlockDiagram, Network, Rule, has_value
@@ -39,8 +45,15 @@ def load(
     demand: float | None = None,
     rule: str | None = None,
     time: float | None = None,
+    columns: Mapping[str, str | None] | None = None,
+    sheet: str | None = None,
+    merge: bool = False,
+    all_in_service: bool = False,
+    failures_per_year: float | None = None,
+    repair_hours: float | None = None,
+    length: str | None = None,
 ) -> System:
-    """A system from a file, the name of a sample, a networkx graph or another `System`.
+    """A system from a file, a sample's name, a data frame, a networkx graph or another `System`.
 
     `sources` and `targets`, each one node or a list, replace those that the system holds.
     `directed` makes a file's links one-way where it states no direction. `p` or `q` is the value
@@ -48,6 +61,12 @@ def load(
     values. `perfect_terminals` keeps sources and targets from failing. `nodes` is a node table.
     `demand` is a flow that each target must receive, or the threshold of another kind of `rule`.
     `time` is the mission time.
+
+    `columns` says which column or attribute has a meaning, as in {"reliability": "weight"}, and
+    `sheet` which sheet of a workbook to read. `merge` makes one link of each two opposite ones.
+    `all_in_service` counts closed pipes and open branches. Links without a value get one from
+    `failures_per_year` for each unit of their `length`, and `repair_hours`. That length is a
+    column, "map" for kilometres between longitudes and latitudes, or "plane".
 
     Raises `InputError` with the file, the line, the value and the mend. What was guessed or left
     unused is in the system's `notes`.
@@ -61,9 +80,17 @@ def load(
     if all_terminal and targets is not None:
         raise InputError("all-terminal makes every node a target. Leave out it or the targets.")
     is_sample = isinstance(system, str) and system in sample_files() and not Path(system).is_file()
-    found = _opened(sample_files()[str(system)] if is_sample else system, directed)
-    if nodes is not None:
-        found = add_node_table(found, content_of(Path(nodes)), os.fspath(nodes))
+    reading = Reading(
+        checked_choice(columns or {}),
+        merge,
+        all_in_service,
+        _rate(failures_per_year, repair_hours, length),
+    )
+    node_table = None if nodes is None else given_table(nodes)
+    found = _opened(sample_files()[str(system)] if is_sample else system, directed, sheet, reading)
+    if is_sample and reading.rate:
+        found = with_components(found, lambda part: with_chance(part, None))
+    found = reading.finished(found, node_table)
     if time is not None:
         found = replace(found, mission_time=time)
     if usual:
@@ -85,8 +112,9 @@ def load(
 
 
 def save(system: System, path: FilePath) -> None:
-    """Write a model file, which `load` and the dashboard open."""
-    write_file(path, model_text(system).encode())
+    """Write a model file, or GraphML if the name ends in .graphml. `load` opens both."""
+    write = graphml_text if Path(path).suffix.casefold() == ".graphml" else model_text
+    write_file(path, write(system).encode())
 
 
 def write_file(path: FilePath, content: bytes) -> None:
@@ -104,21 +132,25 @@ def given_chance(p: float | str | None, q: float | str | None) -> Probability | 
     return None if q is None else Probability.from_q(q)
 
 
-def _opened(system: object, directed: bool) -> System:
-    if isinstance(system, str | os.PathLike):
-        name = os.fspath(system)
-        network = read_system(content_of(Path(name), offer_samples=True), name, directed=directed)
-        if (
-            directed
-            and isinstance(network, Network)
-            and not all(link.directed for link in network.links)
-        ):
-            return _noted(network, "Links that the file calls two-way stay two-way.")
-        return network
+def _rate(per_year: float | None, hours: float | None, length: str | None) -> Rate | None:
+    if per_year is not None and hours is not None and length is not None:
+        return per_year, hours, length
+    if (per_year, hours, length) != (None, None, None):
+        raise InputError("failures a year, repair hours and a length go together. Give all three.")
+    return None
+
+
+def _opened(system: object, directed: bool, sheet: str | None, reading: Reading) -> System:
+    if isinstance(system, str | os.PathLike) or hasattr(system, "columns"):
+        content, name = given_table(system, offer_samples=True)
+        file = opened(content, name, directed=directed, sheet=sheet)
+        return file.system(reading.columns, reading.all_in_service)
     if isinstance(system, nx.Graph):
         if directed and not system.is_directed():
             raise InputError("an undirected graph forgets which way a link runs. Use a DiGraph.")
-        return from_networkx(system)
+        return network_of(listing_of(system), reading.columns, False, False)
+    if reading.columns or sheet:
+        raise InputError("columns and sheets belong to a file. Leave them out.")
     if isinstance(system, System):
         if directed:
             raise InputError("a Network states the direction of each link. Leave out `directed`.")
@@ -128,10 +160,10 @@ def _opened(system: object, directed: bool) -> System:
     )
 
 
-def given_table(table: Any) -> tuple[bytes | str, str]:
+def given_table(table: Any, offer_samples: bool = False) -> tuple[bytes | str, str]:
     """The content and the name of a file or a data frame."""
     if isinstance(table, str | os.PathLike):
-        return content_of(Path(table)), os.fspath(table)
+        return content_of(Path(table), offer_samples), os.fspath(table)
     if not hasattr(table, "columns"):
         raise InputError(f"a {type(table).__name__} is no table. Give a file or a data frame.")
     return table.to_csv(index=False), "the table"
@@ -139,7 +171,8 @@ def given_table(table: Any) -> tuple[bytes | str, str]:
 
 def content_of(path: Path, offer_samples: bool = False) -> bytes:
     try:
-        return path.read_bytes()
+        with path.open("rb") as file:
+            return file.read(MOST_BYTES + 1)
     except FileNotFoundError:
         if offer_samples and not path.suffix:
             mend = suggestion(path.name, sample_files())
@@ -153,9 +186,12 @@ def content_of(path: Path, offer_samples: bool = False) -> bytes:
 def _names(given: Names, network: Network) -> tuple[str, ...]:
     # A tuple may be one node, as in networkx's grids.
     is_node = isinstance(given, tuple) and any(node.id == str(given) for node in network.nodes)
-    if is_node or isinstance(given, str) or not isinstance(given, Iterable):
-        return (str(given),)
-    return tuple(map(str, given))
+    is_one = is_node or isinstance(given, str) or not isinstance(given, Iterable)
+    # A node that goes by its label also answers to the id that its file gave it.
+    known = {node.attributes.get(FILE_ID): node.id for node in network.nodes}
+    known |= {node.id: node.id for node in network.nodes}
+    several: Any = [given] if is_one else given
+    return tuple(known.get(str(name), str(name)) for name in several)
 
 
 def _with_terminals(

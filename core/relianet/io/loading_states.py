@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 from relianet.errors import InputError, located
 from relianet.io.columns import reliability_in
-from relianet.io.files import table_text
 from relianet.io.loading import FilePath, given_chance, given_table
 from relianet.io.node_table import named_table
 from relianet.io.state_table import read_states
+from relianet.io.unwrapping import table_text
 from relianet.model.observations import Observations
 from relianet.model.probability import Probability
 from relianet.wording import quoted, suggestion

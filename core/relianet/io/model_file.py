@@ -100,6 +100,8 @@ def _entry(part: Part, details: tuple[str, ...], **more: object) -> dict[str, ob
 
 
 def _checked_kind(document: Any) -> str:
+    if isinstance(document, dict) and document.get("format") == "relianet-problem":
+        raise InputError("this is a design problem. Open it under Redundancy optimization.")
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(
             f'this JSON is not a Relianet model: it lacks "format": "{FORMAT}". '

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 from unicodedata import normalize
 
 from relianet.errors import InputError, located
@@ -14,26 +15,33 @@ from relianet.io.columns import (
     reliability_in,
 )
 from relianet.io.details import OF_ANY_PART, OF_BLOCKS, detail_text, details_in, details_used
+from relianet.io.edge_header import has_named_header
 from relianet.io.edge_list import attribute_cell, attribute_columns, reliability_cell
+from relianet.io.listing import FILE_ID
 from relianet.io.rows import split_rows
 from relianet.io.spreadsheet import csv_bytes
 from relianet.io.table import Record, Table
 from relianet.model.network import Network, Node, has_value
 from relianet.model.parts import System
-from relianet.model.systems import components
+from relianet.model.systems import components, with_components
 from relianet.wording import listed, quoted
 
 _ROLES = {"source": "source", "target": "target", "sink": "target"}
 
 
-def with_node_table(network: Network, text: str) -> Network:
-    """The network with what the table says. An empty cell leaves things as they are."""
+def with_node_table(network: System, text: str) -> System:
+    """The system with what the table says. An empty cell leaves things as they are."""
     table = named_table(text)
+    if not isinstance(network, Network):
+        return _with_components(network, table)
     nodes = {node.id: node for node in network.nodes}
     # An ö may be one character in one file, and an o with dots in the other.
-    spellings = {normalize("NFC", name): name for name in nodes}
+    spellings = {
+        node.attributes[FILE_ID]: node.id for node in nodes.values() if FILE_ID in node.attributes
+    }
+    spellings |= {normalize("NFC", name): name for name in nodes}
     roles: dict[str, list[str]] = {"source": [], "target": []}
-    lines, new = dict[str, int](), []
+    lines, new = dict[str, object](), []
     for record in table.records():
         name = spellings.get(normalize("NFC", record.cells["id"]), record.cells["id"])
         name = record.cells["id"] if record.cells["id"] in nodes else name
@@ -42,8 +50,8 @@ def with_node_table(network: Network, text: str) -> Network:
                 raise InputError(f"the node {quoted(name)} is on line {lines[name]} too. Keep one.")
             if name not in nodes:
                 new.append(name)
-            nodes[name] = _updated(nodes.get(name) or Node(name), record)
-            for role in _roles_in(record.cells.get("role", "")):
+            nodes[name] = updated(nodes.get(name) or Node(name), record)
+            for role in roles_in(record.cells.get("role", "")):
                 roles[role].append(name)
     if not lines:
         raise InputError("there are no nodes below the header. Add a row for each node.")
@@ -61,6 +69,16 @@ def with_node_table(network: Network, text: str) -> Network:
         all_terminal=network.all_terminal and not roles["target"],
         notes=(*network.notes, *notes),
     )
+
+
+def _with_components(system: System, table: Table) -> System:
+    for record in table.records():
+        filled = {meaning: cell for meaning, cell in record.cells.items() if cell}
+        with located(record.where):
+            changes = details_in(filled, OF_ANY_PART)
+            changes |= {"reliability": chance} if (chance := reliability_in(filled)) else {}
+            system = with_components(system, partial(replace, **changes), [record.cells["id"]])
+    return replace(system, notes=(*system.notes, *table.notes()))
 
 
 def node_table_csv(network: Network) -> bytes:
@@ -99,6 +117,12 @@ def _is_header(cells: list[str]) -> bool:
     return "id" in meanings_in(cells, NODE_COLUMNS) and not any(map(is_number, cells))
 
 
+def names_nodes(text: str) -> bool:
+    """Whether a sheet looks like a node table, and not like the edge list beside it."""
+    rows = [line.split("\t") for line in text.split("\n")[:30]]
+    return any(map(_is_header, rows)) and not has_named_header(text)
+
+
 def named_table(text: str) -> Table:
     rows = split_rows(text, _is_header)
     headers = [row for row in rows[:30] if _is_header(row.cells)]
@@ -113,7 +137,7 @@ def named_table(text: str) -> Table:
         return Table(rows, names, header.line, find_columns(names, NODE_COLUMNS))
 
 
-def _updated(node: Node, record: Record) -> Node:
+def updated(node: Node, record: Record) -> Node:
     x, y = record.cells.get("x", ""), record.cells.get("y", "")
     filled = {meaning: cell for meaning, cell in record.cells.items() if cell}
     return replace(
@@ -125,7 +149,7 @@ def _updated(node: Node, record: Record) -> Node:
     )
 
 
-def _roles_in(cell: str) -> list[str]:
+def roles_in(cell: str) -> list[str]:
     words = [word for word in re.findall(r"\w+", cell.casefold()) if word not in ("and", "none")]
     if not _ROLES.keys() >= set(words):
         raise InputError(

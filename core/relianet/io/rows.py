@@ -8,12 +8,14 @@ from itertools import islice
 from typing import NamedTuple
 
 from relianet.errors import InputError
+from relianet.io.ceilings import MOST_CELLS, check_items
 from relianet.io.spreadsheet import unguarded
 
 _WHITESPACE = " "
 _DELIMITERS = ("\t", ";", ",", "|", _WHITESPACE)
 _LINES_TO_JUDGE_BY = 200
-_COMMENT = re.compile(r"\s*(?:#+|%+|//)")
+# A spreadsheet's error, such as #REF!, is a cell like any other.
+_COMMENT = re.compile(r"\s*(?:(?!#N/A|#[A-Z/0]+[!?])#+|%+|//|```)")
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 _ENDS_IN_DECIMAL_COMMA = re.compile(r"[^,]*\S\s+\S+\s+\d+,\d+\s*%?\s*")
 _LAW = re.compile(r"\s*[A-Za-z]+\(\s*\w+\s*=[^()=]*[,;]\s*\w+\s*=[^()=]*\)\s*")
@@ -35,6 +37,8 @@ class Row(NamedTuple):
 
 def split_rows(text: str, is_header: Callable[[list[str]], bool]) -> list[Row]:
     """The rows that are not blank, split by the delimiter that reveals a header or fits best."""
+    check_items(text.count("\n") - _LINES_TO_JUDGE_BY, "lines")
+    check_items(max(map(text.count, _DELIMITERS)), "cells", MOST_CELLS)
     lines = text.split("\n")
     if declared := _DECLARED_DELIMITER.fullmatch(lines[0].strip(" ")):
         return list(_rows(["", *lines[1:]], declared[1]))

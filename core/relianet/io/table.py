@@ -5,18 +5,21 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from relianet.errors import InputError
-from relianet.io.columns import simplified, spelled
+from relianet.io.columns import CHANCES, meaning_notes, spelled, with_percent_sign
 from relianet.io.rows import Row
-from relianet.wording import counted, lines_text, listed, quoted
+from relianet.wording import counted, lines_text, listed, place_text, quoted
 
-_CHANCES = ("reliability", "failure_probability")
 _OPTIONAL = ("capacity", "cost")
 
 
 class Record(NamedTuple):
-    line: int
+    line: int | str  # or words for its place
     cells: dict[str, str]  # by meaning
     attributes: dict[str, str]  # by column name, for the columns that have no meaning
+
+    @property
+    def where(self) -> str:
+        return place_text(self.line)
 
 
 @dataclass
@@ -32,16 +35,15 @@ class Table:
         """Raises `InputError` at a row that is too short or too long."""
         others = self._other_columns()
         needed = max(i for m, i in self.columns.items() if m not in _OPTIONAL) + 1
-        in_percent = [m for m in _CHANCES if m in self.columns and self._is_percent(m)]
+        chances = {m: self.header[self.columns[m]] for m in CHANCES if m in self.columns}
         for row in self._data():
             cells = row.cells
             if len(cells) < needed or row.width > len(self.header):
                 raise self._wrong_width(row)
             cells = cells + [""] * (len(self.header) - len(cells))
             known = {meaning: cells[index] for meaning, index in self.columns.items()}
-            for meaning in in_percent:
-                if known[meaning] and not known[meaning].endswith("%"):
-                    known[meaning] += "%"
+            for meaning, name in chances.items():
+                known[meaning] = with_percent_sign(known[meaning], meaning, name)
             rest = {name: cells[i] for i, name in others.items() if cells[i]}
             yield Record(row.line, known, rest)
 
@@ -59,12 +61,8 @@ class Table:
                 f"Skipped as comments: {lines_text(hidden)}. "
                 "A first cell that begins with #, % or // must stand in quotes."
             )
-        notes += [
-            f"The column {quoted(self.header[index])} is read as the {spelled(meaning)}"
-            + (", in percent." if self._is_percent(meaning) else ".")
-            for meaning, index in self.columns.items()
-            if meaning in _CHANCES and simplified(self.header[index]) != simplified(meaning)
-        ]
+        if self.header_line:
+            notes += meaning_notes({m: self.header[index] for m, index in self.columns.items()})
         if unused := [
             name
             for index, name in self._other_columns().items()
@@ -79,10 +77,6 @@ class Table:
             repeats = len(self.header) > 2 and row.cells[: row.width] == self.header
             if row.line > self.header_line and not row.is_comment and not repeats:
                 yield row
-
-    def _is_percent(self, meaning: str) -> bool:
-        name = self.header[self.columns[meaning]].casefold()
-        return "%" in name or "percent" in name
 
     def _other_columns(self) -> dict[int, str]:
         names: dict[int, str] = {}

@@ -1,6 +1,7 @@
 """Bytes from a file or an upload, as text."""
 
 import codecs
+import re
 
 from relianet.errors import InputError
 
@@ -11,6 +12,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gbk", "cp949", "big5"]
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""")
+_STRAY, _WHOLE = re.compile("[\udc80-\udcff]"), re.compile("[^\0-\x7f\udc80-\udcff]")
 _NOT_TEXT = "this is not a text file. Save it as CSV in UTF-8."
 
 
@@ -36,10 +39,23 @@ def _decode(content: bytes) -> tuple[str, list[str]]:
     except UnicodeDecodeError:
         if encoding != "utf-8":
             raise InputError(_NOT_TEXT) from None
+    if (declared := _DECLARED.match(content)) and (text := _as_declared(content, declared[1])):
+        return text, []
+    mixed = content.decode(errors="surrogateescape")
+    if len(_STRAY.findall(mixed)) <= len(_WHOLE.findall(mixed)):
+        text = _STRAY.sub(lambda s: bytes([ord(s[0]) & 255]).decode("cp1252", "replace"), mixed)
+        return text, ["The file mixes UTF-8 with stray bytes, which were read as cp1252."]
     encoding = _code_page(content)
     return content.decode(encoding), [
         f"The file is not UTF-8 and was read as {encoding}. If names look wrong, save it as UTF-8."
     ]
+
+
+def _as_declared(content: bytes, name: bytes) -> str:
+    try:
+        return content.decode(name.decode())
+    except (LookupError, ValueError):
+        return ""
 
 
 def _code_page(content: bytes) -> str:

@@ -3,10 +3,14 @@
 from collections import Counter, defaultdict
 from unicodedata import normalize
 
+from relianet.model.merging import opposite_pairs
 from relianet.model.network import Network
 from relianet.model.parts import System
 from relianet.model.systems import components
 from relianet.wording import counted, listed
+
+MERGE_ADVICE = "merge them (--merge)"
+_SHARE_STORED_TWICE = 0.5
 
 
 def remarks_on(system: System) -> list[str]:
@@ -22,12 +26,11 @@ def _two_values(system: System) -> list[str]:
 
 def _parallel_links(network: Network) -> list[str]:
     links = [link for link in network.links if link.source != link.target]
-    two_way = {(link.source, link.target) for link in links if not link.directed}
-    if len(two_way) > 2 and all((target, source) in two_way for source, target in two_way):
+    twice = 2 * sum(not first.directed for first, _ in opposite_pairs(network))
+    if twice > 2 and twice >= _SHARE_STORED_TWICE * sum(not link.directed for link in links):
         return [
-            "Every two-way link is listed in both directions and counts as two parallel links. "
-            "If they are one link each, this overstates the reliability: keep one row of each "
-            "pair, or read the links as one-way."
+            f"{twice // 2:,} links are listed in both directions, and count as two parallel "
+            f"links each. If they are one, this overstates the reliability: {MERGE_ADVICE}."
         ]
     ends = Counter(
         (link.source, link.target) if link.directed else frozenset((link.source, link.target))

@@ -8,7 +8,7 @@ from relianet.io.details import number_in
 from relianet.model.parts import Part, System
 from relianet.model.probability import Probability, p_text
 from relianet.model.systems import chance_of, components, with_chance, with_components
-from relianet.optimization.problem import Design, DesignProblem, Limit, Subsystem
+from relianet.optimization.problem import Choice, Design, DesignProblem, Limit, Subsystem
 
 # A component that stands for several units remembers one unit, or a second round would take the
 # whole group for a unit.
@@ -60,10 +60,11 @@ def cost_of(part: Part) -> float | None:
 
 
 def unit_chance(part: Part, time: float | None) -> Probability | None:
+    """None for a component that stands for a mix of types: it has no single unit."""
     own = chance_of(part, time)
-    if own and part.attributes.get(_TOGETHER) == p_text(own) and _UNIT in part.attributes:
-        return Probability.from_p(part.attributes[_UNIT])
-    return own
+    if not own or part.attributes.get(_TOGETHER) != p_text(own):
+        return own
+    return Probability.from_p(part.attributes[_UNIT]) if _UNIT in part.attributes else None
 
 
 def with_design(problem: DesignProblem, design: Design) -> System:
@@ -79,11 +80,24 @@ def with_design(problem: DesignProblem, design: Design) -> System:
         assert choice.reliability is not None and choice.unreliability is not None
         p, q = (float(f"{x:.15g}") for x in (choice.reliability, choice.unreliability))
         together = Probability.from_q(q) if q < 0.5 else Probability.from_p(p)
-        if choice.units == 1 and own and abs(own.q - together.q) <= 1e-14 * own.q:
+        unit = _chosen_unit(subsystem, choice, unit_chance(part, system.mission_time))
+        rest = {k: v for k, v in part.attributes.items() if k not in (_UNITS, _UNIT, _TOGETHER)}
+        if choice.units == 1 and own == unit and len(rest) == len(part.attributes):
             return part
-        unit = subsystem.reliability or own
         record = {_UNITS: str(choice.units), _TOGETHER: p_text(together)}
         record |= {_UNIT: p_text(unit)} if unit else {}
-        return replace(with_chance(part, together), attributes={**part.attributes, **record})
+        return replace(with_chance(part, together), attributes=rest | record)
 
     return with_components(system, built, list(design))
+
+
+def _chosen_unit(
+    subsystem: Subsystem, choice: Choice, own: Probability | None
+) -> Probability | None:
+    known = [subsystem.reliability or own, subsystem.best_reliability]
+    known += [kind.reliability for kind in subsystem.types]
+    if choice.unit_reliability is None:
+        return None if choice.units else known[0]
+    # Those that were given have all their digits.
+    same = (chance for chance in known if chance and chance.p == choice.unit_reliability)
+    return next(same, Probability.from_p(choice.unit_reliability))

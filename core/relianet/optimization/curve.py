@@ -60,29 +60,37 @@ def cost_curve(
     check_choice(limit, result.uses, "limit")
     column, seconds = list(result.uses).index(limit), limits.get("seconds") or _USUAL_SECONDS
     with limited("curve", {**limits, "seconds": None}) as budget:
-        chosen, cheapest = result.uses[limit], first.space.cheapest()[None]
-        saving = chosen - first.truth.within(budget).uses(cheapest)[0, column]
-        offsets = (saving if saving > 0 else abs(chosen) or 1) * np.linspace(
-            0, 1, _BUDGETS_A_SIDE + 1
-        )
+        chosen = result.uses[limit]
+        reaches = _reaches(first, first.best, column, budget)
         found = [_point(first.best, column, result.proven_optimal and not problem.minimize)]
-        for side, sign in enumerate((-1, 1)):
-            start = first.best
+        for side, reach in enumerate(reaches):
+            start, offsets = first.best, np.linspace(0, reach, _BUDGETS_A_SIDE + 1)
             for number, offset in enumerate(offsets[1:], start=side * _BUDGETS_A_SIDE):
                 budget.report(number / (2 * _BUDGETS_A_SIDE), "Trying other budgets")
                 share = budget.aside((seconds - budget.elapsed) / (2 * _BUDGETS_A_SIDE - number))
-                best, is_proven = _best_for(first, column, chosen + sign * offset, start, share)
+                best, is_proven = _best_for(first, column, chosen + offset, start, share)
                 if best and best.is_feasible[0]:
                     found.append(_point(start := best, column, is_proven))
     points: list[CurvePoint] = []
     for point in sorted(found, key=lambda p: (p.use, p.unreliability, not p.proven_optimal)):
         if not points or point.unreliability < points[-1].unreliability * (1 - 1e-12):
             points.append(point)
-    notes = ["More of it buys nothing: another limit binds, or no more units are allowed."]
+    notes = [f"No better design was found with up to {chosen + reaches[1]:.6g} of it."]
     is_flat = points[-1].use <= chosen
     return CurveResult(
         limit=limit, points=tuple(points), seconds=budget.elapsed, notes=tuple(notes * is_flat)
     )
+
+
+def _reaches(first: Trials, best: Scores, column: int, budget: Budget) -> tuple[float, float]:
+    """Down to the cheapest design. Up as far, past the limit, and enough for any one more unit."""
+    space, chosen = first.space, best.uses[0, column]
+    raised = np.minimum(best.vectors + np.eye(space.size, 2 * space.size), space.tops)
+    uses = (
+        first.truth.within(budget).uses(np.vstack([space.cheapest(), raised]))[:, column] - chosen
+    )
+    room = first.caps[column] - chosen if np.isfinite(first.caps[column]) else 0
+    return float(min(uses[0], 0)), float(max(-uses[0], uses.max(), 2 * room) or abs(chosen) or 1)
 
 
 def _point(best: Scores, column: int, is_proven: bool) -> CurvePoint:

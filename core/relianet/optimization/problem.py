@@ -1,7 +1,7 @@
 """A design problem: what may be chosen, within which limits, and to what end."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
@@ -67,7 +67,7 @@ class Subsystem:
             check_count(self.units[0], "the least number of units", 0, MOST_UNITS)
             check_count(self.units[1], "the most units", max(self.units[0], 1), MOST_UNITS)
             object.__setattr__(self, "units", tuple(map(int, self.units)))
-            object.__setattr__(self, "types", tuple(self.types))
+            _take_list(self, "types", UnitType)
             for name in ("reliability", "best_reliability", "switch"):
                 if getattr(self, name) is not None:
                     _check_chance(getattr(self, name), name)
@@ -147,10 +147,8 @@ class DesignProblem:
     description: str = ""
 
     def __post_init__(self) -> None:
-        for name, kind in (("subsystems", Subsystem), ("limits", Limit)):
-            object.__setattr__(self, name, tuple(getattr(self, name)))
-            if not all(isinstance(entry, kind) for entry in getattr(self, name)):
-                raise InputError(f"each of the {name} must be a {kind.__name__}.")
+        _take_list(self, "subsystems", Subsystem)
+        _take_list(self, "limits", Limit)
         if not self.subsystems:
             raise InputError("there is nothing to choose. Add a subsystem.")
         names = unique_names([subsystem.component for subsystem in self.subsystems], "subsystem")
@@ -171,12 +169,22 @@ def value_names(formulas: "list[str]") -> list[str]:
     return [name for name in found if name not in OWN_NAMES]
 
 
+def _take_list(owner: object, name: str, kind: type) -> None:
+    given = getattr(owner, name)
+    entries = tuple(given) if isinstance(given, Iterable) else (None,)
+    if not all(isinstance(entry, kind) for entry in entries):
+        raise InputError(f"the {name} must be a list of {kind.__name__}.")
+    object.__setattr__(owner, name, entries)
+
+
 def _check_chance(value: object, meaning: str) -> None:
     if not isinstance(value, Probability):
         raise InputError(f"the {meaning} {value!r} is no Probability. Use Probability.from_p.")
 
 
 def _check_values(values: Mapping[str, float]) -> None:
+    if not isinstance(values, Mapping):
+        raise InputError('values go by name, as in {"cost": 2}.')
     for name, value in values.items():
         if name in (*OWN_NAMES, "pi"):
             raise InputError(f"the name {quoted(name)} has its own meaning in formulas. Rename it.")

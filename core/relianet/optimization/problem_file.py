@@ -19,7 +19,7 @@ from relianet.io.json_fields import (
 )
 from relianet.io.loading import FilePath, content_of, write_file
 from relianet.io.model_file import model_text, system_in
-from relianet.io.samples import problem_files
+from relianet.io.samples import problem_files, sample_files
 from relianet.io.text import decoded
 from relianet.model.probability import Probability
 from relianet.optimization.problem import DesignProblem, Limit, Subsystem, UnitType
@@ -40,6 +40,13 @@ def load_problem(problem: FilePath) -> DesignProblem:
             raise InputError(f"there is no file or sample problem {quoted(path)}. {mend}")
         path = samples[os.fspath(problem)]
     return read_problem(content_of(path), os.fspath(problem))
+
+
+def is_problem(name: str) -> bool:
+    """Rather than a system. A name that is neither counts as a misspelt problem."""
+    if not Path(name).is_file():
+        return name not in sample_files()
+    return FORMAT.encode() in content_of(Path(name)).replace(b"\0", b"")
 
 
 def save_problem(problem: DesignProblem, path: FilePath) -> None:

@@ -1,13 +1,14 @@
 """The exact solver. It proves the optimum, or leaves a bound on how good a design can be."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice, product
 
 import numpy as np
 
 from relianet.budget import Budget
-from relianet.errors import InputError
+from relianet.errors import InputError, TooLargeError
 from relianet.optimization.beam import Goal, one_pass
 from relianet.optimization.grading import graded
 from relianet.optimization.polish import FINE, polish
@@ -21,6 +22,7 @@ _FIRST_PLACES, _GROWTH = 64, 8
 # The pieces leave a gap of their own, which no number of places would close.
 _MOST_PLACES_FOR_A_RANGE = 4096
 _DESIGNS_AT_ONCE = 64
+_SECONDS_TO_APPROACH = 5.0
 
 
 @dataclass
@@ -56,6 +58,18 @@ def prove(trials: Trials, proof: Proof, budget: Budget) -> None:
         menus = menus_for(trials, pieces)
         if not proof.covers(trials) and all(np.isfinite(menu.uses).all() for menu in menus):
             _narrow(trials, layout_of(trials, menus, budget), proof, most_places, budget)
+    if trials.best and not trials.best.is_feasible[0] and trials.most_q < math.inf:
+        _approach(trials, budget.aside(_SECONDS_TO_APPROACH))
+
+
+def _approach(trials: Trials, budget: Budget) -> None:
+    """A required reliability is out of reach. By how much, the most reliable design shows."""
+    free = Trials(trials.truth)
+    free.minimized, free.most_q, free.report = None, math.inf, lambda *_: budget.check()
+    with suppress(TooLargeError):
+        prove(free, Proof(), budget)
+    if free.best:
+        trials.judged(free.best.vectors)
 
 
 def _cutoff(trials: Trials) -> float:

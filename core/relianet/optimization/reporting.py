@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from relianet.budget import Budget
-from relianet.optimization.blocking import obstacles
+from relianet.optimization.blocking import REQUIRED, obstacles
 from relianet.optimization.proving import Proof
 from relianet.optimization.result import OptimizationResult, Search
 from relianet.optimization.svm_is import Generation
@@ -54,7 +54,15 @@ class Run:
             if is_final:
                 q, interval = problem.system.estimate(design)
                 p, notes[-1] = 1 - q, f"{notes[-1]} The answer is from a fresh, larger one."
-                if interval[1] > trials.most_q:
+                if q > trials.most_q:
+                    feasible, design, blocked = False, {}, {REQUIRED: q - trials.most_q}
+                    notes.insert(
+                        0,
+                        "The best design misses the required reliability by "
+                        f"{q - trials.most_q:.3g} on fresh numbers. Ask for a little more, to get "
+                        "the next one.",
+                    )
+                elif interval[1] > trials.most_q:
                     notes.append("Its interval reaches below the required reliability.")
         searched = [step.objective for step in trials.history if not step.is_polish]
         names = [limit.name for limit in problem.limits]

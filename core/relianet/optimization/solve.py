@@ -6,10 +6,9 @@ import numpy as np
 
 from relianet.analysis.limits import Limits, limited
 from relianet.errors import InputError, TooLargeError
-from relianet.model.lifetime import family_of
 from relianet.model.parts import check_choice, check_count
-from relianet.model.systems import components
 from relianet.optimization import polish as local
+from relianet.optimization.caveats import caveats
 from relianet.optimization.genetic import search_by_ga
 from relianet.optimization.problem import DesignProblem
 from relianet.optimization.proving import design_count, prove
@@ -19,7 +18,6 @@ from relianet.optimization.space import Space, space_of
 from relianet.optimization.svm_is import STARTS, Evolution, search_by_svm
 from relianet.optimization.trials import Trials
 from relianet.optimization.truth import Truth
-from relianet.wording import listed
 
 SOLVERS = ("auto", "exact", "svm-is", "ga")
 USUAL_POPULATION, MOST_POPULATION, USUAL_PATIENCE = 200, 5000, 10
@@ -64,7 +62,7 @@ def optimize(
         limits = {**limits, "seconds": _SECONDS_FOR_A_PROOF}
     with limited("design", limits, "Allow more, or simplify the system.") as budget:
         trials = Trials(Truth(space, workers or 1, budget))
-        run = Run(trials, method, seed, budget, notes=_assumptions(problem))
+        run = Run(trials, method, seed, budget, notes=caveats(space))
         trials.report = run.report
         try:
             _search(run, settings, polish)
@@ -109,14 +107,3 @@ def _check(problem: DesignProblem, method: str, settings: Evolution, workers: in
     check_count(1 if workers is None else workers, "the number of workers")
     if not 0 < settings.p0 < 1:
         raise InputError(f"p0 is {settings.p0:g}. Give a share between 0 and 1, such as 0.5.")
-
-
-def _assumptions(problem: DesignProblem) -> list[str]:
-    parts = {} if callable(problem.system) else components(problem.system)
-    waiting = (s.component for s in problem.subsystems if s.redundancy == "standby")
-    ageing = [
-        name
-        for name in waiting
-        if name in parts and (law := parts[name].lifetime) and family_of(law) != "exponential"
-    ]
-    return [f"Standby takes lives as exponential, which {listed(ageing)} are not."] * bool(ageing)

@@ -8,7 +8,8 @@ import numpy as np
 from relianet.compiled import Floats, Integers
 from relianet.errors import InputError, located
 from relianet.model.probability import Probability
-from relianet.model.systems import chance_of, components
+from relianet.model.systems import components
+from relianet.optimization.budgets import unit_chance
 from relianet.optimization.dominance import efficient
 from relianet.optimization.formula import Tree, parsed
 from relianet.optimization.options import Options, options_of
@@ -102,7 +103,9 @@ def space_of(problem: DesignProblem) -> Space:
 def own_chances(problem: DesignProblem) -> dict[str, Probability | None]:
     if callable(system := problem.system):
         return {}
-    return {name: chance_of(part, system.mission_time) for name, part in components(system).items()}
+    return {
+        name: unit_chance(part, system.mission_time) for name, part in components(system).items()
+    }
 
 
 def _without_waste(options: Options, formulas: dict[str, Tree]) -> Options:

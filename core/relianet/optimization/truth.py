@@ -4,6 +4,7 @@ import copy
 import math
 from collections.abc import Callable
 from contextlib import closing
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -85,12 +86,12 @@ class Truth:
 def _as_chance(value: Any) -> Probability:
     if isinstance(value, Probability):
         return value
-    if not (hasattr(value, "__float__") and 0 <= value <= 1):
+    if not (isinstance(value, Real) and 0 <= float(value) <= 1):
         raise InputError(f"the function gave {quoted(value)}, which is no reliability from 0 to 1.")
     return Probability(float(value), 1 - float(value))
 
 
 def _as_use(value: Any, name: str) -> float:
-    if not hasattr(value, "__float__") or math.isnan(value):
+    if not isinstance(value, Real) or math.isnan(value):
         raise InputError(f"the limit {quoted(name)} gave {quoted(value)}, which is no number.")
     return float(value)

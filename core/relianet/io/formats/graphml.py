@@ -1,0 +1,110 @@
+"""GraphML, yEd's and our own. networkx refuses mixed directions, and does not see yEd's arrows."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from relianet.errors import InputError, located
+from relianet.io.details import number_in
+from relianet.io.formats.xml_tree import Element
+from relianet.io.listing import Listing, point
+from relianet.model.network import Rule
+
+# The keys of our own export. Beside them, a user's attribute may have any name.
+OWN = "relianet."
+_OF_THE_WHOLE = ("name", "description", "all_terminal", "rule", "demand", "mission_time")
+
+
+@dataclass
+class _Keys:
+    names: dict[str, str] = field(default_factory=dict)
+    defaults: dict[str, dict[str, str]] = field(default_factory=dict)
+
+    def values(self, element: Element) -> tuple[dict[str, str], dict[str, str]]:
+        """Our own by meaning, and the others by name."""
+        given = {
+            d.attributes.get("key", ""): d.text for d in element.named("data") if not d.children
+        }
+        given = self.defaults.get("all", {}) | self.defaults.get(element.tag, {}) | given
+        own = {key.rpartition(".")[2]: text for key, text in given.items() if key.startswith(OWN)}
+        rest = {
+            self.names.get(key, key): text
+            for key, text in given.items()
+            if text.strip() and not key.startswith(OWN)
+        }
+        return own, rest
+
+
+def read_graphml(root: Element) -> Listing:
+    keys, listing, groups = _Keys(), Listing("GraphML", adds_nodes=True), list[str]()
+    for key in root.named("key"):
+        name = key.attributes.get("id", "")
+        keys.names[name] = key.attributes.get("attr.name", name)
+        if default := key.text_of("default"):
+            keys.defaults.setdefault(key.attributes.get("for", "all"), {})[name] = default
+    if not (graphs := root.named("graph")):
+        raise InputError("this GraphML file has no graph.")
+    if len(graphs) > 1:
+        listing.notes.append(f"The file has {len(graphs)} graphs, and the first is read.")
+    own, rest = keys.values(graphs[0])
+    listing.is_plain = "version" in own
+    with located(f"line {graphs[0].line}"):
+        listing.whole = _whole(own | {k: v for k, v in rest.items() if k in _OF_THE_WHOLE})
+    _read_graph(graphs[0], keys, listing, groups)
+    listing.drop_groups(groups)
+    return listing
+
+
+def _whole(values: dict[str, str]) -> dict[str, Any]:
+    found: dict[str, Any] = {key: values[key] for key in ("name", "description") if key in values}
+    found["all_terminal"] = values.get("all_terminal", "").casefold() == "true"
+    if "rule" in values and "demand" in values:
+        found["rule"] = Rule(values["rule"], number_in(values["demand"], "demand"))
+    if "mission_time" in values:
+        found["mission_time"] = number_in(values["mission_time"], "mission time")
+    return found
+
+
+def _read_graph(graph: Element, keys: _Keys, listing: Listing, groups: list[str]) -> None:
+    usual = {"directed": True, "undirected": False}.get(graph.attributes.get("edgedefault", ""))
+    for element in graph.children:
+        if element.tag == "hyperedge":
+            raise InputError(
+                f"line {element.line}: a hyperedge has no meaning here. Make it a node."
+            )
+        if element.tag == "node":
+            _read_node(element, keys, listing)
+            groups += [element.attributes["id"]] * bool(element.named("graph"))
+        elif element.tag == "edge":
+            _read_edge(element, keys, listing, usual)
+        for inner in element.named("graph"):
+            _read_graph(inner, keys, listing, groups)
+
+
+def _drawn(element: Element, tag: str) -> list[Element]:
+    return [found for data in element.named("data") for found in data.below(tag)]
+
+
+def _read_node(node: Element, keys: _Keys, listing: Listing) -> None:
+    cells, rest = keys.values(node)
+    if not listing.is_plain:
+        drawn = (label.text for label in _drawn(node, "NodeLabel") if label.text.strip())
+        cells["label"] = rest.pop("label", "") or rest.pop("name", "") or next(drawn, "")
+    for box in _drawn(node, "Geometry")[:1]:
+        cells |= point(box.attributes.get("x"), box.attributes.get("y"), is_y_down=True)
+    listing.add_node(node.line, node.attributes.get("id"), rest).cells.update(cells)
+
+
+def _read_edge(edge: Element, keys: _Keys, listing: Listing, usual: bool | None) -> None:
+    (cells, rest), ends = keys.values(edge), [edge.attributes.get(e) for e in ("source", "target")]
+    stated = edge.attributes.get("directed")
+    directed = usual if stated is None else stated.casefold() in ("true", "1")
+    for arrows in _drawn(edge, "Arrows")[:1]:
+        back, forth = (arrows.attributes.get(end, "none") != "none" for end in ("source", "target"))
+        directed, ends = back != forth, ends[::-1] if back and not forth else ends
+        if (note := "Directions follow the arrowheads of the drawing.") not in listing.notes:
+            listing.notes.append(note)
+    for label in _drawn(edge, "EdgeLabel")[:1]:
+        rest |= {"label": label.text.strip()} if label.text.strip() else {}
+    name = edge.attributes.get("id") or rest.pop("id", "")
+    link = listing.add_link(edge.line, ends[0], ends[1], rest, directed, id=name)
+    link.cells.update(cells | link.cells)

@@ -1,0 +1,39 @@
+"""Links that a file stores once in each direction."""
+
+from collections import defaultdict, deque
+from dataclasses import replace
+
+from relianet.model.network import Link, Network
+from relianet.wording import counted, listed
+
+
+def opposite_pairs(network: Network) -> list[tuple[Link, Link]]:
+    """Each link is in one pair at most, so links that are really parallel stay so."""
+    waiting: dict[tuple[str, str, bool], deque[Link]] = defaultdict(deque)
+    pairs = []
+    for link in network.links:
+        if link.source != link.target:
+            if opposite := waiting.get((link.target, link.source, link.directed)):
+                pairs.append((opposite.popleft(), link))
+            else:
+                waiting[link.source, link.target, link.directed].append(link)
+    return pairs
+
+
+def with_directions_merged(network: Network) -> Network:
+    """Each pair becomes one two-way link: its first, or else the one that has a value."""
+    pairs, kept, unlike = opposite_pairs(network), dict[str, Link | None](), []
+    for first, second in pairs:
+        if any(_values(first)) and any(_values(second)) and _values(first) != _values(second):
+            unlike.append(first.id)
+        better = first if any(_values(first)) or not any(_values(second)) else second
+        kept |= {first.id: replace(better, directed=False), second.id: None}
+    notes = [f"{counted(len(pairs), 'pair')} of opposite links became one two-way link each."]
+    if unlike:
+        notes.append(f"Their values differ, and the first one's count, for {listed(unlike)}.")
+    links = (kept.get(link.id, link) for link in network.links)
+    return replace(network, links=tuple(filter(None, links)), notes=(*network.notes, *notes))
+
+
+def _values(link: Link) -> tuple[object, ...]:
+    return link.reliability, link.lifetime, link.mtbf, link.mttr, link.capacity, link.cost

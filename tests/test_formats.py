@@ -1,0 +1,298 @@
+"""Other programs' files."""
+
+import gzip
+import io
+import json
+import random
+import re
+import zipfile
+from dataclasses import replace
+
+import networkx as nx
+import openpyxl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from formats import DICT_LIST, FILES, LINKS, MATRIX, SNDLIB_NATIVE, SNDLIB_XML, links_in
+from relianet import InputError, Link, Network, Node, Probability, exact_reliability, load, save
+from relianet.io import archives, ceilings
+from relianet.io.edge_list import edge_list_csv
+from relianet.io.graphml_export import graphml_text
+from relianet.io.loading_states import observations_in
+from relianet.io.node_table import components_csv, node_table_csv
+from relianet.io.reading import add_node_table, read_system
+from relianet.io.samples import sample_files
+from relianet.model.systems import with_chance, with_components
+
+EVERY_FILE = FILES | {"txt": SNDLIB_NATIVE, "xml": SNDLIB_XML, "csv": MATRIX, "edges": DICT_LIST}
+
+
+@pytest.fixture
+def loaded(tmp_path):
+    def from_content(content, name="file.txt", **options):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return load(tmp_path / name, **options)
+
+    return from_content
+
+
+def chances(network):
+    return [k.reliability and k.reliability.p for k in network.links]
+
+
+def workbook(**sheets):
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(content)
+    return content.getvalue()
+
+
+def zipped(**members):
+    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, inner in members.items():
+            archive.writestr(name, inner)
+    return content.getvalue()
+
+
+@pytest.mark.parametrize("suffix", FILES)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_each_format_gives_its_links_whatever_the_file_is_called(suffix, encoding):
+    network = read_system(FILES[suffix].replace("\n", "\r\n").encode(encoding), "file.txt")
+    found = [link.translate(str.maketrans("123", "abc")) for link in links_in(network)]
+    assert (found, len(network.nodes)) == (LINKS, 3)
+
+
+def test_values_come_from_defaults_but_never_from_a_weight(loaded):
+    assert chances(loaded(FILES["graphml"])) == chances(loaded(FILES["gexf"])) == [0.9, 0.5, 0.9]
+    assert chances(loaded(FILES["dot"])) == [0.9, 0.9, None]
+    assert chances(loaded(FILES["net"])) == [None] * 3
+    assert chances(loaded(FILES["gexf"], columns={"p": "weight"})) == [0.3, None, None]
+    assert chances(loaded(DICT_LIST)) == [0.5, None]
+
+
+@pytest.mark.parametrize("kind", [nx.MultiGraph, nx.MultiDiGraph])
+@pytest.mark.parametrize(
+    "write",
+    [
+        nx.generate_graphml,
+        nx.generate_gml,
+        nx.generate_gexf,
+        nx.generate_edgelist,
+        lambda g: [json.dumps(nx.node_link_data(g))],
+    ],
+)
+def test_what_networkx_writes_reads_as_its_graph(kind, write):
+    rng, graph = random.Random(0), kind()
+    for _ in range(40):
+        graph.add_edge(*rng.choices("abcdefgö", k=2), reliability=rng.randint(1, 99) / 100)
+    directed = graph.is_directed() and write is nx.generate_edgelist
+    network, expected = read_system("\n".join(write(graph)), "g", directed=directed), load(graph)
+    assert links_in(network) == links_in(expected)
+    answers = (exact_reliability(load(n, sources="a", targets="ö")) for n in (network, expected))
+    assert next(answers).unreliability == pytest.approx(next(answers).unreliability)
+
+
+def test_nodes_that_share_a_label_stay_apart_and_answer_to_their_ids(loaded):
+    nodes = 'node [ id 7 label "X" lon 1 lat 2 ] node [ id 9 label "X" lon 3 lat 4 ]'
+    network = loaded(f"graph [ {nodes} edge [ source 7 target 9 ] ]", sources=7, targets="X (9)")
+    assert (network.sources, network.targets) == (("X (7)",), ("X (9)",))
+    assert [node.position for node in network.nodes] == [(1, 2), (3, 4)]
+
+
+def test_sndlibs_two_forms_agree_and_demands_are_no_links():
+    native, xml = (read_system(text, "f") for text in (SNDLIB_NATIVE, SNDLIB_XML))
+    assert native == xml and links_in(native) == ["a-b", "b-c"]
+
+
+def test_epanets_sources_closed_pipes_and_pumps(loaded):
+    closed = FILES["inp"].replace("[END]", "[STATUS]\np1 closed\n[PUMPS]\nu c a HEAD 1\n")
+    network = loaded(closed, p=0.9, directed=True)
+    assert (network.sources, network.targets) == (("a",), ("c",))
+    assert exact_reliability(network).reliability == pytest.approx(0.81)
+    assert "may overstate" in " ".join(loaded(closed).notes)
+    for opening in (
+        "[CONTROLS]\nLINK p1 OPEN AT TIME 2",
+        "[RULES]\nRULE 1\nIF TANK 1 LEVEL ABOVE 1\nTHEN PIPE p1 STATUS IS OPEN",
+    ):
+        assert chances(loaded(closed + opening, p=0.9))[0] == 0.9
+    assert chances(loaded(closed + "[RULES]\nRULE 1\nIF PIPE p1 STATUS IS OPEN", p=0.9))[0] == 0
+    assert chances(loaded(closed, p=0.9, all_in_service=True))[0] == 0.9
+
+
+def test_matpowers_generators_and_branches_out_of_service(loaded):
+    case = FILES["m"].replace("0 0 0 0 0 0 1;", "0 0 0 0 0 0 0;") + "mpc.branch(2, 11) = 0;"
+    network = loaded(case, p=0.9)
+    assert (network.sources, network.targets, chances(network)) == (("1",), ("3",), [0, 0.9, 0.9])
+    assert "not run: line 14" in network.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "links", "values"),
+    [
+        (MATRIX, ["a-b", "b-c"], [0.9, 0.8]),
+        ("Title\n" + MATRIX.replace(",", ";").replace(".", ","), ["a-b", "b-c"], [0.9, 0.8]),
+        ("a b c\na 0 1 0\nb 0 0 1\nc 1 0 0", ["a>b", "b>c", "c>a"], [None] * 3),
+        ("a,b,c\n0,2,0\n2,0,0\n0,0,0", ["a-b"], [None]),
+        ("0 1 1\n0 0 1\n0 0 0", ["1-2", "1-3", "2-3"], [None] * 3),
+        ("to/from,1,2,3\n2,,,x\n1,,x,\n3,,,", ["1-2", "2-3"], [None] * 2),
+        ("1 2 0.9\n2 3 0.8\n1 3 0.7", ["1-2", "1-3", "2-3"], [0.9, 0.8, 0.7]),
+        ("0 1\n1 2", ["0-1", "1-2"], [None] * 2),
+    ],
+)
+def test_matrices_and_square_edge_lists(text, links, values):
+    network = read_system(text, "f.csv")
+    assert (links_in(network), chances(network)) == (links, values)
+
+
+def test_a_workbook_reads_as_its_csv():
+    links = [[None, "Our links"], [], [None, "From", "To", "Availability"], [None, 1, 'b "x"', 0.9]]
+    book = workbook(nodes=[["id", "p"], [1, 0.5]], links=links)
+    network = add_node_table(read_system(book, "f.xlsx"), book, "f.xlsx")
+    assert (links_in(network), chances(network)) == (['1-b "x"'], [0.9])
+    assert network.nodes[0].reliability.p == 0.5
+    states = observations_in(workbook(log=[["a", "system"], [True, 1], [False, 0]]), "f.xlsx")
+    assert states.works.tolist() == [True, False]
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, lambda text: zipped(inner=text)])
+def test_a_packed_file_is_read_unless_it_swells(pack, monkeypatch):
+    assert links_in(read_system(pack(b"a,b\n" * 1000), "f.gz")) == ["a-b"] * 1000
+    for module in (archives, ceilings):
+        monkeypatch.setattr(module, "MOST_BYTES", 1000)
+    with pytest.raises(InputError, match="unpacked, the file is larger"):
+        read_system(pack(b"a,b\n" * 1000), "f.gz")
+
+
+def test_columns_can_be_chosen(loaded):
+    text = "a,b,weight,p\ns,t,0.5,0.9"
+    assert chances(loaded(text, columns={"reliability": "weight"})) == [0.5]
+    assert chances(loaded(text, columns={"q": "weight"})) == [0.5]
+    assert chances(loaded(text, columns={"reliability": None})) == [None]
+    assert links_in(
+        loaded("x,y,z\ns,m,t", columns={"source": "z", "target": "x"}, directed=True)
+    ) == ["t>s"]
+    assert chances(loaded("s t 3 0.5", columns={"p": "4"})) == [0.5]
+    assert chances(loaded("fbus,tbus,r,x\n1,2,0.01,0.1")) == [None]
+
+
+def test_merging_keeps_links_that_are_really_parallel(loaded):
+    text = "source,target\na,b\nb,a\na,b\nb,a\nb,c\nc,b\nc,c"
+    assert "--merge" in " ".join(loaded(text).notes)
+    merged = loaded(text, merge=True)
+    assert links_in(merged) == ["a-b", "a-b", "b-c", "c-c"]
+    assert "overstates" not in " ".join(merged.notes)
+
+
+def test_a_failure_rate_by_length(loaded):
+    rate = {"failures_per_year": 0.02, "repair_hours": 12}
+    network = loaded("source,target,km\ns,t,50", length="km", sources="s", targets="t", **rate)
+    assert exact_reliability(network).unreliability == pytest.approx(12 / (8760 + 12))
+    first, second = loaded(SNDLIB_NATIVE, length="map", p=0.5, **rate).links
+    assert first.mtbf == pytest.approx(8760 / (0.02 * 111.195), rel=1e-5)
+    assert second.reliability.p == 0.5
+
+
+@pytest.mark.parametrize("name", sample_files())
+def test_every_export_of_a_sample_reads_back(name, tmp_path):
+    system = load(name, demand=200, time=3) if name == "flow-21" else load(name)
+    if type(system) is not Network:
+        bare = with_components(system, lambda part: with_chance(part, None))
+        assert add_node_table(bare, components_csv(system), "c.csv") == system
+        return
+    save(system, tmp_path / "f.graphml")
+    assert load(tmp_path / "f.graphml") == system
+    assert nx.read_graphml(tmp_path / "f.graphml").number_of_edges() == len(system.links)
+    again = add_node_table(read_system(edge_list_csv(system), "l"), node_table_csv(system), "n")
+    assert (again.links, again.rule, again.mission_time) == (
+        system.links,
+        system.rule,
+        system.mission_time,
+    )
+
+
+names = st.text(st.characters(categories=["L", "N", "P", "S"]), min_size=1, max_size=6)
+
+
+@given(
+    st.lists(names, min_size=2, max_size=2, unique=True),
+    st.sampled_from(["label", "p", "x", "source", "<&>"]),
+    names,
+    st.booleans(),
+)
+def test_graphml_keeps_any_name_and_any_attribute(ends, key, value, directed):
+    more = {"attributes": {key: value}}
+    links = [
+        Link(ends[0], *ends, Probability.from_q(1e-30), directed=directed, **more),
+        Link("-", *ends, mtbf=3, mttr=0),
+    ]
+    links = links[: 1 + (ends[0] != "-")]
+    network = Network(
+        [Node(ends[0], position=(0, 0), **more), Node(ends[1])], links, sources=ends, name=value
+    )
+    network = replace(network, all_terminal=directed, description=f"{value}\r\n")
+    assert read_system(graphml_text(network).encode(), "f") == network
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ('<?xml version="1.0"?>\n<!DOCTYPE g [<!ENTITY a "b">]><graphml/>', "line 2.*entity"),
+        ("<graphml>" + "<a>" * 200, "nested more than 100"),
+        ("graph [ " + "a [ " * 200, "nested more than 100"),
+        ("graph { " + "{" * 200, "nested more than 100"),
+        ('{"nodes": ' + "[" * 100_000, "nested too deeply"),
+        ("*Vertices 999999999", "more than 1,000,000 nodes"),
+        ("a,b\n" * 1_100_000, "more than 1,000,000 lines"),
+        ("<graphml><graph>\n<node id='a'>\n</graph></graphml>", "line 3: the XML is broken"),
+        ("<graphml><graph>\n<hyperedge/></graph></graphml>", "line 2: a hyperedge"),
+        ("graph [\nnode [ id 1 ]\nedge [ source 1 target 2 ] ]", 'line 3: a link ends at "2"'),
+        ("graph [\nnode [ id 1 ]\nnode [ id 1 ] ]", "line 3.*line 2 too"),
+        ("graph [\nnode [ id 1 ]\nnode [", "line 3.*cut short"),
+        ('graph {\na -- "b }', "line 2.*never closed"),
+        ("graph {\na -> b }", 'line 2.*"->"'),
+        (SNDLIB_NATIVE[:130], "line"),
+        (FILES["m"].replace("0 0 0 0 0 0 1;", "0 0 0 0 0 0 on;"), "line 9.*never run"),
+        (workbook(a=[["source", "target", "p"], ["s", "t", "#DIV/0!"]]), 'line 2.*"#DIV/0!"'),
+        (workbook(a=[["source", "target", "p"], ["s", "t", "=1/2"]]), '"C2" have no stored value'),
+        (workbook(a=[["s", "t"], *[[]] * 9999, {"XFD": 1}]), "cells in a sheet"),
+        (zipped(a="1", b="2"), "no single file"),
+    ],
+    ids=lambda value: str(value)[:24],
+)
+def test_what_is_broken_or_too_large_is_refused_with_its_cause(content, words):
+    with pytest.raises(InputError, match=words):
+        read_system(content, "f")
+
+
+def mangled(text, rng):
+    pieces = re.findall(r"\w+|.", text, re.DOTALL)
+    for _ in range(rng.randint(1, 3)):
+        odd = ["", "", '"', "\n", "-1", "1e999", "nan", "²", "\x0b", "9" * 30, "null", "[]"]
+        start = rng.randrange(len(pieces))
+        pieces[start : start + rng.choice([0, 1, 1, 5])] = [
+            rng.choice([rng.choice(odd), rng.choice(pieces)])
+        ]
+    return "".join(pieces)
+
+
+@pytest.mark.parametrize("suffix", [*EVERY_FILE, "xlsx"])
+def test_a_mangled_file_gives_a_network_or_our_own_error(suffix):
+    rng, outcomes = random.Random(suffix), set()
+    book = zipfile.ZipFile(io.BytesIO(workbook(a=[["from", "to", "p"], ["s", "t", 0.9]])))
+    members = {name: book.read(name).decode() for name in book.namelist() if "theme" not in name}
+    for _ in range(400):
+        if suffix == "xlsx":
+            name = rng.choice(list(members))
+            content = zipped(**members | {name: mangled(members[name], rng)})
+        else:
+            content = mangled(EVERY_FILE[suffix], rng)
+        try:
+            outcomes.add(type(read_system(content, f"f.{suffix}")))
+        except InputError:
+            outcomes.add(InputError)
+    assert outcomes == {Network, InputError}
