@@ -9,7 +9,9 @@ import zipfile
 from dataclasses import replace
 
 import networkx as nx
+import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -191,9 +193,9 @@ def test_merging_keeps_links_that_are_really_parallel(loaded):
 def test_a_failure_rate_by_length(loaded):
     rate = {"failures_per_year": 0.02, "repair_hours": 12}
     network = loaded("source,target,km\ns,t,50", length="km", sources="s", targets="t", **rate)
-    assert exact_reliability(network).unreliability == pytest.approx(12 / (8760 + 12))
+    assert exact_reliability(network).unreliability == pytest.approx(12 / (8766 + 12))
     first, second = loaded(SNDLIB_NATIVE, length="map", p=0.5, **rate).links
-    assert first.mtbf == pytest.approx(8760 / (0.02 * 111.195), rel=1e-5)
+    assert first.mtbf == pytest.approx(8766 / (0.02 * 111.195), rel=1e-5)
     assert second.reliability.p == 0.5
 
 
@@ -296,3 +298,74 @@ def test_a_mangled_file_gives_a_network_or_our_own_error(suffix):
         except InputError:
             outcomes.add(InputError)
     assert outcomes == {Network, InputError}
+
+
+@pytest.mark.parametrize(
+    ("text", "links", "values"),
+    [
+        ("1 2\n1 3\n2 3\n2 4\n3 4", ["1-2", "1-3", "2-3", "2-4", "3-4"], [None] * 5),
+        ("1 2\n2 3\n1 3", ["1-2", "1-3", "2-3"], [None] * 3),
+        ("from,to,p,capacity,cost,km\n" + "1,2,0.9,10,5,2\n" * 6, ["1-2"] * 6, [0.9] * 6),
+        ("0,0.9,0.8\n0.90,0,0\n0.8,0,0", ["1-2", "1-3"], [0.9, 0.8]),
+        ('"","V1","V2","V3"\n"1",0,1,0\n"2",1,0,1\n"3",0,1,0', ["V1-V2", "V2-V3"], [None] * 2),
+        (",a,b,p\n0,s,a,0.9\n1,a,t,0.8", ["a-s", "a-t"], [0.9, 0.8]),
+        ('"from" "to" "p"\n"1" "s" "a" 0.9\n"2" "a" "t" 0.8', ["a-s", "a-t"], [0.9, 0.8]),
+        ("# i j q\n1 2 0.01\n2 3 0.02", ["1-2", "2-3"], [0.99, 0.98]),
+        ("# source target weight\n# made today\n1 2 0.5", ["1-2"], [None]),
+        ("s -> a\na -- t", ["a-t", "s>a"], [None] * 2),
+        ("s pp a", ["a-s"], [None]),
+        ("| from | to | p |\n|---|---|--:|\n| s | t | 0.9 |", ["s-t"], [0.9]),
+        ("*Vertices 2\n1 a 0 0 box q 3\n*Edges\n1 2 1 p Dots", ["2-a"], [None]),
+        (
+            '{"nodes":[{"name":"1"},{"name":"0"},{"name":"2"}],"links":[{"source":"1","target":"2"}]}',
+            ["1-2"],
+            [None],
+        ),
+    ],
+)
+def test_what_other_tools_write(text, links, values):
+    network = read_system(text, "f.txt")
+    assert (links_in(network), chances(network)) == (links, values)
+
+
+@pytest.mark.parametrize("form", ["%d", "%.18e"])
+def test_random_matrices_and_edge_lists_are_told_apart(form):
+    for seed in range(40):
+        graph = nx.gnm_random_graph(4 + seed % 9, 3 + seed % 11, seed=seed)
+        np.savetxt(matrix := io.StringIO(), nx.to_numpy_array(graph), fmt=form)
+        graph = nx.relabel_nodes(graph, lambda node: node + 1)
+        for text in (matrix.getvalue(), "\n".join(nx.generate_edgelist(graph, data=False))):
+            assert links_in(read_system(text, "f.txt")) == links_in(load(graph))
+
+
+def test_data_frames_with_and_without_names():
+    assert links_in(load(pd.DataFrame([("s", "a"), ("a", "t")]))) == ["a-s", "a-t"]
+    assert links_in(load(nx.to_pandas_adjacency(nx.path_graph("abc")))) == ["a-b", "b-c"]
+
+
+def test_a_cell_shown_in_percent_is_not_divided_again():
+    book = openpyxl.load_workbook(
+        io.BytesIO(workbook(a=[["from", "to", "q (%)"], ["s", "t", 0.001], ["s", "t", 0.1]]))
+    )
+    book.active["C2"].number_format = "0.0%"
+    book.save(content := io.BytesIO())
+    assert chances(read_system(content.getvalue(), "f.xlsx")) == [0.999, 0.999]
+
+
+def test_amounts_with_units_and_thousands():
+    assert read_system("from,to,MTBF (h),MTTR [hours]\ns,t,90,10", "f").links[0].mtbf == 90
+    with pytest.raises(InputError, match="different units"):
+        read_system("from,to,MTBF (years),MTTR (h)\ns,t,9,10", "f")
+    with pytest.raises(InputError, match="two ways"):
+        read_system("from;to;mtbf;mttr\ns;t;10.000;2,5", "f")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("source,target\n1,2.0\n2,3.0", '"2.0" and "2"'),
+        ("from,to,p,note\ns,a,0.9,x\n#2,t,0.9,", "line 3"),
+    ],
+)
+def test_what_may_be_a_slip_is_pointed_out(text, words):
+    assert words in " ".join(read_system(text, "f").notes)

@@ -1,4 +1,4 @@
-"""Runs any analysis of the current model: by itself if it is quick, and on request if not."""
+"""Runs an analysis that explains the current model. It has no Run button, and is never stale."""
 
 from collections.abc import Callable
 from typing import TypeVar
@@ -7,11 +7,9 @@ import streamlit as st
 
 from relianet import TooLargeError
 from relianet_ui import messages
-from relianet_ui.jobs import LONG
-from relianet_ui.runs import QUICK_MEMORY_GB, Slot, Work, show_failure, show_progress
+from relianet_ui.runs import Slot, show_failure, show_progress
 
 _QUICK_SECONDS, _LONG_SECONDS = 3.0, 120.0
-_LONG_MEMORY_GB = min(4.0, LONG.memory_gb)
 
 _Value = TypeVar("_Value")
 
@@ -26,12 +24,6 @@ def answer(
 
     `method` takes the system and limits. A change of `options` runs it again.
     """
-
-    def work(seconds: float, memory_gb: float) -> Work[_Value]:
-        return lambda system, progress: method(
-            system, seconds=seconds, memory_gb=memory_gb, progress=progress
-        )
-
     long = Slot[_Value](f"long {name}")
     run = long.latest()
     if run and (run.is_stale or run.options != options):
@@ -39,7 +31,7 @@ def answer(
         run = None
     is_long = bool(run and run.job.state != "cancelled")
     if not (run and is_long):
-        run = Slot[_Value](name).keep_fresh(work(_QUICK_SECONDS, QUICK_MEMORY_GB), options)
+        run = Slot[_Value](name).keep_fresh(method, _QUICK_SECONDS, options)
     job = run.job
     with st.container():
         if job.is_active:
@@ -55,6 +47,6 @@ def answer(
             and not is_long
             and st.button("Work on it for up to 2 minutes", key=f"more {name}")
         ):
-            long.start(work(_LONG_SECONDS, _LONG_MEMORY_GB), _LONG_MEMORY_GB, options=options)
+            long.start(method, _LONG_SECONDS, options=options)
             st.rerun()
     return job.result

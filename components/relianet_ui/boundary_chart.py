@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from relianet.compiled import Flags, Floats
 from relianet.learning.projection import projected
-from relianet.wording import listed
+from relianet.wording import listed, share_text
 from relianet_ui import messages
 from relianet_ui.charts import axis, literal, show_traces
 from relianet_ui.picture import BLUE, GREY, ORANGE
@@ -69,8 +69,10 @@ def show_boundary(
     some = f"{len(shown):,} of the {len(down):,} states are shown. " * (len(shown) < len(down))
     messages.caption(
         f"Decision boundary. {some}The states have {len(names):,} dimensions, and this plane "
-        f"hides {1 - plane.variance_shown:.0%} of their variance. The line is where the mean "
-        f"margin nearby is 0: {plane.on_wrong_side:.0%} of the states lie across it from where the "
+        f"hides {share_text(1 - plane.variance_shown)} of their variance. The line is where the "
+        "mean "
+        f"margin nearby is 0: {share_text(plane.on_wrong_side)} of the states lie across it from "
+        "where the "
         "SVM really puts them."
     )
 

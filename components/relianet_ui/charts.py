@@ -89,16 +89,20 @@ def show_traces(
     if y_axis.get("type") == "log":
         y_axis = _log_ticks([trace.y for trace in traces]) | y_axis
     figure = go.Figure(traces).update_layout(xaxis=x_axis, yaxis=y_axis)
-    show_figure(figure, f"{y_axis['title']} by {x_axis['title']}", height, has_legend)
+    show_figure(styled(figure, height, has_legend), f"{y_axis['title']} by {x_axis['title']}")
 
 
-def show_figure(figure: Any, name: str, height: int, has_legend: bool) -> None:
-    figure.update_layout(
+def styled(figure: Any, height: int, has_legend: bool) -> Any:
+    return figure.update_layout(
         height=height,
         margin={"l": 0, "r": 10, "t": 30, "b": 0},
         showlegend=has_legend,
         legend={"orientation": "h", "y": 1.02, "yanchor": "bottom"},
+        colorway=COLOURS,
     )
+
+
+def show_figure(figure: Any, name: str) -> None:
     st.plotly_chart(figure, key=f"chart of {name}", config={"displaylogo": False})
 
 

@@ -1,7 +1,9 @@
 """Buttons that download the model and the tables of results."""
 
+import mimetypes
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -39,21 +41,24 @@ def export_menu(space: Workspace) -> None:
 
 
 def table_button(label: str, table: pd.DataFrame, subject: str, name: str) -> None:
+    # Streamlit drops a deferred file that is clicked during a rerun, so small ones are ready.
+    content = table_bytes(table) if table.size <= _MOST_CELLS_READY else partial(table_bytes, table)
+    file_button(label, content, subject, f"-{name}.csv")
+
+
+def file_button(
+    label: str, content: str | bytes | Callable[[], str | bytes], subject: str, ending: str
+) -> None:
+    name = _file_name(subject, ending)
     st.download_button(
         label,
-        # Streamlit drops a deferred file that is clicked during a rerun, so small ones are ready.
-        table_bytes(table) if table.size <= _MOST_CELLS_READY else lambda: table_bytes(table),
-        _file_name(subject, f"-{name}.csv"),
-        "text/csv",
-        key=f"download {name}",
+        content,
+        name,
+        mimetypes.guess_type(name)[0],
+        key=f"download {ending}",
         on_click="ignore",
         icon=":material/download:",
     )
-
-
-def file_button(label: str, content: str | bytes, subject: str, ending: str) -> None:
-    name = _file_name(subject, ending)
-    st.download_button(label, content, name, on_click="ignore", icon=":material/save:")
 
 
 def _model_button(

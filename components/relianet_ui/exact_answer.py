@@ -6,11 +6,10 @@ import streamlit as st
 
 from relianet import ExactResult, System, TooLargeError, exact_reliability
 from relianet.model.describing import requirement_text
-from relianet.progress import ProgressCallback
 from relianet.wording import duration_text, probability_text, rounded
 from relianet_ui import messages
 from relianet_ui.navigation import page
-from relianet_ui.runs import QUICK_MEMORY_GB, Run, Slot, show_failure, show_progress
+from relianet_ui.runs import Run, Slot, show_failure, show_progress
 
 QUICK_EXACT = Slot[ExactResult]("quick exact")
 LONG_EXACT = Slot[ExactResult]("exact")
@@ -22,7 +21,7 @@ def current_exact_run() -> Run[ExactResult]:
     run = LONG_EXACT.latest()
     if run and run.job.result and not run.is_stale:
         return run
-    return QUICK_EXACT.keep_fresh(_quick_attempt)
+    return QUICK_EXACT.keep_fresh(exact_reliability, _QUICK_SECONDS)
 
 
 def show_live_reliability() -> None:
@@ -72,10 +71,4 @@ def _names(result: ExactResult) -> tuple[str, str]:
         ("Availability", "Unavailability")
         if result.is_availability
         else ("Reliability", "Unreliability")
-    )
-
-
-def _quick_attempt(system: System, progress: ProgressCallback) -> ExactResult:
-    return exact_reliability(
-        system, seconds=_QUICK_SECONDS, memory_gb=QUICK_MEMORY_GB, progress=progress
     )

@@ -1,19 +1,26 @@
 """The one job runner of the server. Work runs in threads, so that no page waits for it."""
 
 import logging
+import math
+import os
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Generic, Literal, TypeVar
 
-from relianet import CancelledError, Progress, RelianetError
+from relianet import CancelledError, Progress, RelianetError, TooLargeError
 from relianet.budget import GIGABYTE, usable_memory
+from relianet.errors import located
+from relianet.io.details import number_in
+from relianet.model.parts import check_amount
 from relianet.progress import ProgressCallback
 
 # Long enough for a dropped connection to come back.
 _SECONDS_UNATTENDED = 15.0
 _SECONDS_BETWEEN_LOOKS = 0.2
+# A method does not count compiling as time.
+_SECONDS_OF_GRACE = 120.0
 
 _Value = TypeVar("_Value")
 State = Literal["waiting", "running", "done", "failed", "cancelled"]
@@ -35,6 +42,7 @@ class Job(Generic[_Value]):
         self.error: RelianetError | None = None
         self._work, self._is_attended = work, is_attended
         self._started = self._last_attended = time.monotonic()
+        self._deadline = math.inf
         self._cancelled, self._ended = threading.Event(), threading.Event()
 
     @property
@@ -66,6 +74,7 @@ class Job(Generic[_Value]):
         try:
             lane.enter(self)
             self.state, self._started = "running", time.monotonic()
+            self._deadline = self._started + lane.most_seconds + _SECONDS_OF_GRACE
             self.result = self._work(self._report)
             self.state = "done"
         except CancelledError:
@@ -84,14 +93,20 @@ class Job(Generic[_Value]):
     def _report(self, progress: Progress) -> None:
         self.progress = progress
         self.stop_if_unwanted()
+        if time.monotonic() > self._deadline:
+            raise TooLargeError("the work needs more than this server's time limit.")
 
 
 @dataclass
 class Lane:
-    """Runs jobs in the order of their coming, within a number and a sum of memory."""
+    """Runs jobs in the order of their coming, within a number and a sum of memory.
+
+    A method keeps to `most_seconds` by itself. One that runs on well past them is stopped.
+    """
 
     most_jobs: int
     memory_gb: float
+    most_seconds: float = math.inf
 
     def __post_init__(self) -> None:
         self._queue: list[Job[Any]] = []
@@ -119,7 +134,20 @@ class Lane:
             self._changed.notify_all()
 
 
-_MEMORY_GB = usable_memory() / GIGABYTE
-# Work of a second or two has its own lane, so that it never waits for somebody's long run.
-QUICK = Lane(most_jobs=4, memory_gb=0.2 * _MEMORY_GB)
-LONG = Lane(most_jobs=2, memory_gb=0.8 * _MEMORY_GB)
+def _setting(name: str, usual: float) -> float:
+    """docs/deployment.md lists them."""
+    text = os.environ.get(name, "")
+    with located(name):
+        value = number_in(text, "limit") if text else usual
+        check_amount(value, "limit", may_be_zero=False)
+    return value
+
+
+_MEMORY_GB = _setting("RELIANET_MEMORY_GB", usable_memory() / GIGABYTE)
+# Short work has its own lane, so that it never waits for somebody's long run.
+QUICK = Lane(most_jobs=4, memory_gb=0.2 * _MEMORY_GB, most_seconds=30)
+LONG = Lane(
+    most_jobs=math.ceil(_setting("RELIANET_JOBS", 2)),
+    memory_gb=0.8 * _MEMORY_GB,
+    most_seconds=60 * _setting("RELIANET_JOB_MINUTES", 120),
+)

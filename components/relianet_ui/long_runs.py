@@ -18,7 +18,8 @@ from relianet_ui.result_tables import show_downloads
 from relianet_ui.runs import Slot, show_failure, show_progress
 
 _FORECAST = Slot[Forecast | None]("forecast")
-_MOST_MINUTES = 24 * 60.0
+_SECONDS_FOR_A_FORECAST = 30.0
+_MOST_MINUTES = LONG.most_seconds / 60
 # This many times past the limits, a forecast's own error no longer matters.
 _HOPELESS = 100
 
@@ -34,7 +35,7 @@ class _Limits:
 
 
 def show_long_runs() -> None:
-    forecast = _FORECAST.keep_fresh(_forecast).job
+    forecast = _FORECAST.keep_fresh(_forecast, _SECONDS_FOR_A_FORECAST).job
     verdict, controls = st.container(), st.container(horizontal=True)
     buttons = controls.container(horizontal=True, width="content")
     with controls.popover("Limits", icon=":material/tune:"):
@@ -56,30 +57,19 @@ def show_long_runs() -> None:
             show_bounds_run(run)
 
 
-def _forecast(system: System, progress: ProgressCallback) -> Forecast | None:
+def _forecast(system: System, progress: ProgressCallback, **_: float) -> Forecast | None:
     """Only reachability has a forecast and bounds."""
     network = plain_network(system)
     return forecast_exact(network, progress=progress) if network else None
 
 
 def _show_buttons(limits: _Limits, exact_fits: bool, has_bounds: bool) -> None:
-    memory_gb = limits.memory_gb
     if st.button("Run exact", type="primary" if exact_fits else "secondary", key="run-exact"):
-        LONG_EXACT.start(
-            lambda system, progress: exact_reliability(
-                system, seconds=limits.exact_seconds, memory_gb=memory_gb, progress=progress
-            ),
-            memory_gb,
-        )
+        LONG_EXACT.start(exact_reliability, limits.exact_seconds, limits.memory_gb)
     if has_bounds and st.button(
         "Find bounds", type="secondary" if exact_fits else "primary", key="run-bounds"
     ):
-        BOUNDS.start(
-            lambda system, progress: reliability_bounds(
-                system, seconds=limits.bounds_seconds, memory_gb=memory_gb, progress=progress
-            ),
-            memory_gb,
-        )
+        BOUNDS.start(reliability_bounds, limits.bounds_seconds, limits.memory_gb)
 
 
 def _show_exact_run() -> None:

@@ -6,15 +6,12 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from relianet import System, TooLargeError
-from relianet.progress import ProgressCallback
+from relianet import TooLargeError
 from relianet.wording import quoted
 from relianet_ui import messages
-from relianet_ui.jobs import LONG
-from relianet_ui.runs import QUICK_MEMORY_GB, Run, Slot, show_failure, show_progress
+from relianet_ui.runs import Run, Slot, show_failure, show_progress
 
 _LONG_SECONDS = 1800.0
-_LONG_MEMORY_GB = min(4.0, LONG.memory_gb)
 
 _Value = TypeVar("_Value")
 
@@ -29,7 +26,7 @@ def followed(
     settings: dict[str, Any],
     is_requested: bool,
     *,
-    quick_seconds: float,
+    quick_seconds: float | None,
     uses_model: bool = True,
     show_partial: Callable[[Any, Run[_Value]], None] | None = None,
 ) -> tuple[_Value, Run[_Value]] | None:
@@ -38,20 +35,15 @@ def followed(
     `method` takes the system, the settings and limits. It runs by itself for `quick_seconds`, and
     for long on request. With `show_partial`, a cancelled run keeps its result so far.
     """
-
-    def work(
-        seconds: float, memory_gb: float, system: System, progress: ProgressCallback
-    ) -> _Value:
-        return method(system, **settings, seconds=seconds, memory_gb=memory_gb, progress=progress)
-
     long, quick = (Slot[_Value](key, uses_model) for key in (f"long {name}", name))
+    work = partial(method, **settings)
     if is_requested:
-        long.start(partial(work, _LONG_SECONDS, _LONG_MEMORY_GB), _LONG_MEMORY_GB, options=settings)
+        long.start(work, _LONG_SECONDS, options=settings)
     run = earlier = long.latest()
-    if not run or (_is_outdated(run, settings) and not run.job.is_active):
-        run = quick.keep_fresh(partial(work, quick_seconds, QUICK_MEMORY_GB), settings)
+    if quick_seconds and (not run or (_is_outdated(run, settings) and not run.job.is_active)):
+        run = quick.keep_fresh(work, quick_seconds, settings)
     with st.container():
-        if run is not earlier and _met_a_limit(run):
+        if not run or (run is not earlier and _met_a_limit(run)):
             messages.notes(["This takes more than a moment. Press Run."])
             if not (earlier and earlier.job.result):
                 return None

@@ -14,6 +14,7 @@ _PAGES = {
     "svm_mc": ("SVM-MC", ":material/scatter_plot:"),
     "gmlvq": ("GMLVQ classification", ":material/category:"),
     "optimization": ("Redundancy optimization", ":material/savings:"),
+    "compare": ("Compare", ":material/compare_arrows:"),
 }
 
 

@@ -116,11 +116,18 @@ def _read(links: File, nodes: File | None) -> tuple[str, System]:
     hint = "From source to target. In an EPANET file, this goes for pumps and pressure valves."
     directed = st.checkbox("Links of no stated direction are one-way", key=f"{key} way", help=hint)
     sheet = st.session_state.get(f"{key} sheet")
-    state: list[object] = [key, directed, sheet]
-    file = _kept("file", [*state], lambda: opened(*links, directed=directed, sheet=sheet))
+    edge_list = bool(st.session_state.get(f"{key} edges"))
+    state: list[object] = [key, directed, sheet, edge_list]
+    file = _kept(
+        "file",
+        [*state],
+        lambda: opened(*links, directed=directed, sheet=sheet, edge_list=edge_list),
+    )
+    if edge_list or file.format == "adjacency matrix":
+        st.checkbox("These rows are an edge list, not a matrix", key=f"{key} edges")
     if len(sheets := file.source.sheets) > 1:
         st.selectbox("Sheet", sorted(sheets), sorted(sheets).index(sheets[0]), key=f"{key} sheet")
-    chosen = _ask_for_columns(file, f"{key} {sheets[:1]}")
+    chosen = _ask_for_columns(file, f"{key} {sheets[:1]} {edge_list}")
     entries = file.content.links if isinstance(file.content, Listing) else []
     has_closed = any("out_of_service" in entry.cells for entry in entries)
     in_service = has_closed and st.checkbox("Closed links count as in service", key=f"{key} closed")

@@ -10,7 +10,7 @@ from pandas.io.formats.style import Styler
 from relianet import System
 from relianet.model.describing import requirement_text
 from relianet.results import Result
-from relianet.wording import count_text, number_text
+from relianet.wording import count_text, number_text, probability_text
 from relianet_ui.downloads import table_button
 
 _MOST_ROWS_UNROLLED, _MOST_ROWS_SHOWN, _MOST_CELLS_SHOWN = 20, 2000, 30_000
@@ -54,6 +54,10 @@ def show_table(table: pd.DataFrame, names: Collection[str] = ()) -> None:
 
 def readable(table: pd.DataFrame, names: Collection[str] = ()) -> Styler:
     """Shows ∞ and keeps 0.9999999 from looking like 1, while columns still sort as numbers."""
+    if {"reliability", "unreliability"} <= set(table.columns) - set(names):
+        pairs = list(zip(table["reliability"], table["unreliability"], strict=True))
+        if any(p == 1 and q > 0 for p, q in pairs):
+            table = table.assign(reliability=[probability_text(p, q) for p, q in pairs])
     table = table.rename(columns=lambda name: name if name in names else name.replace("_", " "))
     for name in table.columns[table.dtypes == "object"]:
         # Whole numbers past 64 bits cannot travel as numbers.

@@ -8,20 +8,17 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from relianet import System
 from relianet.compiled import is_compiling
-from relianet.progress import ProgressCallback
 from relianet_ui import messages
 from relianet_ui.jobs import LONG, QUICK, Job, Lane
 from relianet_ui.workspace import Version, workspace
 
-QUICK_MEMORY_GB = min(0.5, QUICK.memory_gb)
+_QUICK_MEMORY_GB, _USUAL_MEMORY_GB = 0.5, 4.0
 # A page waits this long for quick work, which spares most answers a flash of progress.
 _PATIENCE = 0.4
 _SECONDS_BETWEEN_REDRAWS = 0.5
 
 _Value = TypeVar("_Value")
-Work = Callable[[System, ProgressCallback], _Value]
 
 
 @dataclass(frozen=True)
@@ -48,22 +45,34 @@ class Slot(Generic[_Value]):
         return found
 
     def start(
-        self, work: Work[_Value], memory_gb: float, lane: Lane = LONG, options: object = None
+        self,
+        method: Callable[..., _Value],
+        seconds: float,
+        memory_gb: float = _USUAL_MEMORY_GB,
+        options: object = None,
+        lane: Lane = LONG,
     ) -> Run[_Value]:
+        """`method` takes the system and its limits, which never pass those of the lane."""
         if earlier := self.latest():
             earlier.job.cancel()
-        version = workspace().current
-        job = Job(lambda progress: work(version.system, progress), memory_gb, _attendance())
-        run = st.session_state[f"run {self.name}"] = Run(
-            lane.start(job), version, options, self.uses_model
+        version, memory_gb = workspace().current, min(memory_gb, lane.memory_gb)
+        limits = {"seconds": min(seconds, lane.most_seconds), "memory_gb": memory_gb}
+        job = Job(
+            lambda progress: method(version.system, progress=progress, **limits),
+            memory_gb,
+            _attendance(),
         )
+        run = Run(lane.start(job), version, options, self.uses_model)
+        st.session_state[f"run {self.name}"] = run
         return run
 
-    def keep_fresh(self, work: Work[_Value], options: object = None) -> Run[_Value]:
+    def keep_fresh(
+        self, method: Callable[..., _Value], seconds: float, options: object = None
+    ) -> Run[_Value]:
         """The run for the current model and options. Quick work starts by itself."""
         run = self.latest()
         if run is None or run.is_stale or run.options != options or run.job.state == "cancelled":
-            run = self.start(work, QUICK_MEMORY_GB, QUICK, options)
+            run = self.start(method, seconds, _QUICK_MEMORY_GB, options, QUICK)
             run.job.wait(_PATIENCE)
         return run
 

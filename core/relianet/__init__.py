@@ -16,6 +16,8 @@ from relianet.analysis.sets import SetsResult, minimal_sets
 from relianet.analysis.what_if import forced
 from relianet.bounds.result import BoundsResult
 from relianet.bounds.solve import reliability_bounds
+from relianet.comparison.result import ComparisonResult
+from relianet.comparison.solve import compare
 from relianet.errors import CancelledError, InputError, RelianetError, TooLargeError
 from relianet.exact.solve import ExactResult, exact_reliability
 from relianet.io.event_table import load_events
@@ -70,6 +72,7 @@ __all__ = [
     "CancelledError",
     "Choice",
     "ClassificationResult",
+    "ComparisonResult",
     "CompletionResult",
     "Component",
     "CurveResult",
@@ -111,6 +114,7 @@ __all__ = [
     "TooLargeError",
     "UnitType",
     "budget_problem",
+    "compare",
     "complete_states",
     "component_importance",
     "cost_curve",

@@ -86,6 +86,14 @@ def number_text(value: float | None, digits: int = 6) -> str:
     return "∞" if value == math.inf else f"{value:.{digits}g}"
 
 
+def share_text(share: float) -> str:
+    """
+    >>> share_text(0.9543), share_text(0.9999), share_text(1)
+    ('95.4 %', '99.9 %', '100 %')
+    """
+    return f"{round(100 * share if share >= 1 else min(100 * share, 99.9), 1):g} %"
+
+
 def count_text(count: int) -> str:
     return f"{count:,}" if count < 10**18 else f"{Decimal(count):.4e}"
 

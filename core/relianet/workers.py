@@ -1,4 +1,4 @@
-"""Where independent pieces of work run."""
+"""Where independent pieces of work run: on local cores, or on a cluster if one is named."""
 
 import os
 from collections import deque
@@ -8,6 +8,7 @@ from itertools import islice
 from typing import TypeVar
 
 from relianet.budget import Budget
+from relianet.cluster import on_cluster, scheduler
 
 _SECONDS_BETWEEN_CHECKS = 0.05
 
@@ -25,6 +26,9 @@ def in_order(
 ) -> Generator[_Value]:
     """The task's value for each item, however many workers there are. Close it to stop them."""
     items = iter(items)
+    if scheduler():
+        yield from on_cluster(task, items, budget)
+        return
     if workers == 1:
         yield from map(task, items)
         return

@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from relianet import LevelsResult
-from relianet.wording import counted, duration_text
+from relianet.wording import counted, duration_text, share_text
 from relianet_ui import controls, messages
 from relianet_ui.canvas import network_picture
 from relianet_ui.charts import show_ranking
@@ -30,14 +30,18 @@ _VIEWS = [
 def show_levels(result: LevelsResult, run: Run[Any]) -> None:
     learned = result.detail
     design = current_design(result, run) if run.uses_model else None
-    folds = f"± {{:.1%}} over {len(learned.folds)} folds"
+    folds = f"± {{}} over {len(learned.folds)} folds"
     show_figures(
         [
-            ("Test accuracy", f"{result.test_accuracy:.1%}", folds.format(result.test_deviation)),
+            (
+                "Test accuracy",
+                share_text(result.test_accuracy),
+                folds.format(share_text(result.test_deviation)),
+            ),
             (
                 "Training accuracy",
-                f"{result.train_accuracy:.1%}",
-                folds.format(result.train_deviation),
+                share_text(result.train_accuracy),
+                folds.format(share_text(result.train_deviation)),
             ),
             *([design_figure(design, result)] if design else []),
         ]

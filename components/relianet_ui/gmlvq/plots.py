@@ -12,6 +12,7 @@ from relianet.levels.cost import distances
 from relianet.levels.learned import Learned
 from relianet.levels.model import Fold
 from relianet.levels.union_bounds import union_bounds
+from relianet.wording import share_text
 from relianet_ui import messages
 from relianet_ui.boundary_chart import CROSS, dots
 from relianet_ui.charts import COLOURS, axis, literal, show_traces
@@ -47,8 +48,8 @@ def show_regions(learned: Learned, design: EventTable | None) -> None:
     show_traces(traces, *axes, height=420, has_legend=True)
     messages.caption(
         f"The model that learned from all samples. This plane holds "
-        f"{np.square(machine.omega_[:2]).sum():.0%} of the relevance, and shows "
-        f"{(plane_choice == true_choice).mean():.1%} of the samples in the region of their "
+        f"{share_text(np.square(machine.omega_[:2]).sum())} of the relevance, and shows "
+        f"{share_text((plane_choice == true_choice).mean())} of the samples in the region of their "
         "predicted level."
     )
 

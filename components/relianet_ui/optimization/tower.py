@@ -9,7 +9,7 @@ from relianet.compiled import Floats
 from relianet.optimization import truss
 from relianet.optimization.problem import Design
 from relianet_ui import messages
-from relianet_ui.charts import COLOURS, show_figure
+from relianet_ui.charts import COLOURS, show_figure, styled
 from relianet_ui.picture import GREY
 
 _MAGNIFIED = 50
@@ -32,7 +32,7 @@ def show_tower(design: Design) -> None:
     ]
     figure = go.Figure([*traces, _bars(moved[truss.BARS], "Under load", GREY, 1)])
     scene = {"aspectmode": "data", "camera": {"eye": {"x": 1.7, "y": 1.1, "z": 0.5}}}
-    show_figure(figure.update_layout(scene=scene), "tower", height=420, has_legend=True)
+    show_figure(styled(figure.update_layout(scene=scene), 420, has_legend=True), "tower")
     messages.caption(
         f"At mean inputs the largest displacement is {np.linalg.norm(moves, axis=1).max():.4f}, "
         f"drawn {_MAGNIFIED} times as large. The tower fails past {truss.MOST_DISPLACEMENT}."

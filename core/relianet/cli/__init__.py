@@ -2,10 +2,12 @@
 
 import json
 import math
+import os
 import sys
 from collections.abc import Sequence
 
 from relianet.cli.arguments import parser
+from relianet.cluster import SCHEDULER_VARIABLE
 from relianet.errors import RelianetError, TooLargeError
 
 _BAD_INPUT, _TOO_LARGE, _INTERRUPTED = 2, 3, 130
@@ -16,6 +18,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     sys.set_int_max_str_digits(0)
     try:
         options = parser().parse_args(arguments)
+        if "scheduler" in options:
+            os.environ[SCHEDULER_VARIABLE] = options.scheduler
         values, lines = options.run(options)
     except RelianetError as error:
         print(f"relianet: {error}", file=sys.stderr)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from importlib.metadata import version
 from typing import Any, NoReturn
 
-from relianet.cli import commands, designs, estimates, levels
+from relianet.cli import commands, comparing, designs, estimates, levels
 from relianet.cli.common import count
 from relianet.cli.dashboard import open_dashboard
 from relianet.errors import InputError
@@ -66,7 +66,17 @@ def parser() -> argparse.ArgumentParser:
         designs.optimize, "the best redundancy: of a problem, or of a system for a budget"
     )
     designs.add_optimize_options(optimize)
-    seeded = simulate, svm_mc, complete, gmlvq, optimize
+    compare = add(comparing.compare, "every method's answer, and which one to trust")
+    comparing.add_compare_options(compare)
+    for command in (top, simulate, optimize, compare):
+        # Without a default, so that a command does not undo what was given before its name.
+        command.add_argument(
+            "--scheduler",
+            metavar="ADDRESS",
+            default=argparse.SUPPRESS,
+            help="of a Dask cluster to work on",
+        )
+    seeded = simulate, svm_mc, complete, gmlvq, optimize, compare
     for command in seeded:
         command.add_argument("--seed", type=int, default=0, metavar="S", help="(default: 0)")
     for command in (exact, sets, importance, lifetime, *seeded):
@@ -143,6 +153,7 @@ def _add_system_options(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("reading a file").add_argument
     add("--column", action="append", metavar="MEANING=NAME", help="such as reliability=weight")
     add("--sheet", metavar="NAME", help="of a workbook")
+    add("--edge-list", action="store_true", help="a square table is no adjacency matrix")
     add("--merge", action="store_true", help="two opposite links are one two-way link")
     add("--all-in-service", action="store_true", help="closed pipes and open branches count too")
     add("--failures-per-year", type=float, metavar="F", help="for each unit of a link's length")

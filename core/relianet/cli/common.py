@@ -73,6 +73,7 @@ def given_system(options: Namespace) -> System:
         time=options.time,
         columns=dict(pair.partition("=")[::2] for pair in options.column or ()),
         sheet=options.sheet,
+        edge_list=options.edge_list,
         merge=options.merge,
         all_in_service=options.all_in_service,
         failures_per_year=options.failures_per_year,

@@ -33,7 +33,7 @@ def add_optimize_options(command: ArgumentParser) -> None:
     add("--generations", type=int, default=100, metavar="N", help="at most (default: 100)")
     add("--patience", type=int, default=USUAL_PATIENCE, metavar="N", help="idle generations")
     add("--no-polish", action="store_true", help="leave out the closing local search")
-    add("--workers", type=int, metavar="W", help="for a costly model (default: 1)")
+    add("--workers", type=int, metavar="W", help="threads (default: one a core)")
     add("--output", metavar="FILE", help="write the design there")
 
 

@@ -19,13 +19,12 @@ from relianet.exact.ordering import MOST_EFFORT
 from relianet.exact.plan import Plan, carry_out, plan_for
 from relianet.exact.reductions import independent_parts
 from relianet.exact.rooted import RootedGraph, rooted_graph
-from relianet.model.parts import System
+from relianet.model.parts import HOURS_PER_YEAR, System
 from relianet.model.structures import KOutOfN
 from relianet.model.systems import chances, plain_network, require_complete, uses_availability
 from relianet.progress import ProgressCallback
 from relianet.results import Result, nines
 
-_HOURS_PER_YEAR = 8766
 _WITHOUT_BOUNDS = "Raise the limits, or leave out the parts of the system that matter least."
 
 
@@ -44,7 +43,7 @@ class ExactResult(Result):
 
     @property
     def downtime_hours_per_year(self) -> float | None:
-        return self.unreliability * _HOURS_PER_YEAR if self.is_availability else None
+        return self.unreliability * HOURS_PER_YEAR if self.is_availability else None
 
     @property
     def nines(self) -> float:

@@ -3,6 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from itertools import compress, product
 
 from relianet.errors import InputError
 from relianet.io.columns import (
@@ -114,14 +116,14 @@ def _record(entry: Entry, meanings: Mapping[str, str], all_in_service: bool) -> 
 def _nodes(
     listing: Listing, names: dict[str, str], all_in_service: bool
 ) -> tuple[tuple[Node, ...], dict[str, object], list[str]]:
-    entries = list(listing.nodes.values())
+    entries = [replace(node, attributes=dict(node.attributes)) for node in listing.nodes.values()]
     meanings = {} if listing.is_plain else _node_meanings(entries)
     places = _positions(entries, listing.is_plain)
     whole = listing.whole | {
         role: [names[key] for key in listing.whole.get(role, ())] for role in ("sources", "targets")
     }
     nodes = []
-    for (key, entry), place in zip(listing.nodes.items(), places, strict=True):
+    for key, entry, place in zip(listing.nodes, entries, places, strict=True):
         record = _record(entry, meanings, all_in_service)
         record.cells.update({"x": "", "y": ""} | place)
         if names[key] != key:
@@ -161,20 +163,24 @@ def _node_meanings(entries: list[Entry]) -> dict[str, str]:
 
 
 def _positions(entries: list[Entry], is_plain: bool) -> list[dict[str, str]]:
-    """All from one kind of coordinates, map positions first."""
+    """All from one kind of coordinates, map positions first. Their attributes are used up."""
     keys = {} if is_plain else {simplified(name): name for name in attribute_names(entries)}
-    kinds = [
-        [point(e.attributes.get(keys[x]), e.attributes.get(keys[y])) for e in entries]
+    kinds: dict[tuple[str, ...], list[dict[str, str]]] = {
+        (keys[x], keys[y]): [
+            point(e.attributes.get(keys[x]), e.attributes.get(keys[y])) for e in entries
+        ]
         for x, y in _AXES
         if x in keys and y in keys
-    ]
+    }
     if "pos" in keys:
         texts = (entry.attributes.get(keys["pos"], "") for entry in entries)
-        kinds.append([point(*[*re.findall(r"[-+.\deE]+", text), "", ""][:2]) for text in texts])
-    kinds.append([{axis: e.cells[axis] for axis in "xy" if axis in e.cells} for e in entries])
-    for kind in kinds:
+        kinds[keys["pos"],] = [point(*[*re.findall(r"[-+.\deE]+", t), "", ""][:2]) for t in texts]
+    kinds[()] = [{axis: e.cells[axis] for axis in "xy" if axis in e.cells} for e in entries]
+    for used, kind in kinds.items():
         known = [tuple(place.values()) for place in kind if place]
         # Some writers put every node at the origin.
         if len(set(known)) > 1 or len(known) == 1 or is_plain:
+            for entry, name in product(compress(entries, kind), used):
+                del entry.attributes[name]
             return kind
     return [{} for _ in entries]

@@ -49,13 +49,34 @@ NODE_COLUMNS: Vocabulary = _VALUES | _vocabulary(
 _YES = {"true", "yes", "y", "1", "1.0", "x", "wahr", "vrai"}
 _NO = {"false", "no", "n", "0", "0.0", "falsch", "faux"}
 DIRECTION_WORDS = {"directed": True, "oneway": True, "undirected": False, "twoway": False}
+ARROWS = {"->": True, "-->": True, "→": True, "--": False, "-": False, "<->": False}
+_UNIT = re.compile(r"(.{2,}?)\s*[(\[]([^()]+)[)\]]")
 _FRACTION = re.compile(r"0?[.,]\d+(?:e-\d+)?|\d(?:[.,]\d*)?e-\d+|[\d.,]+\s*%", re.IGNORECASE)
 _NUMBER = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?\s*%?", re.ASCII)
 
 
 def simplified(name: str) -> str:
-    """A name without case, spaces, signs or a unit in brackets."""
-    return re.sub(r"[\W_]|(?<=.)[(\[].*", "", name.casefold())
+    """A name without case, spaces or signs."""
+    return re.sub(r"[\W_]", "", name.casefold())
+
+
+def _key_of(name: str, vocabulary: Vocabulary) -> str:
+    """An amount may have its unit in brackets. A chance may not: R (ohm) is no reliability."""
+    found = _UNIT.fullmatch(name)
+    stem = simplified(found[1]) if found else ""
+    return (
+        stem if vocabulary.get(stem) in ("mtbf", "mttr", "capacity", "cost") else simplified(name)
+    )
+
+
+def _require_one_unit(names: list[str]) -> None:
+    units = {
+        simplified(found[2])[:2].replace("hr", "h").replace("ho", "h")
+        for name in names
+        if (found := _UNIT.fullmatch(name))
+    }
+    if len(units) > 1:
+        raise InputError(f"the columns {listed(names)} have different units. Give both in one.")
 
 
 def is_number(cell: str) -> bool:
@@ -75,7 +96,9 @@ def find_columns(
         raise InputError("one column is chosen for two meanings. Choose another for one.")
     settled = {*(chosen or ()), *(CHANCES if found.keys() & CHANCES else ())}
     vocabulary = {name: meaning for name, meaning in vocabulary.items() if meaning not in settled}
-    keys = ["" if i in found.values() else simplified(name) for i, name in enumerate(header)]
+    keys = [
+        "" if i in found.values() else _key_of(name, vocabulary) for i, name in enumerate(header)
+    ]
     keys = ["" if key == "r" and _has_other_r(keys) else key for key in keys]
     for usual, meaning in vocabulary.items():
         if usual not in keys:
@@ -90,6 +113,7 @@ def find_columns(
                 "Choose one, or remove the others."
             )
         found.setdefault(meaning, keys.index(usual))
+    _require_one_unit([header[found[meaning]] for meaning in ("mtbf", "mttr") if meaning in found])
     return found
 
 
@@ -166,6 +190,8 @@ def is_directed_in(cells: Mapping[str, str]) -> bool | None:
     for meaning in ("directed", "two_way"):
         if not (cell := cells.get(meaning)):
             continue
+        if cell in ARROWS:
+            return ARROWS[cell]
         if (word := simplified(cell)) in DIRECTION_WORDS:
             return DIRECTION_WORDS[word]
         if cell.casefold() not in _YES | _NO:

@@ -4,6 +4,8 @@ from collections import Counter
 
 from relianet.errors import InputError, located
 from relianet.io.columns import (
+    ARROWS,
+    CHANCES,
     DIRECTION_WORDS,
     LINK_COLUMNS,
     Chosen,
@@ -19,16 +21,18 @@ from relianet.io.table import Table
 from relianet.wording import quoted
 
 _ENDS = {"source", "target"}
+# What stands between the two ends in Cytoscape's SIF.
+_INTERACTIONS = {"pp", "pd", "interacts"}
 _MOST_TITLE_ROWS = 30
 _ADD_A_HEADER = "A header such as source,target,reliability says what each column is."
 
 
 def edge_rows(text: str) -> list[Row]:
-    return split_rows(text, _names_both_ends)
+    return split_rows(text, names_both_ends)
 
 
 def has_named_header(text: str) -> bool:
-    return any(_names_both_ends(line.split("\t")) for line in text.split("\n")[:_MOST_TITLE_ROWS])
+    return any(names_both_ends(line.split("\t")) for line in text.split("\n")[:_MOST_TITLE_ROWS])
 
 
 def first_header(rows: list[Row]) -> list[str]:
@@ -44,13 +48,30 @@ def edge_table(rows: list[Row], chosen: Chosen) -> tuple[Table, list[str]]:
         raise InputError("the file holds only comments. It needs at least one row, such as s,t,0.9")
     if any(chosen.get(end, "") is None for end in _ENDS):
         raise InputError("a link needs both a source and a target. Choose their columns.")
-    if header := _named_header(data) or _commented_header(rows, data[0]):
-        return _under_named_header(rows, data, header, chosen)
+    commented = _commented_header(rows, data[0])
+    if header := _named_header(data) or (
+        commented and names_both_ends(commented.cells) and commented
+    ):
+        return _under_named_header(rows, data, _with_index_column(header, data), chosen)
     wanted = {name for name in chosen.values() if name and not name.isdigit()}
     naming = (row for row in data[:_MOST_TITLE_ROWS] if wanted and wanted <= set(row.cells))
-    if header := next(naming, None) or _unusual_header(data):
-        return _under_unusual_header(rows, header, chosen)
+    if header := next(naming, None) or commented or _unusual_header(data):
+        return _under_unusual_header(rows, _with_index_column(header, data), chosen)
     return _without_header(rows, data, chosen)
+
+
+def _with_index_column(header: Row, data: list[Row]) -> Row:
+    """R and pandas number the rows, and give that column no name."""
+    body = [row for row in data if row.line > header.line]
+    counts_on = (
+        body
+        and body[0].cells[0] in ("0", "1")
+        and all(
+            row.width == header.width + 1 and row.cells[0] == str(number)
+            for number, row in enumerate(body, start=int(body[0].cells[0]))
+        )
+    )
+    return header._replace(cells=["", *header.cells]) if counts_on and len(body) > 1 else header
 
 
 def _unusual_header(data: list[Row]) -> Row | None:
@@ -61,13 +82,13 @@ def _unusual_header(data: list[Row]) -> Row | None:
     return data[start] if _is_unusual_header(data[start:]) else None
 
 
-def _names_both_ends(cells: list[str]) -> bool:
+def names_both_ends(cells: list[str]) -> bool:
     return meanings_in(cells, LINK_COLUMNS) >= _ENDS and not any(map(is_number, cells))
 
 
 def _named_header(data: list[Row]) -> Row | None:
     for row in data[:_MOST_TITLE_ROWS]:
-        if not _names_both_ends(row.cells):
+        if not names_both_ends(row.cells):
             continue
         # "u v" may as well be a link, if other rows go to u or v.
         may_be_link = row.width == 2 and _names_recur(row, data)
@@ -86,9 +107,11 @@ def _names_recur(header: Row, data: list[Row]) -> bool:
 
 
 def _commented_header(rows: list[Row], first: Row) -> Row | None:
-    """A last comment such as "# from to q", as numpy and SNAP write them."""
-    for row in [row for row in rows if row.line < first.line][-1:]:
-        if _names_both_ends(row.cells) and row.width == first.width:
+    """A comment such as "# from to q" or "# i j weight", as numpy and SNAP write them."""
+    for row in reversed([row for row in rows[:_MOST_TITLE_ROWS] if row.line < first.line]):
+        third = simplified("".join(row.cells[2:3]))
+        names_values = third in ("weight", "w", "length") or LINK_COLUMNS.get(third) in CHANCES
+        if row.width == first.width and (names_both_ends(row.cells) or names_values):
             return row
     return None
 
@@ -133,6 +156,8 @@ def _under_unusual_header(rows: list[Row], header: Row, chosen: Chosen) -> tuple
     with located(f"line {header.line}"):
         columns = find_columns(names, LINK_COLUMNS, chosen)
     free = [index for index in range(len(names)) if index not in columns.values()]
+    if len(free) > 2 and simplified(names[0]) in ("", "unnamed0", "index"):
+        free = [index for index in free if index]
     missing = sorted(_ENDS - columns.keys())
     if len(free) < len(missing) or (len(missing) == 1 and not chosen.keys() & _ENDS):
         raise InputError(
@@ -152,7 +177,11 @@ def _without_header(rows: list[Row], data: list[Row], chosen: Chosen) -> tuple[T
     width = max(2, max(widths, key=lambda width: (widths[width], width)))
     names = [f"column {number}" for number in range(1, width + 1)]
     guess = {"column1": "source", "column2": "target"}
-    if width == 3 and looks_like_probabilities([row.cells[2] for row in data if row.width > 2]):
+    middles = {row.cells[1] for row in data if row.width > 2}
+    if width > 2 and (middles <= ARROWS.keys() or middles <= _INTERACTIONS):
+        guess = {"column1": "source", "column3": "target"}
+        guess |= {"column2": "directed"} if middles <= ARROWS.keys() else {}
+    elif width == 3 and looks_like_probabilities([row.cells[2] for row in data if row.width > 2]):
         guess["column3"] = "reliability"
     columns = find_columns(names, guess, chosen)
     _require_ends(columns)

@@ -9,7 +9,13 @@ from pathlib import PurePath
 from relianet.errors import InputError, located
 from relianet.io.assembling import attribute_names, link_meanings, network_of
 from relianet.io.columns import Chosen
-from relianet.io.edge_header import edge_rows, edge_table, first_header, has_named_header
+from relianet.io.edge_header import (
+    edge_rows,
+    edge_table,
+    first_header,
+    has_named_header,
+    names_both_ends,
+)
 from relianet.io.edge_list import read_edge_list
 from relianet.io.formats.dict_list import DICT_LINE, read_dict_list
 from relianet.io.formats.dot import read_dot
@@ -109,15 +115,20 @@ class Opened:
 
 
 def opened(
-    content: bytes | str, name: str, *, directed: bool = False, sheet: str | None = None
+    content: bytes | str,
+    name: str,
+    *,
+    directed: bool = False,
+    sheet: str | None = None,
+    edge_list: bool = False,
 ) -> Opened:
     """The content decides the format, and the suffix only where the content does not."""
     with located(name):
         source = unwrapped(content, name, sheet, has_named_header)
-        return Opened(name, source, directed, _content(source, directed))
+        return Opened(name, source, directed, _content(source, directed, edge_list))
 
 
-def _content(source: Unwrapped, directed: bool) -> System | Listing | list[Row]:
+def _content(source: Unwrapped, directed: bool, edge_list: bool) -> System | Listing | list[Row]:
     text, start = source.text, source.text[:_START]
     flags = re.IGNORECASE | re.MULTILINE | re.DOTALL
     kinds = (kind for kind, sign in _SIGNS.items() if re.search(sign, start, flags))
@@ -143,4 +154,5 @@ def _content(source: Unwrapped, directed: bool) -> System | Listing | list[Row]:
     ):
         return read_dict_list(text)
     rows = edge_rows(text)
-    return matrix_in(rows, directed) or rows
+    is_edge_list = edge_list or any(names_both_ends(row.cells) for row in rows[:30])
+    return rows if is_edge_list else matrix_in(rows, directed) or rows

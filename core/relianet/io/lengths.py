@@ -6,12 +6,12 @@ from dataclasses import replace
 from relianet.errors import InputError, located
 from relianet.io.details import number_in
 from relianet.model.network import Link, Network, has_value
-from relianet.model.parts import check_amount
+from relianet.model.parts import HOURS_PER_YEAR, check_amount
 from relianet.model.probability import Probability
 from relianet.wording import counted, listed, quoted, suggestion
 
 ON_THE_MAP, IN_THE_PLANE = "map", "plane"
-_HOURS_A_YEAR, _EARTH_RADIUS = 8760, 6371.0088
+_EARTH_RADIUS = 6371.0088
 
 
 def with_failure_rate(
@@ -27,7 +27,7 @@ def with_failure_rate(
             unknown += [link.id] * (not has_value(link))
             links.append(link)
         elif size * per_year > 1e-300:
-            links.append(replace(link, mtbf=_HOURS_A_YEAR / (per_year * size), mttr=repair_hours))
+            links.append(replace(link, mtbf=HOURS_PER_YEAR / (per_year * size), mttr=repair_hours))
         else:
             short.append(link.id)
             links.append(replace(link, reliability=Probability(1.0, 0.0)))

@@ -47,6 +47,7 @@ def load(
     time: float | None = None,
     columns: Mapping[str, str | None] | None = None,
     sheet: str | None = None,
+    edge_list: bool = False,
     merge: bool = False,
     all_in_service: bool = False,
     failures_per_year: float | None = None,
@@ -63,8 +64,11 @@ def load(
     `time` is the mission time.
 
     `columns` says which column or attribute has a meaning, as in {"reliability": "weight"}, and
-    `sheet` which sheet of a workbook to read. `merge` makes one link of each two opposite ones.
-    `all_in_service` counts closed pipes and open branches. Links without a value get one from
+    `sheet` which sheet of a workbook to read. `edge_list` keeps a table from being taken for a
+    matrix. `merge` makes one link of each two opposite ones. `all_in_service` counts closed pipes
+    and open branches.
+
+    Links without a value get one from
     `failures_per_year` for each unit of their `length`, and `repair_hours`. That length is a
     column, "map" for kilometres between longitudes and latitudes, or "plane".
 
@@ -87,7 +91,10 @@ def load(
         _rate(failures_per_year, repair_hours, length),
     )
     node_table = None if nodes is None else given_table(nodes)
-    found = _opened(sample_files()[str(system)] if is_sample else system, directed, sheet, reading)
+    is_edge_list = edge_list or "source" in reading.columns
+    found = _opened(
+        sample_files()[str(system)] if is_sample else system, reading, directed, sheet, is_edge_list
+    )
     if is_sample and reading.rate:
         found = with_components(found, lambda part: with_chance(part, None))
     found = reading.finished(found, node_table)
@@ -140,10 +147,12 @@ def _rate(per_year: float | None, hours: float | None, length: str | None) -> Ra
     return None
 
 
-def _opened(system: object, directed: bool, sheet: str | None, reading: Reading) -> System:
+def _opened(
+    system: object, reading: Reading, directed: bool, sheet: str | None, edge_list: bool
+) -> System:
     if isinstance(system, str | os.PathLike) or hasattr(system, "columns"):
         content, name = given_table(system, offer_samples=True)
-        file = opened(content, name, directed=directed, sheet=sheet)
+        file = opened(content, name, directed=directed, sheet=sheet, edge_list=edge_list)
         return file.system(reading.columns, reading.all_in_service)
     if isinstance(system, nx.Graph):
         if directed and not system.is_directed():
@@ -166,7 +175,10 @@ def given_table(table: Any, offer_samples: bool = False) -> tuple[bytes | str, s
         return content_of(Path(table), offer_samples), os.fspath(table)
     if not hasattr(table, "columns"):
         raise InputError(f"a {type(table).__name__} is no table. Give a file or a data frame.")
-    return table.to_csv(index=False), "the table"
+    labels = list(table.columns)
+    is_matrix = len(labels) > 1 and labels == list(table.index) and isinstance(labels[0], str)
+    has_names = labels != list(range(len(labels)))
+    return table.to_csv(index=is_matrix, header=has_names), "the table"
 
 
 def content_of(path: Path, offer_samples: bool = False) -> bytes:

@@ -16,6 +16,7 @@ _DELIMITERS = ("\t", ";", ",", "|", _WHITESPACE)
 _LINES_TO_JUDGE_BY = 200
 # A spreadsheet's error, such as #REF!, is a cell like any other.
 _COMMENT = re.compile(r"\s*(?:(?!#N/A|#[A-Z/0]+[!?])#+|%+|//|```)")
+_RULE = re.compile(r"[\s|:]*---[-\s|:]*")
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 _ENDS_IN_DECIMAL_COMMA = re.compile(r"[^,]*\S\s+\S+\s+\d+,\d+\s*%?\s*")
 _LAW = re.compile(r"\s*[A-Za-z]+\(\s*\w+\s*=[^()=]*[,;]\s*\w+\s*=[^()=]*\)\s*")
@@ -78,7 +79,7 @@ def _rows(lines: list[str], delimiter: str) -> Iterator[Row]:
         else:
             cells = line.split(delimiter)
         cells = [unguarded(cell.strip()) for cell in _with_laws_whole(cells, delimiter)]
-        if any(cells):
+        if any(cells) and not (delimiter == "|" and _RULE.fullmatch(line)):
             yield Row(number, cells, bool(comment))
 
 

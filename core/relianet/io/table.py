@@ -1,5 +1,6 @@
 """Rows under a header, as records whose cells are found by meaning."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,6 +11,8 @@ from relianet.io.rows import Row
 from relianet.wording import counted, lines_text, listed, place_text, quoted
 
 _OPTIONAL = ("capacity", "cost")
+_AMOUNTS = (*_OPTIONAL, "mtbf", "mttr")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
 class Record(NamedTuple):
@@ -33,6 +36,7 @@ class Table:
 
     def records(self) -> Iterator[Record]:
         """Raises `InputError` at a row that is too short or too long."""
+        self._require_one_decimal_sign()
         others = self._other_columns()
         needed = max(i for m, i in self.columns.items() if m not in _OPTIONAL) + 1
         chances = {m: self.header[self.columns[m]] for m in CHANCES if m in self.columns}
@@ -55,7 +59,7 @@ class Table:
         if hidden := [
             row.line
             for row in self.rows
-            if row.is_comment and row.line > self.header_line and row.width == len(self.header)
+            if row.is_comment and row.line > self.header_line and self._could_be_data(row)
         ]:
             notes.append(
                 f"Skipped as comments: {lines_text(hidden)}. "
@@ -70,6 +74,20 @@ class Table:
         ]:
             notes.append(f"Kept, but not used in the analysis: {listed(unused, most=8)}.")
         return notes
+
+    def _could_be_data(self, comment: Row) -> bool:
+        names = [index for m, index in self.columns.items() if m in ("source", "target")]
+        return max(names, default=1) < comment.width <= len(self.header)
+
+    def _require_one_decimal_sign(self) -> None:
+        columns = [index for m, index in self.columns.items() if m in (*CHANCES, *_AMOUNTS)]
+        cells = [(r.line, r.cells[i]) for r in self._data() for i in columns if i < len(r.cells)]
+        if any("," in cell for _, cell in cells):
+            for line, cell in (entry for entry in cells if _THOUSANDS.fullmatch(entry[1])):
+                raise InputError(
+                    f"line {line}: beside decimal commas, {quoted(cell)} can be read in two ways. "
+                    f"Write {cell.replace('.', '')} or {cell.replace('.', ',')}0."
+                )
 
     def _data(self) -> Iterator[Row]:
         for row in self.rows:

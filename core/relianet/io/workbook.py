@@ -3,16 +3,22 @@
 import io
 import re
 import zipfile
+from decimal import Decimal
 from typing import Any
 
 from relianet.errors import InputError
 from relianet.io.ceilings import MOST_CELLS, check_items
+from relianet.io.formats.xml_tree import tree_of
 from relianet.wording import listed
 
 _PLACE = re.compile(rb"""\br\s*=\s*["']([A-Za-z]*)(\d{1,12})["']""")
 _ERROR = re.compile(rb"""(<(?:\w+:)?c\b[^<>]*\bt=["'])e(["'])""")
 _NOT_COMPUTED = re.compile(
     rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
+)
+_STYLED_NUMBER = re.compile(
+    rb'<c(?P<head>[^<>]* s="(?P<style>\d+)"[^<>/]*)>(?:<f[^<>]*/>|<f[^<>]*>[^<]*</f>)?'
+    rb"<v>(?P<value>\d+\.?\d*(?:[eE]-\d+)?)</v>"
 )
 _EMPTY_CELL = re.compile(rb"<(?:\w+:)?(?:c|row)\b[^<>]*/>")
 
@@ -21,10 +27,12 @@ def sheets_in(members: dict[str, bytes]) -> dict[str, str]:
     """The visible sheets that hold anything. A row of a sheet is the line of that number."""
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-    checked = io.BytesIO()
+    checked, in_percent = io.BytesIO(), _percent_styles(members.get("xl/styles.xml", b""))
     with zipfile.ZipFile(checked, "w") as archive:
         for name, content in members.items():
-            archive.writestr(name or "unnamed", _checked(name, content))
+            archive.writestr(
+                name or "unnamed", _with_percent_signs(_checked(name, content), in_percent)
+            )
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(checked.getvalue()))
         names = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
@@ -57,6 +65,31 @@ def _checked(name: str, content: bytes) -> bytes:
         )
     # As text, #DIV/0! gets its message. The library would make it an empty cell.
     return _ERROR.sub(rb"\1str\2", content)
+
+
+def _percent_styles(styles: bytes) -> set[bytes]:
+    if not styles:
+        return set()
+    root = tree_of(styles.decode(errors="replace").lstrip("\ufeff"))
+    formats = {"9", "10"} | {
+        form.attributes.get("numFmtId", "")
+        for form in root.below("numFmt")
+        if "%" in re.sub(r'"[^"]*"|\\.', "", form.attributes.get("formatCode", ""))
+    }
+    used = enumerate(style for group in root.named("cellXfs") for style in group.children)
+    return {b"%d" % number for number, style in used if style.attributes.get("numFmtId") in formats}
+
+
+def _with_percent_signs(content: bytes, styles: set[bytes]) -> bytes:
+    """As the user sees them. Under a header in percent, a bare 0.999 would be divided again."""
+
+    def shown(cell: re.Match[bytes]) -> bytes:
+        if cell["style"] not in styles or re.search(rb'\bt="(?!n")', cell["head"]):
+            return cell[0]
+        digits = format(Decimal(repr(float(cell["value"]))).scaleb(2), "f").encode()
+        return b'<c%s t="str"><v>%s%%</v>' % (cell["head"].replace(b' t="n"', b""), digits)
+
+    return _STYLED_NUMBER.sub(shown, content) if styles else content
 
 
 def _text(rows: list[list[Any]]) -> str:

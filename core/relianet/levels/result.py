@@ -14,6 +14,7 @@ from relianet.levels.verdicts import bounds_verdict
 from relianet.model.events import EventTable
 from relianet.model.parts import System
 from relianet.results import Result, table
+from relianet.wording import share_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -115,7 +116,9 @@ def result_of(
     settled = float((learned.certain_levels(data) >= 0).mean())
     notes = [*data.notes, *learned.doubts]
     if test.mean() <= (commonest := confusion.sum(axis=1).max() / len(data)) + 0.02:
-        notes.append(f"Always saying the commonest level would be right for {commonest:.1%} too.")
+        notes.append(
+            f"Always saying the commonest level would be right for {share_text(commonest)} too."
+        )
     diagonal = np.square(learned.model.machine.omega_).sum(axis=0).tolist()
     return LevelsResult(
         train_accuracy=float(train.mean()),

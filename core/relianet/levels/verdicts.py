@@ -8,6 +8,7 @@ from relianet.compiled import Integers
 from relianet.levels.scale import Scale
 from relianet.levels.union_bounds import UnionBounds, union_bounds
 from relianet.model.events import EventTable
+from relianet.wording import share_text
 
 UNSETTLED = -1
 
@@ -54,8 +55,10 @@ def bounds_verdict(records: dict[str, BoundRecord], settled: float, accuracy: fl
         )
     rival = "better than" if best.accuracy > accuracy else "no better than"
     return (
-        f"Together the classical bounds settle the level of {settled:.1%} of the samples for "
-        f"certain. Read as if it were τ, {name} is right for {best.accuracy:.1%}, {rival} GMLVQ."
+        f"Together the classical bounds settle the level of {share_text(settled)} of the samples "
+        "for "
+        f"certain. Read as if it were τ, {name} is right for {share_text(best.accuracy)}, {rival} "
+        "GMLVQ."
     )
 
 

@@ -12,6 +12,7 @@ from relianet.model.lifetime import Lifetime
 from relianet.model.probability import Probability
 from relianet.wording import quoted, suggestion
 
+HOURS_PER_YEAR = 8766
 _NOT_TEXT = re.compile(r"[\x00-\x1f\x7f\ud800-\udfff]")
 
 

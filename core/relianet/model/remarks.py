@@ -49,8 +49,10 @@ def _loops(network: Network) -> list[str]:
 def _look_alikes(network: Network) -> list[str]:
     groups = defaultdict(list)
     for node in network.nodes:
-        groups["".join(normalize("NFKC", node.id).casefold().split())].append(node.id)
+        key = "".join(normalize("NFKC", node.id).casefold().split())
+        # pandas writes 2.0 for 2 in a column that has a gap.
+        groups[key.removesuffix(".0") if key[:-2].isdecimal() else key].append(node.id)
     alike = [name for group in groups.values() if len(group) > 1 for name in group]
     if not alike:
         return []
-    return [f"These differ only in case, spaces or encoding, yet are apart: {listed(alike, 6)}."]
+    return [f"These differ only in case, spaces or spelling, yet are apart: {listed(alike, 6)}."]

@@ -61,7 +61,7 @@ def optimize(
     if method == "exact" and limits.get("seconds") is None:
         limits = {**limits, "seconds": _SECONDS_FOR_A_PROOF}
     with limited("design", limits, "Allow more, or simplify the system.") as budget:
-        trials = Trials(Truth(space, workers or 1, budget))
+        trials = Trials(Truth(space, workers, budget))
         run = Run(trials, method, seed, budget, notes=caveats(space))
         trials.report = run.report
         try:

@@ -2,8 +2,9 @@
 
 import copy
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import closing
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -12,13 +13,15 @@ import numpy as np
 from relianet.budget import Budget
 from relianet.compiled import Floats
 from relianet.diagram.building import coherent_diagram_of
+from relianet.diagram.diagram import Diagram
 from relianet.errors import InputError
 from relianet.model.probability import Probability
 from relianet.model.systems import chances, with_chance, with_components
 from relianet.optimization.problem import Design
 from relianet.optimization.space import Space
+from relianet.optimization.truss import Truss
 from relianet.wording import quoted
-from relianet.workers import in_order
+from relianet.workers import core_count, in_order
 
 _NODES_AT_ONCE = 20_000_000
 
@@ -26,7 +29,7 @@ _NODES_AT_ONCE = 20_000_000
 class Truth:
     """`fixed` has p and q for each level of the diagram, and `levels` each subsystem's level."""
 
-    def __init__(self, space: Space, workers: int, budget: Budget) -> None:
+    def __init__(self, space: Space, workers: int | None, budget: Budget) -> None:
         self.space, self._workers, self._budget = space, workers, budget
         if not callable(system := space.problem.system):
             names = [options.subsystem.component for options in space.options]
@@ -53,11 +56,14 @@ class Truth:
             self.levels, self.space.picks(vectors), strict=True
         ):
             p[:, level], q[:, level] = options.chances(numbers, grades)
-        answers, step = np.empty((2, len(p))), _NODES_AT_ONCE // len(self.diagram.rows) + 1
-        for rows in (slice(start, start + step) for start in range(0, len(p), step)):
-            self._budget.check()
-            answers[:, rows] = self.diagram.chances(p[rows], q[rows])
-        return answers.T
+        step = _NODES_AT_ONCE // len(self.diagram.rows) + 1
+        if len(p) <= step:
+            # Handing over so little would take longer than doing it.
+            return _of_diagram(self.diagram, (p, q))
+        pieces = (
+            (p[start : start + step], q[start : start + step]) for start in range(0, len(p), step)
+        )
+        return np.concatenate(self._each(partial(_of_diagram, self.diagram), pieces, is_ours=True))
 
     def uses(self, vectors: Floats) -> Floats:
         """A column for each limit."""
@@ -75,12 +81,20 @@ class Truth:
         return np.where(np.isfinite(found), found, 1e300)
 
     def _called(self, function: Callable[[Design], Any], vectors: Floats) -> list[Any]:
-        designs, found = map(self.space.design, vectors), []
-        with closing(in_order(function, designs, self._workers, self._budget)) as values:
+        return self._each(function, map(self.space.design, vectors), isinstance(function, Truss))
+
+    def _each(self, task: Callable[[Any], Any], items: Iterable[Any], is_ours: bool) -> list[Any]:
+        """A user's function may not bear threads, so it gets them only on request."""
+        workers, found = self._workers or (core_count() if is_ours else 1), []
+        with closing(in_order(task, items, workers, self._budget)) as values:
             for value in values:
                 found.append(value)
                 self._budget.check()
         return found
+
+
+def _of_diagram(diagram: Diagram, chances: tuple[Floats, Floats]) -> Floats:
+    return np.column_stack(diagram.chances(*chances))
 
 
 def _as_chance(value: Any) -> Probability:

@@ -133,7 +133,7 @@ class _Parser:
     def _statement(self, defaults: _Defaults, depth: int) -> dict[str, None]:
         line, groups = self._next.line, [self._group(defaults, depth)]
         while self._take("->" if self._is_directed else "--"):
-            groups.append(self._group(defaults, depth))
+            groups.append(self._group(defaults, depth, is_head=True))
         given = self._attributes()
         if len(groups) == 1:
             for name in groups[0] if given else ():
@@ -144,12 +144,12 @@ class _Parser:
                 self._link(line, tail, head, defaults["edge"] | given)
         return {name: None for group in groups for name in group}
 
-    def _group(self, defaults: _Defaults, depth: int) -> dict[str, None]:
+    def _group(self, defaults: _Defaults, depth: int, is_head: bool = False) -> dict[str, None]:
         if self._next.kind in ("subgraph", "{"):
             is_named = self._take("subgraph") and self._next.kind == _NAME
             members = self._subgraphs.setdefault(self._name(), {}) if is_named else {}
-            members |= self._block(defaults, depth + 1) if self._next.kind == "{" else {}
-            return dict(members)
+            members |= (new := self._block(defaults, depth + 1) if self._next.kind == "{" else {})
+            return dict(members) if is_head or self._next.kind in ("--", "->") else new
         members = {}
         while not members or self._take(","):
             line, name = self._next.line, self._name()

@@ -1,62 +1,83 @@
 """Adjacency matrices, with or without the names of their nodes."""
 
 import re
+from itertools import takewhile
 
 from relianet.errors import InputError
 from relianet.io.columns import is_number, looks_like_probabilities
 from relianet.io.listing import Listing
 from relianet.io.rows import Row
-from relianet.wording import quoted
+from relianet.wording import lines_text, quoted
 
 _VALUE = "entry"
-_NO_LINK = re.compile(r"[-+]?[0.,]*(?:[eE][-+]?\d+)?\s*%?|–|nan?|inf|false", re.IGNORECASE)
-_MOST_TITLE_ROWS = 10
+_NO_LINK = re.compile(r"[-+]?[0.,]*(?:[eE][-+]?\d+)?\s*%?|–|-|nan?|inf|false", re.IGNORECASE)
 # A square of numbers this wide is no edge list, whatever stands on its diagonal.
-_SURELY_SQUARE = 6
+_SURELY_SQUARE = 10
+
+_Matrix = tuple[list[str], list[Row]]
 
 
 def matrix_in(rows: list[Row], directed: bool) -> Listing | None:
     """None if the rows are no matrix. A row is where its links start."""
     plain = [row for row in rows if not row.is_comment]
-    for start in range(min(len(plain) - 1, _MOST_TITLE_ROWS)):
-        if found := _named(plain[start], plain[start + 1 :]) or _bare(plain[start:], not start):
-            return _listing(*found, directed)
-    return None
-
-
-def _named(header: Row, body: list[Row]) -> tuple[list[str], list[Row]] | None:
-    names = header.cells[: header.width]
-    if len(body) < 2 or len(names) < len(body):
+    widest = max((row.width for row in plain[:50]), default=0)
+    titles = list(takewhile(lambda row: _is_title(row, widest), plain))
+    plain = plain[len(titles) :]
+    if len(plain) < 2 or not (found := _bare(plain) or _named(plain[0], plain[1:])):
         return None
-    firsts = [row.cells[0] for row in body]
-    has_corner = len(names) == len(body) + 1
-    if sorted(names[has_corner:]) == sorted(firsts) and _holds_entries(body, 1):
-        by_name = {row.cells[0]: row for row in body}
-        is_plainly_one = not names[0] or not has_corner or len(body) > 2 or not is_number(names[-1])
-        in_order = (by_name[name] for name in names[has_corner:])
-        trimmed = [row._replace(cells=row.cells[1:]) for row in in_order]
-        return (names[has_corner:], trimmed) if is_plainly_one else None
-    if not names[0] and len(names) > 3 and len(set(names[1:]) & set(firsts)) > len(body) / 2:
+    listing = _listing(*found, directed)
+    if titles:
+        listing.notes.append(f"Skipped above the matrix: {lines_text([r.line for r in titles])}.")
+    return listing
+
+
+def _is_title(row: Row, widest: int) -> bool:
+    return row.width < max(widest - 1, 2) and not any(map(is_number, row.cells))
+
+
+def _named(header: Row, body: list[Row]) -> _Matrix | None:
+    """The names stand above the columns, and mostly before the rows too."""
+    size = len(body)
+    corner, names = header.cells[: header.width][:-size], header.cells[: header.width][-size:]
+    if len(corner) > 1 or any(map(is_number, corner)):
+        return None
+    keys, by_key = [n.casefold() for n in names], {row.cells[0].casefold(): row for row in body}
+    trimmed = [row._replace(cells=row.cells[1:]) for row in body]
+    is_labelled = bool(corner) or all(len(row.cells) > size for row in body)
+    if size > 1 and is_labelled and sorted(keys) == sorted(by_key) and _holds_entries(body, 1):
+        return names, [by_key[key]._replace(cells=by_key[key].cells[1:]) for key in keys]
+    if header.width > 3 and not header.cells[0] and len(by_key.keys() & set(keys)) > size / 2:
+        odd = min(
+            by_key.keys() ^ {name.casefold() for name in header.cells if name}, default=keys[0]
+        )
         raise InputError(
             f"line {header.line}: the rows and the columns of the matrix must have the same names. "
-            f"Look at {quoted(min(set(names[1:]) ^ set(firsts), default=names[1]))}."
+            f"Look at {quoted(odd)}."
         )
-    if len(names) == len(body) and not any(map(is_number, names)) and _bare(body, True):
-        return names, body
-    return None
+    if len(set(names)) < size or any(map(is_number, names)):
+        return None
+    # R numbers the rows, and names only the columns.
+    found = (
+        _bare(trimmed) if is_labelled and corner in ([], [""]) else None if corner else _bare(body)
+    )
+    return found and (names, found[1])
 
 
-def _bare(body: list[Row], is_whole_file: bool) -> tuple[list[str], list[Row]] | None:
+def _bare(body: list[Row]) -> _Matrix | None:
     size = len(body)
     if size < 2 or any(row.width != size for row in body) or not _holds_entries(body, 0):
         return None
     cells = [row.cells for row in body]
     is_hollow = all(_NO_LINK.fullmatch(cells[i][i]) for i in range(size))
     is_mirrored = all(cells[i][j] == cells[j][i] for i in range(size) for j in range(i))
-    is_small_one = is_hollow and (size > 2 or (is_mirrored and is_whole_file))
+    is_small_one = is_hollow and (size > 2 or is_mirrored)
     if not (size >= _SURELY_SQUARE or is_small_one or (is_mirrored and size > 3)):
         return None
     return [str(number) for number in range(1, size + 1)], body
+
+
+def _amount(cell: str | None) -> object:
+    return float(cell.replace(",", ".")) if cell and is_number(cell) and "%" not in cell else cell
 
 
 def _holds_entries(body: list[Row], first: int) -> bool:
@@ -77,7 +98,9 @@ def _listing(names: list[str], body: list[Row], directed: bool) -> Listing:
         entries |= {
             (i, j): c for j, c in enumerate(row.cells) if c != "0" and not _NO_LINK.fullmatch(c)
         }
-    if is_mirrored := all(entries.get((j, i)) == cell for (i, j), cell in entries.items()):
+    if is_mirrored := all(
+        _amount(entries.get((j, i))) == _amount(cell) for (i, j), cell in entries.items()
+    ):
         shape = "is symmetric"
     elif is_half := len({i < j for i, j in entries if i != j}) == 1:
         shape = "fills one triangle"
@@ -87,7 +110,8 @@ def _listing(names: list[str], body: list[Row], directed: bool) -> Listing:
     how = "a one-way link from its row to its column" if is_one_way else "a two-way link"
     once = ", counted once" * (is_mirrored and not is_one_way)
     listing.notes.append(
-        f"This is read as an adjacency matrix. It {shape}, and an entry is {how}{once}."
+        "This is read as an adjacency matrix, unless you say that it is an edge list "
+        f"(--edge-list). It {shape}, and an entry is {how}{once}."
     )
     others = {
         cell for cell in entries.values() if not re.fullmatch(r"1(?:[.,]0*)?(?:e\+0+)?", cell)

@@ -29,7 +29,7 @@ def read_node_link(document: Any) -> Listing:
         rest = _texts(node)
         label = rest.pop("label", "") or rest.pop("name", "")
         listing.add_node(f"node {index + 1}", rest.pop("id", str(index)), rest, label=label)
-    known = _aliases(listing)
+    known, has_ids = _aliases(listing), any("id" in node for node in nodes)
     directed = top["directed"] if isinstance(top.get("directed"), bool) else None
     for index, link in enumerate(links or ()):
         rest, ends = _texts(link), []
@@ -38,9 +38,8 @@ def read_node_link(document: Any) -> Listing:
             end, name = link.get(key), rest.pop(key, None)
             # After a D3 simulation, a link holds its whole nodes.
             name = _text(end.get("id", end.get("index")), 0) if isinstance(end, dict) else name
-            ends.append(
-                name if name in listing.nodes else known.get((name, isinstance(end, Digits)), name)
-            )
+            is_id = has_ids and name in listing.nodes
+            ends.append(name if is_id else known.get((name, isinstance(end, Digits)), name))
         listing.add_link(
             f"link {index + 1}", ends[0], ends[1], rest, directed, id=rest.pop("id", "")
         )

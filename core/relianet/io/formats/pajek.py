@@ -16,7 +16,7 @@ _Line = tuple[int, list[str]]
 
 
 def read_pajek(text: str) -> Listing:
-    listing, first_mode = Listing("Pajek"), 0
+    listing, first_mode, labels = Listing("Pajek"), 0, dict[str, str]()
     for (line, head), rows in _sections(text, listing):
         kind, counts = (
             head[0][1:].casefold(),
@@ -27,10 +27,11 @@ def read_pajek(text: str) -> Listing:
         elif kind == "vertices" and not listing.nodes:
             _read_vertices(line, counts, rows, listing)
             first_mode = sum(counts[1:])
+            labels = {node.cells.get("label", ""): key for key, node in listing.nodes.items()}
         elif kind == "matrix":
             _read_matrix(line, rows, first_mode, listing)
         elif kind in _OF_LINKS:
-            _read_links(kind, head[2:3], rows, listing)
+            _read_links(kind, head[2:3], rows, labels, listing)
         elif listing.nodes and kind in ("network", "partition", "vector", "permutation", "cluster"):
             listing.notes.append(f"Only the first network is read, up to line {line}.")
             break
@@ -70,7 +71,7 @@ def _read_vertices(line: int, counts: list[int], rows: list[_Line], listing: Lis
             )
         end = next((i for i, word in enumerate(words[2:5], 2) if not is_number(word)), 5)
         place = point(*words[2:4], is_y_down=True) if len(words[2:end]) > 1 else {}
-        rest = _pairs([word for word in words[end:] if word not in _SHAPES])
+        rest = _pairs([word for word in words[end:] if word not in _SHAPES], ("r", "q"))
         listing.add_node(number, _id(words[0]), rest, label="".join(words[1:2]), **place)
     # Vertices that are not listed exist all the same. Some writers count from 0.
     start = 0 if "0" in listing.nodes else 1
@@ -81,11 +82,10 @@ def _read_vertices(line: int, counts: list[int], rows: list[_Line], listing: Lis
         raise InputError(f"line {line}: the vertices do not run up to {counts[0]:,}, as it says.")
 
 
-def _read_links(kind: str, title: list[str], rows: list[_Line], listing: Listing) -> None:
-    directed, labels = (
-        kind.startswith("arcs"),
-        {n.cells.get("label"): k for k, n in listing.nodes.items()} if rows else {},
-    )
+def _read_links(
+    kind: str, title: list[str], rows: list[_Line], labels: dict[str, str], listing: Listing
+) -> None:
+    directed = kind.startswith("arcs")
     for number, words in rows:
         relation = dict.fromkeys(["relation"] * len(title), "".join(title))
         if words[0].endswith(":") and len(words) > 1:
@@ -123,5 +123,7 @@ def _id(word: str) -> str:
     return word.lstrip("0") or "0" if word.isdecimal() else word
 
 
-def _pairs(words: list[str]) -> dict[str, str]:
-    return dict(zip(words[::2], words[1::2], strict=False))
+def _pairs(words: list[str], drawing: tuple[str, ...] = ()) -> dict[str, str]:
+    """To Pajek, r and q shape a vertex, and p is the pattern of a line unless it is a number."""
+    pairs = zip(words[::2], words[1::2], strict=False)
+    return {k: v for k, v in pairs if k.casefold() not in drawing and (k != "p" or is_number(v))}

@@ -1,0 +1,33 @@
+"""`relianet compare`."""
+
+from argparse import ArgumentParser, Namespace
+
+import relianet
+from relianet.cli.common import Answer, answer, complete_system, limits_of
+from relianet.comparison.solve import USUAL_SECONDS_EACH
+from relianet.comparison.texts import method_notes, shown_rows
+from relianet.io.loading import write_file
+
+
+def add_compare_options(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add("--seconds-each", type=float, default=USUAL_SECONDS_EACH, metavar="S", help="(default: 10)")
+    add("--output", metavar="FILE", help="write a zip of the model and all tables there")
+
+
+def compare(options: Namespace) -> Answer:
+    system = complete_system(options)
+    with limits_of(options) as limits:
+        result = relianet.compare(
+            system, seconds_each=options.seconds_each, seed=options.seed, **limits
+        )
+    if options.output:
+        write_file(options.output, result.archive())
+    rows = shown_rows(result)
+    rows.insert(0, {name: name for name in rows[0]})
+    widths = {name: max(len(row[name]) for row in rows) for name in rows[0]}
+    table = [
+        "  ".join(row[name].ljust(width) for name, width in widths.items()).rstrip() for row in rows
+    ]
+    values, lines = answer(system, result, {})
+    return values, [*lines, *table, result.verdict, *method_notes(result)]

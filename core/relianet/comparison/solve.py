@@ -1,0 +1,68 @@
+"""Runs every method that fits a system."""
+
+from typing import Unpack
+
+from relianet.analysis.limits import Limits, limited
+from relianet.budget import GIGABYTE
+from relianet.comparison.answers import METHODS, Answer
+from relianet.comparison.result import ComparisonResult
+from relianet.comparison.verdict import trusted
+from relianet.errors import InputError, TooLargeError
+from relianet.model.parts import System, check_amount, check_count
+from relianet.model.systems import require_complete
+from relianet.progress import Progress
+
+USUAL_SECONDS_EACH = 10.0
+
+
+def compare(
+    system: System,
+    *,
+    seconds_each: float = USUAL_SECONDS_EACH,
+    seed: int = 0,
+    **limits: Unpack[Limits],
+) -> ComparisonResult:
+    """Every method's answer at its usual settings, and which of them to trust.
+
+    A method that does not fit the system, or its `seconds_each`, is listed with the reason.
+
+    >>> import relianet
+    >>> compare(relianet.load("bridge")).trusted
+    'Exact'
+    """
+    require_complete(system)
+    check_amount(seconds_each, "time for each method", may_be_zero=False)
+    check_count(seed, "the seed", 0, 2**32 - 1)
+    answers: list[Answer] = []
+    with limited("comparison", limits, "Allow it more time.") as budget:
+
+        def so_far() -> ComparisonResult:
+            method, verdict = trusted(answers)
+            return ComparisonResult(
+                system=system,
+                answers=tuple(answers),
+                trusted=method,
+                verdict=verdict,
+                seed=int(seed),
+                seconds_each=seconds_each,
+                seconds=budget.elapsed,
+            )
+
+        for name, method in METHODS.items():
+            partial = so_far() if answers else None
+
+            def report(now: Progress, name: str = name, partial: object = partial) -> None:
+                budget.report((len(answers) + now.fraction) / len(METHODS), name, partial)
+
+            report(Progress(0, name))
+            own = {
+                "seconds": seconds_each,
+                "memory_gb": budget.memory / GIGABYTE,
+                "progress": report,
+            }
+            try:
+                answers.append(Answer(name, **method(system, seed, own)))
+            except (InputError, TooLargeError) as reason:
+                budget.check()
+                answers.append(Answer(name, note=str(reason)[:1].upper() + str(reason)[1:]))
+        return so_far()

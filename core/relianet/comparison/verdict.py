@@ -1,0 +1,58 @@
+"""Which answer to trust, and why."""
+
+from collections.abc import Sequence
+
+from relianet.comparison.answers import Answer
+from relianet.wording import duration_text, listed
+
+# Certainty is worth an interval this many times as wide.
+_WORTH_OF_CERTAINTY = 3
+_SLACK = 1e-9
+
+
+def trusted(answers: Sequence[Answer]) -> tuple[str | None, str]:
+    """The method, and the reason in words."""
+    certain = [a for a in answers if a.trust in ("exact", "certain")]
+    sampled = [a for a in answers if a.trust == "95 %"]
+    refuted = [a for a in sampled if not all(overlap(a, sure) for sure in certain)]
+    doubt = ""
+    if refuted:
+        doubt = (
+            f" The interval of {listed([a.method for a in refuted])} misses what is certain, as a "
+            "95 % interval does in one run of twenty."
+        )
+    candidates = [*certain, *(a for a in sampled if a not in refuted)]
+    if not candidates:
+        return None, "No method has an answer. Allow each more time."
+    best = min(candidates, key=lambda a: _width(a) / (_WORTH_OF_CERTAINTY if a in certain else 1))
+    return best.method, _reason(best) + doubt
+
+
+def overlap(first: Answer, second: Answer) -> bool:
+    assert first.interval and second.interval
+    lows, highs = zip(first.interval, second.interval, strict=True)
+    return bool(max(lows) <= min(highs) * (1 + _SLACK))
+
+
+def _width(answer: Answer) -> float:
+    assert answer.interval
+    return answer.interval[1] - answer.interval[0]
+
+
+def _reason(best: Answer) -> str:
+    assert best.interval
+    if best.trust == "exact":
+        return (
+            f"Trust the exact answer. It has no sampling error, and took "
+            f"{duration_text(best.seconds or 0, 2)}. The others are for systems beyond its reach."
+        )
+    low, high = best.interval
+    opening = f"There is no exact answer in this time. Trust {best.method}"
+    if high > 10 * low:
+        return f"{opening}, but only for its upper limit: no method pins the unreliability down."
+    spread = f"± {100 * (high - low) / ((high + low) or 1):.2g} %"
+    if best.trust == "certain":
+        return f"{opening}: its interval of {spread} is certain, and no estimate is much narrower."
+    return (
+        f"{opening}: its 95 % interval of {spread} is the narrowest, and fits all that is certain."
+    )
