@@ -11,20 +11,22 @@ from benchmarks import (
     optimizing,
     reading,
     sampling,
+    serving,
 )
 
+modules = (
+    exact,
+    explaining,
+    sampling,
+    coverage,
+    completing,
+    classifying,
+    optimizing,
+    reading,
+    serving,
+)
 sections = {
-    section.__name__.replace("_", "-"): section
-    for section in (
-        *exact.SECTIONS,
-        *explaining.SECTIONS,
-        *sampling.SECTIONS,
-        *coverage.SECTIONS,
-        *completing.SECTIONS,
-        *classifying.SECTIONS,
-        *optimizing.SECTIONS,
-        *reading.SECTIONS,
-    )
+    section.__name__.replace("_", "-"): section for module in modules for section in module.SECTIONS
 }
 parser = argparse.ArgumentParser(prog="python -m benchmarks")
 parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(sections))

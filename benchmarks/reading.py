@@ -14,7 +14,7 @@ from benchmarks.measuring import print_table
 from relianet import load
 from relianet.wording import duration_text
 
-_SIZES = (10_000, 100_000, 300_000)
+_SIZES = (25_000, 100_000, 200_000)
 
 
 def _rows(form: str, graph: Any) -> list[str]:
@@ -59,22 +59,21 @@ _WRITERS: dict[str, Callable[[Any], Iterable[str]]] = {
 
 
 def large_files() -> None:
-    graphs = [nx.gnm_random_graph(size // 2, size, seed=0) for size in _SIZES]
-    for graph in graphs:
+    def cell(suffix: str, size: int) -> str:
+        graph = nx.gnm_random_graph(size // 2, size, seed=0)
         nx.set_edge_attributes(graph, 0.99, "reliability")
-
-    def cell(suffix: str, graph: Any) -> str:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, f"network.{suffix}")
             if suffix == "xlsx":
                 pd.DataFrame(nx.to_pandas_edgelist(graph)).to_excel(path, index=False)
             else:
                 path.write_text("\n".join(_WRITERS[suffix](graph)))
+            del graph
             start = time.perf_counter()
             load(path)
             return duration_text(time.perf_counter() - start, 2)
 
-    rows = ([suffix, *(cell(suffix, graph) for graph in graphs)] for suffix in [*_WRITERS, "xlsx"])
+    rows = ([suffix, *(cell(suffix, size) for size in _SIZES)] for suffix in [*_WRITERS, "xlsx"])
     print_table("Opening a file", ["Format", *(f"{size:,} links" for size in _SIZES)], rows)
 
 

@@ -24,6 +24,7 @@ with drawing:
     network_editor()
     if system.description:
         messages.caption(system.description)
+    messages.notes(system.notes)
 with side:
     with st.container(gap=None):
         messages.title(system.name or "Untitled")
@@ -39,7 +40,6 @@ with side:
             model_panels.ask_for_missing_reliabilities()
         else:
             show_live_reliability()
-        messages.notes(system.notes)
 
 show_tables()
 show_open_dialog()

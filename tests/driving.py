@@ -17,7 +17,15 @@ def opened(network=None, page="network"):
         app.session_state.workspace = Workspace(Network())
         app.session_state.workspace.commit(network, "open", refit=True)
     app.run()
+    return on_page(app, page)
+
+
+def on_page(app, page):
     return settled(app.switch_page(str(ROOT / "pages" / f"{page}.py")))
+
+
+def figures(app):
+    return {metric.label: metric.value for metric in app.metric}
 
 
 def settled(app):

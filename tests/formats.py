@@ -1,5 +1,8 @@
 """Small files in each format, and the links that they hold: a – b twice, and b → c."""
 
+from relianet.io.files import opened
+from relianet.io.reading import Reading
+
 LINKS = ["a-b", "a-b", "b>c"]
 FILES = {
     "graphml": """<?xml version="1.0"?>
@@ -122,3 +125,8 @@ def links_in(network):
         f"{k.source}>{k.target}" if k.directed else "-".join(sorted((k.source, k.target)))
         for k in network.links
     )
+
+
+def read_system(content, name, directed=False):
+    """As `load` does, without a file on disk."""
+    return Reading().finished(opened(content, name, directed=directed).system())

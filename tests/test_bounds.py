@@ -152,5 +152,6 @@ def test_bad_limit_is_refused(limit):
 def test_shown_bounds_are_rounded_outwards(low, width):
     high = low * (1 + width)
     shown = interval_texts((low, high), (1 - high, 1 - low))
-    assert float(shown[0]) <= low * (1 + 1e-15)
-    assert float(shown[1]) >= high * (1 - 1e-15)
+    # Noise past the 14th digit is dropped, so that 0.81 is not shown as 0.809.
+    assert float(shown[0]) <= low * (1 + 1e-13)
+    assert float(shown[1]) >= high * (1 - 1e-13)

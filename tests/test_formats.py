@@ -16,14 +16,23 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from formats import DICT_LIST, FILES, LINKS, MATRIX, SNDLIB_NATIVE, SNDLIB_XML, links_in
+from formats import (
+    DICT_LIST,
+    FILES,
+    LINKS,
+    MATRIX,
+    SNDLIB_NATIVE,
+    SNDLIB_XML,
+    links_in,
+    read_system,
+)
 from relianet import InputError, Link, Network, Node, Probability, exact_reliability, load, save
 from relianet.io import archives, ceilings
 from relianet.io.edge_list import edge_list_csv
 from relianet.io.graphml_export import graphml_text
 from relianet.io.loading_states import observations_in
 from relianet.io.node_table import components_csv, node_table_csv
-from relianet.io.reading import add_node_table, read_system
+from relianet.io.reading import add_node_table
 from relianet.io.samples import sample_files
 from relianet.model.systems import with_chance, with_components
 
@@ -269,6 +278,11 @@ def test_graphml_keeps_any_name_and_any_attribute(ends, key, value, directed):
 def test_what_is_broken_or_too_large_is_refused_with_its_cause(content, words):
     with pytest.raises(InputError, match=words):
         read_system(content, "f")
+
+
+@given(st.from_regex(r"0\.[0-9]{1,15}", fullmatch=True))
+def test_plain_digits_read_as_any_other_spelling(digits):
+    assert Probability.from_p(digits) == Probability.from_p(f"{digits}e0")
 
 
 def mangled(text, rng):

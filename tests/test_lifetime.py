@@ -6,6 +6,7 @@ import pytest
 from hypothesis import assume, given, settings
 from scipy import integrate, stats
 
+from formats import read_system
 from reference import close
 from relianet import (
     Component,
@@ -17,7 +18,6 @@ from relianet import (
     lifetime_analysis,
     load,
 )
-from relianet.io.reading import read_system
 from relianet.model.systems import with_components
 from structures import any_case
 

@@ -2,24 +2,8 @@
 
 import pytest
 
-from driving import model_of, opened, press, settled, text_of
+from driving import figures, model_of, opened, press, settled, text_of
 from relianet import exact_reliability, load
-from relianet.io.samples import sample_files
-from relianet.shipped import ROOT
-
-
-def figures(app):
-    return {metric.label: metric.value for metric in app.metric}
-
-
-@pytest.mark.parametrize("name", sample_files())
-def test_every_sample_is_estimated(name):
-    app = opened(load(name), "monte_carlo")
-    assert "The exact unreliability is" in text_of(app)
-    app = settled(app.switch_page(str(ROOT / "pages/svm_mc.py")))
-    if "Press Run" in text_of(app):
-        app = press(app, "Run")
-    assert "Surrogate alone" in figures(app)
 
 
 def test_crude_sampling_that_sees_nothing_leads_to_the_rare_method():

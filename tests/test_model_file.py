@@ -1,31 +1,18 @@
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from formats import read_system
 from reference import any_network
 from relianet import InputError, Link, Network, Node, Probability, exact_reliability, load, save
 from relianet.io.model_file import model_text, read_model
-from relianet.io.reading import read_system
 from relianet.io.samples import sample_files
 
-# Every field of format version 1. Later releases must go on opening this text as it is.
-VERSION_1 = """{
-  "format": "relianet-model", "version": 1, "kind": "network",
-  "name": "Ring <b>", "description": "Two\\nlines",
-  "sources": ["01"], "targets": ["NA"], "all_terminal": true,
-  "nodes": [
-    {"id": "01", "position": [0.5, -2], "reliability": 0.95, "attributes": {"site": "north"}},
-    {"id": "NA"}
-  ],
-  "links": [
-    {"id": "x1", "source": "01", "target": "NA", "directed": true,
-     "reliability": "0.99999999999999999999", "attributes": {"km": "12"}},
-    {"id": "x2", "source": "NA", "target": "01", "directed": false}
-  ]
-}"""
+VERSION_1 = (Path(__file__).parent / "saved/model-1.json").read_text(encoding="utf-8")
 
 
 def test_version_1_opens_whole():

@@ -74,6 +74,7 @@ def all_designs(problem):
 def test_the_proof_agrees_with_brute_force(seed, monkeypatch):
     # Left to itself, the local search would hand the proof its answer.
     monkeypatch.setattr(proving, "polish", lambda *_: None)
+    monkeypatch.setattr(proving, "greedy_design", lambda trials, _: trials.space.cheapest()[None])
     monkeypatch.setattr(proving, "_FIRST_PLACES", 1)
     problem = random_problem(seed)
     designs, result = list(all_designs(problem)), optimize(problem)
@@ -214,7 +215,7 @@ def test_a_cancelled_search_has_given_its_best_design():
 def test_when_time_is_up_the_gap_is_stated():
     result = optimize(budget_problem(load("nobel-eu")), seconds=2)
     assert not result.proven_optimal and 0 < result.bound < result.unreliability
-    assert "time limit" in result.notes[-1]
+    assert "time limit" in result.notes[-1] and result.uses["cost"] == 61
 
 
 def test_a_second_round_starts_from_the_units_and_not_from_the_groups():

@@ -3,9 +3,8 @@ from dataclasses import replace
 import pytest
 
 from driving import model_of, opened, press, settled, text_of
+from formats import read_system
 from relianet import Network, Probability, load
-from relianet.io.reading import read_system
-from relianet.io.samples import sample_files
 from relianet.model.generators import grid, ring
 from relianet.shipped import ROOT
 from relianet_ui import exact_answer
@@ -15,19 +14,6 @@ P90 = Probability.from_p(0.9)
 
 def test_first_screen_shows_a_sample_with_its_reliability():
     assert opened().metric[0].value == "0.97848"
-
-
-@pytest.mark.parametrize("name", sample_files())
-def test_every_sample_is_answered_and_explained(name):
-    app = opened()
-    live = settled(app.selectbox(key="sample").select(name).run()).metric[0].value
-    assert model_of(app) == load(name)
-    full = settled(app.switch_page(str(ROOT / "pages/exact.py"))).metric[0].value
-    assert float(live) == pytest.approx(float(full), abs=1e-6)
-    assert "The weakest spot is" in text_of(app)
-    for view in app.segmented_control(key="explanation").options:
-        settled(app.segmented_control(key="explanation").set_value(view))
-    settled(app.switch_page(str(ROOT / "pages/lifetime.py")))
 
 
 def test_stand_in_is_called_one_on_both_pages():

@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import binom
 
+from formats import read_system
 from reference import close
 from relianet import (
     BlockDiagram,
@@ -28,7 +29,6 @@ from relianet import (
 )
 from relianet.io.edge_list import edge_list_csv
 from relianet.io.model_file import model_text, read_model
-from relianet.io.reading import read_system
 from relianet.model.edits import with_nodes_renamed, without
 from structures import KINDS, any_case, cases
 

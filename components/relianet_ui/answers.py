@@ -10,6 +10,8 @@ from relianet_ui import messages
 from relianet_ui.runs import Slot, show_failure, show_progress
 
 _QUICK_SECONDS, _LONG_SECONDS = 3.0, 120.0
+_GO_ON = "Work on it for up to 2 minutes"
+_NARROW = "Some values below are only bounds: narrow them for up to 2 minutes"
 
 _Value = TypeVar("_Value")
 
@@ -45,7 +47,7 @@ def answer(
         if (
             could_do_better
             and not is_long
-            and st.button("Work on it for up to 2 minutes", key=f"more {name}")
+            and st.button(_NARROW if job.result else _GO_ON, key=f"more {name}")
         ):
             long.start(method, _LONG_SECONDS, options=options)
             st.rerun()

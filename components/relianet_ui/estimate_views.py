@@ -13,9 +13,8 @@ from relianet.simulation.result import estimate_texts
 from relianet.wording import probability_text
 from relianet_ui.charts import COLOURS, Values, axis, show_traces
 from relianet_ui.exact_answer import current_exact_run
-from relianet_ui.jobs import Job
 from relianet_ui.picture import GREY
-from relianet_ui.runs import Run
+from relianet_ui.runs import Run, until_done
 
 _BAND = "rgba(0, 114, 178, 0.2)"
 
@@ -26,7 +25,7 @@ def exact_beside(run: Run[Any]) -> ExactResult | None:
         return None
     job = current_exact_run().job
     if job.is_active:
-        _redraw_when_done(job)
+        until_done(job, lambda: None, "exact")
     return job.result
 
 
@@ -97,12 +96,3 @@ def band(x: Sequence[float], low: Values, high: Values, name: str) -> list[Any]:
         go.Scatter(y=low, showlegend=False, **shared),
         go.Scatter(y=high, name=name, fill="tonexty", fillcolor=_BAND, **shared),
     ]
-
-
-def _redraw_when_done(job: Job[ExactResult]) -> None:
-    @st.fragment(run_every=1.0)
-    def watch() -> None:
-        if not job.is_active:
-            st.rerun()
-
-    watch()

@@ -10,13 +10,14 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from relianet.compiled import is_compiling
 from relianet_ui import messages
+from relianet_ui.assets import asset
 from relianet_ui.jobs import LONG, QUICK, Job, Lane
 from relianet_ui.workspace import Version, workspace
 
 _QUICK_MEMORY_GB, _USUAL_MEMORY_GB = 0.5, 4.0
 # A page waits this long for quick work, which spares most answers a flash of progress.
 _PATIENCE = 0.4
-_SECONDS_BETWEEN_REDRAWS = 0.5
+_MILLISECONDS_BETWEEN_REDRAWS = 500
 
 _Value = TypeVar("_Value")
 
@@ -85,10 +86,7 @@ def show_progress(
 ) -> None:
     """Follows a job, and runs the page again when it ends."""
 
-    @st.fragment(run_every=_SECONDS_BETWEEN_REDRAWS)
-    def follow() -> None:
-        if not job.is_active:
-            st.rerun()
+    def draw() -> None:
         progress = job.progress
         st.progress(progress.fraction, _status(job))
         if cancel_key and st.button("Cancel", key=cancel_key, icon=":material/stop:"):
@@ -97,6 +95,27 @@ def show_progress(
             st.rerun()
         if show_partial and progress.partial is not None:
             show_partial(progress.partial)
+
+    until_done(job, draw, "progress")
+
+
+def until_done(job: Job[_Value], draw: Callable[[], None], name: str) -> None:
+    """Draws again and again, and runs the page anew when the job ends.
+
+    A tick of Streamlit's own `run_every` that crosses a page switch undoes the switch, or leaves
+    the new page blank. Ours holds still then.
+    """
+
+    @st.fragment
+    def follow() -> None:
+        if not job.is_active:
+            st.rerun()
+        st.components.v2.component("relianet_ticker", js=asset("ticker.js"))(
+            key=f"ticker {name} {id(job)}",
+            data={"milliseconds": _MILLISECONDS_BETWEEN_REDRAWS},
+            on_tick_change=lambda: None,
+        )
+        draw()
 
     follow()
 

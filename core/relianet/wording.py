@@ -27,7 +27,7 @@ def probability_text(value: float, complement: float, digits: int = 6) -> str:
 
 
 def interval_texts(
-    interval: tuple[float, float], complement: tuple[float, float]
+    interval: tuple[float, float], complement: tuple[float, float], most_digits: int = 13
 ) -> tuple[str, str]:
     """Both ends, rounded outwards, to as many digits as tell them apart and two more.
 
@@ -37,15 +37,15 @@ def interval_texts(
     ('1 − 2.5e-24', '1 − 1.98e-24')
     """
     if interval[0] <= 0.5:
-        low, high = _rounded_outwards(*interval)
+        low, high = _rounded_outwards(*interval, most_digits)
         return _decimal_text(low), _decimal_text(high)
-    nearest, farthest = _rounded_outwards(*complement)
+    nearest, farthest = _rounded_outwards(*complement, most_digits)
     return _one_minus(farthest), _one_minus(nearest)
 
 
-def _rounded_outwards(low: float, high: float) -> tuple[Decimal, Decimal]:
+def _rounded_outwards(low: float, high: float, most_digits: int) -> tuple[Decimal, Decimal]:
     shared = math.floor(math.log10(high)) - math.floor(math.log10(high - low)) if high > low else 13
-    digits = min(shared + 3, 13)
+    digits = min(shared + 3, most_digits)
     down, up = (Context(prec=digits, rounding=way) for way in (ROUND_FLOOR, ROUND_CEILING))
     # Without the noise of a sum's last bits, which would turn 0.81 into 0.809.
     return down.normalize(Decimal(f"{low:.13e}")), up.normalize(Decimal(f"{high:.13e}"))

@@ -11,7 +11,7 @@ _VIEW = "document.querySelector('.rn-canvas')?.canvas?.view"
 class Dashboard:
     def __init__(self, page):
         self.page = page
-        self.canvas = page.locator(".rn-canvas")
+        self.canvas = page.locator(".rn-canvas").first
 
     def press(self, name):
         # Streamlit counts an icon as part of a button's name.

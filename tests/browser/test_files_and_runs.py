@@ -142,3 +142,12 @@ def test_enter_picks_one_target_and_not_every_match(tab):
     tab.page.keyboard.press("Enter")
     tab.page.keyboard.press("Escape")
     assert tab.saved()["targets"] == ["25", "2"]
+
+
+def test_the_report_opens_by_itself_with_its_plots_and_its_picture(tab, new_tab, tmp_path):
+    tab.go_to("Compare")
+    tab.expect_text("Trust the exact answer")
+    (tmp_path / "report.html").write_text(tab.download("Download report (HTML)"), encoding="utf-8")
+    tab.page.goto((tmp_path / "report.html").as_uri())
+    expect(tab.page.locator(".js-plotly-plot").first).to_contain_text("SVM-MC")
+    expect(tab.page.frame_locator("iframe").locator("canvas")).to_be_visible()

@@ -174,7 +174,7 @@ def _show_sets(result: CompletionResult) -> None:
                 messages.notes([f"They cannot become a system: {error}"])
             else:
                 if st.button(f"Make these {kind} the current system"):
-                    workspace().commit(system, f"use the suggested {kind}")
+                    workspace().commit(system, f"use the suggested {kind}", refit=True)
                     st.switch_page(page("network"))
             if kind in tables_of(result):
                 show_table(tables_of(result)[kind])

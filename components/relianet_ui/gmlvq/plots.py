@@ -20,7 +20,7 @@ from relianet_ui.picture import BLUE, GREY, ORANGE
 
 _MOST_POINTS, _MOST_FEATURES, _GRID = 1500, 120, 160
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "pentagon", "hexagon")
-_CLEAR = "rgba(128, 128, 128, 0.08)"
+_PALE, _YELLOW = "#f4f4f4", "#F0E442"
 
 
 def show_regions(learned: Learned, design: EventTable | None) -> None:
@@ -35,8 +35,8 @@ def show_regions(learned: Learned, design: EventTable | None) -> None:
     for level, name in enumerate(names):
         marker = dots(COLOURS[level], _SYMBOLS[level % len(_SYMBOLS)])
         traces.append(_markers(points[labels == level], literal(name), marker))
-    outline = {"width": 2, "color": "#222"}
-    star = {"symbol": "star", "size": 22, "color": [COLOURS[o] for o in owners], "line": outline}
+    outline = {"width": 2, "color": [COLOURS[owner] for owner in owners]}
+    star = {"symbol": "star", "size": 22, "color": _YELLOW, "line": outline}
     traces += [
         _markers(points[true_choice != labels], "Misjudged", CROSS),
         _markers(prototypes, "Prototypes", star),
@@ -61,7 +61,7 @@ def show_confusion(result: LevelsResult) -> None:
         x=names,
         y=names,
         texttemplate="%{z}",
-        colorscale=[_CLEAR, BLUE],
+        colorscale=[_PALE, BLUE],
         showscale=False,
         hoverinfo="skip",
     )
@@ -79,7 +79,7 @@ def show_matrix(result: LevelsResult) -> None:
         x=labels,
         y=labels,
         zmid=0,
-        colorscale=[BLUE, "#f4f4f4", ORANGE],
+        colorscale=[BLUE, _PALE, ORANGE],
         hovertemplate="%{y}<br>%{x}<br>%{z:.3g}<extra></extra>",
     )
     is_legible = len(kept) <= 15

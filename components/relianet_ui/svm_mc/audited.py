@@ -123,7 +123,9 @@ def _errors(result: SvmMcResult, crude: SimulationResult, exact: ExactResult | N
         for side, value in zip(("reliability", "unreliability"), values, strict=True):
             true = getattr(truth, side)
             row[side] = value
-            row[f"{side} against {name}"] = f"{100 * (value / true - 1):+.3g} %" if true else "–"
+            row[f"{side} against {name}"] = (
+                f"{round(100 * (value / true - 1), 9) + 0:+.3g} %" if true else "–"
+            )
         rows.append(row)
     return table(rows)
 

@@ -4,6 +4,7 @@ import streamlit as st
 
 from relianet.learning.training import Training
 from relianet.learning.tuning import KERNELS
+from relianet.wording import share_text
 from relianet_ui import controls, messages
 from relianet_ui.boundary_chart import CROSS, RING, dots, show_boundary, show_margins
 from relianet_ui.picture import BLUE, ORANGE
@@ -50,7 +51,7 @@ def _show_scores(training: Training) -> None:
     }
     *columns, last = st.columns([1, 1, 1, 2])
     for column, (name, score) in zip(columns, training.confusion.scores().items(), strict=True):
-        text = "–" if score is None else f"{int(1000 * score) / 10:g} %"
+        text = "–" if score is None else share_text(score)
         column.metric(name.capitalize(), text, help=meanings[name], border=True)
     with last:
         show_table(training.confusion.table())

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 from relianet.errors import InputError
 from relianet.model.probability import Probability
@@ -163,6 +164,7 @@ def looks_like_probabilities(cells: list[str]) -> bool:
     return bool(fractions) and 2 * (fractions + certain) >= len(cells)
 
 
+@lru_cache(maxsize=64)
 def _is_in_percent(column: str) -> bool:
     return "%" in column or "percent" in column.casefold()
 
@@ -190,6 +192,8 @@ def is_directed_in(cells: Mapping[str, str]) -> bool | None:
     for meaning in ("directed", "two_way"):
         if not (cell := cells.get(meaning)):
             continue
+        if cell in ("true", "false"):
+            return (cell == "true") == (meaning == "directed")
         if cell in ARROWS:
             return ARROWS[cell]
         if (word := simplified(cell)) in DIRECTION_WORDS:

@@ -1,8 +1,9 @@
 """Reads a system from the content of a file, whichever format it is in."""
 
+import gc
 import re
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 
@@ -62,6 +63,18 @@ _OF_TEXT: dict[str, Callable[[str], Listing]] = {
 }
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Millions of new objects set off full collections, which find nothing and double the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 @dataclass(frozen=True)
 class Opened:
     """A file as far as it can be read before its columns have a meaning."""
@@ -94,7 +107,7 @@ class Opened:
         return names, {meaning: name for meaning, name in chosen.items() if name in names}
 
     def system(self, chosen: Chosen | None = None, all_in_service: bool = False) -> System:
-        with located(self.name):
+        with located(self.name), _without_collecting():
             if isinstance(found := self.content, System):
                 if chosen:
                     raise InputError("a saved model has no columns to choose.")
@@ -123,7 +136,7 @@ def opened(
     edge_list: bool = False,
 ) -> Opened:
     """The content decides the format, and the suffix only where the content does not."""
-    with located(name):
+    with located(name), _without_collecting():
         source = unwrapped(content, name, sheet, has_named_header)
         return Opened(name, source, directed, _content(source, directed, edge_list))
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field, replace
 
 from relianet.errors import InputError, located
 from relianet.io.columns import Chosen
-from relianet.io.files import opened
 from relianet.io.lengths import with_failure_rate
 from relianet.io.node_table import names_nodes, with_node_table
 from relianet.io.unwrapping import table_text
@@ -36,11 +35,6 @@ class Reading:
             system = with_failure_rate(network, *self.rate) if self.rate else network
         notes = [*(note for note in system.notes if note not in stale), *remarks_on(system)]
         return replace(system, notes=tuple(dict.fromkeys(notes)))
-
-
-def read_system(content: bytes | str, name: str, *, directed: bool = False) -> System:
-    """A file, with nothing said about it."""
-    return Reading().finished(opened(content, name, directed=directed).system())
 
 
 def add_node_table(system: System, content: bytes | str, name: str) -> System:

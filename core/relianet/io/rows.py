@@ -33,6 +33,8 @@ class Row(NamedTuple):
     @property
     def width(self) -> int:
         """The number of cells, without empty ones at the end."""
+        if self.cells and self.cells[-1]:
+            return len(self.cells)
         return next((end for end in range(len(self.cells), 0, -1) if self.cells[end - 1]), 0)
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from relianet.errors import InputError
@@ -40,7 +41,7 @@ class Table:
         others = self._other_columns()
         needed = max(i for m, i in self.columns.items() if m not in _OPTIONAL) + 1
         chances = {m: self.header[self.columns[m]] for m in CHANCES if m in self.columns}
-        for row in self._data():
+        for row in self._data:
             cells = row.cells
             if len(cells) < needed or row.width > len(self.header):
                 raise self._wrong_width(row)
@@ -70,7 +71,7 @@ class Table:
         if unused := [
             name
             for index, name in self._other_columns().items()
-            if any(any(row.cells[index : index + 1]) for row in self._data())
+            if any(any(row.cells[index : index + 1]) for row in self._data)
         ]:
             notes.append(f"Kept, but not used in the analysis: {listed(unused, most=8)}.")
         return notes
@@ -81,7 +82,7 @@ class Table:
 
     def _require_one_decimal_sign(self) -> None:
         columns = [index for m, index in self.columns.items() if m in (*CHANCES, *_AMOUNTS)]
-        cells = [(r.line, r.cells[i]) for r in self._data() for i in columns if i < len(r.cells)]
+        cells = [(r.line, r.cells[i]) for r in self._data for i in columns if i < len(r.cells)]
         if any("," in cell for _, cell in cells):
             for line, cell in (entry for entry in cells if _THOUSANDS.fullmatch(entry[1])):
                 raise InputError(
@@ -89,12 +90,11 @@ class Table:
                     f"Write {cell.replace('.', '')} or {cell.replace('.', ',')}0."
                 )
 
-    def _data(self) -> Iterator[Row]:
-        for row in self.rows:
-            # Joined files repeat their header.
-            repeats = len(self.header) > 2 and row.cells[: row.width] == self.header
-            if row.line > self.header_line and not row.is_comment and not repeats:
-                yield row
+    @cached_property
+    def _data(self) -> list[Row]:
+        rows = (row for row in self.rows if row.line > self.header_line and not row.is_comment)
+        # Joined files repeat their header.
+        return [r for r in rows if len(self.header) < 3 or r.cells[: r.width] != self.header]
 
     def _other_columns(self) -> dict[int, str]:
         names: dict[int, str] = {}

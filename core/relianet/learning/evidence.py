@@ -104,13 +104,11 @@ class Evidence:
             )
         if len(self) == before:
             return
-        had = failed_before if self.is_failure_scarce else before - failed_before
-        found = int((self.fails[before:] == self.is_failure_scarce).sum())
+        wanted = "failed" if 2 * failed_before <= before else "working"
         self.notes.append(
-            f"Of the first {counted(before, 'distinct state')}, {had or 'none'} "
-            f"{'failed' if self.is_failure_scarce else 'worked'}: too little to learn from. "
-            f"So {scarce} states were sought with tilted chances, and {found:,} found in "
-            f"{counted(len(self) - before, 'more evaluation')}."
+            f"Of the first {counted(before, 'distinct state')}, {failed_before or 'none'} failed: "
+            f"too one-sided to learn from. So {wanted} states were sought with tilted chances. Of "
+            f"{len(self) - before:,} more, {int(self.fails[before:].sum()):,} failed."
         )
 
 

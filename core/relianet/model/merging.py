@@ -1,6 +1,6 @@
 """Links that a file stores once in each direction."""
 
-from collections import defaultdict, deque
+from collections import defaultdict
 from dataclasses import replace
 
 from relianet.model.network import Link, Network
@@ -9,12 +9,12 @@ from relianet.wording import counted, listed
 
 def opposite_pairs(network: Network) -> list[tuple[Link, Link]]:
     """Each link is in one pair at most, so links that are really parallel stay so."""
-    waiting: dict[tuple[str, str, bool], deque[Link]] = defaultdict(deque)
+    waiting: dict[tuple[str, str, bool], list[Link]] = defaultdict(list)
     pairs = []
     for link in network.links:
         if link.source != link.target:
             if opposite := waiting.get((link.target, link.source, link.directed)):
-                pairs.append((opposite.popleft(), link))
+                pairs.append((opposite.pop(), link))
             else:
                 waiting[link.source, link.target, link.directed].append(link)
     return pairs

@@ -37,11 +37,11 @@ class Part:
 
     def _check(self, kind: str) -> None:
         check_name(self.id, kind)
-        if not isinstance(self.reliability, Probability | None):
+        if not (self.reliability is None or isinstance(self.reliability, Probability)):
             raise InputError(
                 f"the reliability {self.reliability!r} is no Probability. Use Probability.from_p."
             )
-        if not isinstance(self.lifetime, Lifetime | None):
+        if not (self.lifetime is None or isinstance(self.lifetime, Lifetime)):
             raise InputError(f"the lifetime {self.lifetime!r} must be a Lifetime: Lifetime(…).")
         check_amount(self.mtbf, "mtbf", may_be_zero=False)
         check_amount(self.mttr, "mttr")
@@ -80,7 +80,7 @@ def check_name(name: object, kind: str) -> None:
         raise InputError(f"the {kind} name {name!r} is not text. Put it in quotes.")
     if not name:
         raise InputError(f"a {kind} has an empty name. Give it one.")
-    if name != name.strip() or _NOT_TEXT.search(name):
+    if name != name.strip() or (not name.isprintable() and _NOT_TEXT.search(name)):
         raise InputError(
             f"the {kind} name {quoted(name)} has a space at one end, a line break or a control "
             "character. Remove it."

@@ -11,6 +11,7 @@ from relianet.wording import quoted
 
 # Enough digits to subtract the smallest float from 1 exactly.
 _EXACT = Context(prec=400)
+_PLAIN = re.compile(r"0[.,][0-9]{1,15}")
 _NUMBER = re.compile(r"([+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d{1,4})?)\s*(%?)", re.ASCII)
 
 
@@ -68,6 +69,10 @@ def _digits(value: float, complement: float) -> str:
 
 
 def _with_complement(given: float | str, meaning: str) -> tuple[float, float]:
+    if isinstance(given, str) and _PLAIN.fullmatch(given):
+        # The same as below, at a tenth of the cost: whole numbers divide with correct rounding.
+        digits, whole = int(given[2:]), 10 ** (len(given) - 2)
+        return digits / whole, (whole - digits) / whole
     match = _NUMBER.fullmatch(str(given).strip().replace("\N{MINUS SIGN}", "-"))
     if not match:
         raise InputError(

@@ -11,9 +11,10 @@ from relianet.budget import Budget
 from relianet.errors import InputError, TooLargeError
 from relianet.optimization.beam import Goal, one_pass
 from relianet.optimization.grading import graded
+from relianet.optimization.greedy import greedy_design
 from relianet.optimization.polish import FINE, polish
 from relianet.optimization.space import Space
-from relianet.optimization.stages import Layout, layout_of, menus_for
+from relianet.optimization.stages import Layout, layout_of, menus_for, vector_of
 from relianet.optimization.trials import TOLERANCE, Trials
 
 # A range of reliability is cut into ever more pieces, each taken at its best and its cheapest.
@@ -52,6 +53,8 @@ def prove(trials: Trials, proof: Proof, budget: Budget) -> None:
     if trials.minimized is None:
         p, q = np.array([(menu.p.max(), menu.q.min()) for menu in menus_for(trials, 1)]).T
         proof.bound = float(trials.truth.diagram.chances(p, q)[1][0])
+    if not len(space.graded):
+        start = trials.judged(greedy_design(trials, menus_for(trials, 1)))
     polish(trials, start)
     most_places = _MOST_PLACES_FOR_A_RANGE if len(space.graded) else math.inf
     for pieces in _PIECES if len(space.graded) else _PIECES[:1]:
@@ -90,16 +93,8 @@ def _narrow(
         relaxed = min(relaxed, found.objective)
         proof.bound = max(proof.bound, min(goal.cutoff, relaxed, found.dropped))
         if found.picks:
-            vector = np.zeros(2 * trials.space.size)
-            for menu, pick in zip(
-                (stage.menu for stage in layout.stages), found.picks, strict=True
-            ):
-                if menu.subsystem >= 0:
-                    vector[menu.subsystem :: trials.space.size] = (
-                        menu.numbers[pick],
-                        menu.grades[pick],
-                    )
-            before, design = trials.best, trials.judged(np.minimum(vector, trials.space.tops)[None])
+            vector = vector_of(trials, [stage.menu for stage in layout.stages], found.picks)
+            before, design = trials.best, trials.judged(vector[None])
             if not proof.covers(trials) and len(trials.space.graded):
                 design = graded(trials, design.vectors[0], FINE)
                 if before and design.beats(before, by=1e-6):

@@ -2,8 +2,6 @@
 
 from typing import Unpack
 
-import numpy as np
-
 from relianet.analysis.limits import Limits, limited
 from relianet.errors import InputError, TooLargeError
 from relianet.model.parts import check_choice, check_count
@@ -88,12 +86,15 @@ def _search(run: Run, settings: Evolution, polish: bool) -> None:
         search_by_ga(trials, settings)
     else:
         search_by_svm(trials, settings, run.generations)
-    if polish and trials.best:
+    starts = [trials.best]
+    if not trials.history:
+        # The paper's first solution, which may be any: here, the one likeliest to fit.
+        starts.append(trials.judged(trials.space.cheapest()[None]))
+    if polish:
         trials.is_polishing = True
         trials.report(None, "Polishing")
-        local.polish(trials, trials.best)
-        if not trials.best.is_feasible[0]:
-            local.polish(trials, trials.judged(np.array([trials.space.cheapest()])))
+        for start in filter(None, starts):
+            local.polish(trials, start)
 
 
 def _check(problem: DesignProblem, method: str, settings: Evolution, workers: int | None) -> None:

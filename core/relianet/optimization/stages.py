@@ -77,6 +77,15 @@ def menus_for(trials: Trials, pieces: int) -> list[Menu]:
     return menus
 
 
+def vector_of(trials: Trials, menus: list[Menu], picks: list[int]) -> Floats:
+    """The design that takes these options from the menus."""
+    size, vector = trials.space.size, np.zeros(2 * trials.space.size)
+    for menu, pick in zip(menus, picks, strict=True):
+        if menu.subsystem >= 0:
+            vector[menu.subsystem :: size] = menu.numbers[pick], menu.grades[pick]
+    return np.minimum(vector, trials.space.tops)
+
+
 def layout_of(trials: Trials, menus: list[Menu], budget: Budget) -> Layout:
     diagram = trials.truth.diagram
     links, last = _links(diagram, budget)

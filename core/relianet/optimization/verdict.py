@@ -11,10 +11,10 @@ def standing_text(result: OptimizationResult) -> str:
     if result.bound is None or result.gap is None:
         return "The best design found. It is within the limits, but a better one may exist."
     goal = result.problem.minimize or "unreliability"
-    return (
-        f"The best design found. No design within the limits has its {goal} below "
-        f"{result.bound:.6g}, so at most {100 * result.gap:.3g} % of it is left to gain."
-    )
+    proven = f"No design within the limits has its {goal} below {result.bound:.6g}"
+    if result.gap > 0.9:
+        return f"The best design found, and a far better one is not ruled out. {proven}."
+    return f"The best design found. {proven}, so at most {100 * result.gap:.3g} % is left to gain."
 
 
 def choice_text(choice: Choice) -> str:

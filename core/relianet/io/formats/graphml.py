@@ -81,7 +81,12 @@ def _read_graph(graph: Element, keys: _Keys, listing: Listing, groups: list[str]
 
 
 def _drawn(element: Element, tag: str) -> list[Element]:
-    return [found for data in element.named("data") for found in data.below(tag)]
+    return [
+        found
+        for data in element.children
+        if data.children and data.tag == "data"
+        for found in data.below(tag)
+    ]
 
 
 def _read_node(node: Element, keys: _Keys, listing: Listing) -> None:

@@ -1,0 +1,91 @@
+"""Every page with every sample, and with the models that a newcomer stumbles into."""
+
+import random
+from dataclasses import replace
+
+import networkx as nx
+import pytest
+
+from driving import figures, model_of, on_page, opened, press, settled, text_of
+from relianet import Network, load
+from relianet.io.samples import problem_files, sample_files
+from relianet_ui import jobs
+
+METHOD_PAGES = [
+    "exact",
+    "lifetime",
+    "monte_carlo",
+    "completion",
+    "svm_mc",
+    "gmlvq",
+    "optimization",
+    "compare",
+]
+# Small runs, since this is about the pages. The methods have their own tests.
+SMALL = {"samples": 20_000, "train": 40, "audit": 40, "hidden": 95, "rows sampled": 60}
+SMALL |= {"gmlvq samples": 80, "gmlvq steps": 3, "gmlvq most": 6, "seconds each": 0.15}
+SMALL |= {"solver": "SVM-IS", "population": 10, "generations": 2, "polish": False}
+
+
+def backbone(nodes):
+    """Long and thin, as Kdl is."""
+    graph, rng = nx.path_graph(nodes), random.Random(0)
+    graph.add_edges_from((n, n + rng.randint(3, 9)) for n in range(0, nodes - 9, 5))
+    return load(graph, sources=0, targets=nodes - 1, p=0.99)
+
+
+AWKWARD = {
+    "empty": Network(),
+    "one link": load(nx.path_graph(2), sources=0, targets=1, p=0.9),
+    "disconnected": load(nx.Graph([(0, 1), (2, 3)]), sources=0, targets=3, p=0.9),
+    "no reliabilities": load(nx.cycle_graph(4), sources=0, targets=2),
+    "perfect": load("bridge", p=1),
+    "no links": replace(load("bridge"), links=()),
+    "backbone": backbone(754),
+}
+
+
+def with_small_runs(app):
+    for key, value in SMALL.items():
+        app.session_state[key] = value
+    return app
+
+
+@pytest.mark.parametrize("name", sample_files())
+def test_a_sample_has_an_answer_on_every_page(name):
+    app = opened()
+    live = settled(app.selectbox(key="sample").select(name).run()).metric[0].value
+    assert model_of(app) == load(name)
+    assert float(on_page(app, "exact").metric[0].value) == pytest.approx(float(live), abs=1e-6)
+    assert "The weakest spot is" in text_of(app)
+    for view in app.segmented_control(key="explanation").options:
+        settled(app.segmented_control(key="explanation").set_value(view))
+    assert ("MTTF" in figures(on_page(app, "lifetime"))) == ("has lifetimes" not in text_of(app))
+    with_small_runs(app)
+    assert "The exact unreliability is" in text_of(on_page(app, "monte_carlo"))
+    assert "Largest possible error" in figures(on_page(app, "completion"))
+    assert "Surrogate alone" in figures(on_page(app, "svm_mc"))
+    assert "Test accuracy" in figures(on_page(app, "gmlvq")) or "only one minimal" in text_of(app)
+    assert "Cost" in figures(on_page(app, "optimization"))
+    if "Press Run" in text_of(on_page(app, "compare")):
+        press(app, "Run")
+    assert "Trust " in text_of(app)
+
+
+@pytest.mark.parametrize("name", AWKWARD)
+def test_no_page_is_a_dead_end(name, monkeypatch):
+    monkeypatch.setattr(jobs.QUICK, "most_seconds", 1.5)
+    app = with_small_runs(opened(AWKWARD[name]))
+    for page in METHOD_PAGES:
+        on_page(app, page)
+        assert app.metric or app.dataframe or "rn-message" in text_of(app), page
+
+
+def test_every_sample_problem_has_a_design():
+    app = with_small_runs(opened())
+    app.session_state["problem source"], app.session_state["population"] = "A sample", 30
+    app.session_state["generations"] = 12
+    on_page(app, "optimization")
+    for name in problem_files():
+        settled(app.selectbox(key="sample problem").set_value(name))
+        assert "Cost" in figures(app) or "No design that fits was found" in text_of(app), name
