@@ -27,7 +27,7 @@ def probability_text(value: float, complement: float, digits: int = 6) -> str:
 
 
 def interval_texts(
-    interval: tuple[float, float], complement: tuple[float, float], most_digits: int = 13
+    interval: tuple[float, float], complement: tuple[float, float], *, most_digits: int = 13
 ) -> tuple[str, str]:
     """Both ends, rounded outwards, to as many digits as tell them apart and two more.
 

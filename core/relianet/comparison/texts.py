@@ -18,7 +18,8 @@ def _shown(row: dict[str, Any], has_value: bool) -> dict[str, str]:
     interval, error = "no answer" if row["trust"] == "none" else "–", "–"
     if low is not None and row["trust"] != "exact":
         interval = (
-            " to ".join(interval_texts((low, high), (1 - high, 1 - low), 5)) + f" ({row['trust']})"
+            " to ".join(interval_texts((low, high), (1 - high, 1 - low), most_digits=5))
+            + f" ({row['trust']})"
         )
     if has_value and row["error"] is not None and row["trust"] != "exact":
         error = (
