@@ -276,3 +276,9 @@ def test_the_curve_reaches_a_dear_unit():
     parts = [Subsystem("a", values={"c": 1}), Subsystem("b", values={"c": 10})]
     curve = relianet.cost_curve(optimize(DesignProblem(system, parts, [Limit("cost", "c*n", 20)])))
     assert curve.points[-1][:2] == pytest.approx((23, 0.999 * 0.99))
+
+
+def test_the_polish_leaves_the_valley_that_a_population_settles_in():
+    problem = load_problem("rrap-series-parallel")
+    result = optimize(problem, method="svm-is", seed=4, population=30, generations=3)
+    assert result.reliability == pytest.approx(0.9999766491, abs=1e-10)

@@ -3,11 +3,9 @@
 import logging
 import math
 import os
-import sys
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Generic, Literal, TypeVar
 
@@ -75,7 +73,6 @@ class Job(Generic[_Value]):
     def run(self, lane: "Lane") -> None:
         try:
             lane.enter(self)
-            _give_way(lane.niceness)
             self.state, self._started = "running", time.monotonic()
             self._deadline = self._started + lane.most_seconds + _SECONDS_OF_GRACE
             self.result = self._work(self._report)
@@ -110,7 +107,6 @@ class Lane:
     most_jobs: int
     memory_gb: float
     most_seconds: float = math.inf
-    niceness: int = 0
 
     def __post_init__(self) -> None:
         self._queue: list[Job[Any]] = []
@@ -138,13 +134,6 @@ class Lane:
             self._changed.notify_all()
 
 
-def _give_way(niceness: int) -> None:
-    """Lets pages go first. Only Linux has a priority for each thread, which its workers inherit."""
-    if niceness and sys.platform == "linux":
-        with suppress(OSError):
-            os.nice(niceness)
-
-
 def _setting(name: str, usual: float) -> float:
     """docs/deployment.md lists them."""
     text = os.environ.get(name, "")
@@ -161,5 +150,4 @@ LONG = Lane(
     most_jobs=math.ceil(_setting("RELIANET_JOBS", 2)),
     memory_gb=0.8 * _MEMORY_GB,
     most_seconds=60 * _setting("RELIANET_JOB_MINUTES", 120),
-    niceness=10,
 )

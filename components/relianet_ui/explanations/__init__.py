@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from relianet_ui.controls import choice
 from relianet_ui.explanations.common_p import show_common_p
 from relianet_ui.explanations.formulas import show_formula, show_inclusion_exclusion, show_states
 from relianet_ui.explanations.sets import show_sets
@@ -20,14 +21,6 @@ _VIEWS = {
 
 
 def show_explanations() -> None:
-    view = st.segmented_control(
-        "Explanation",
-        _VIEWS,
-        default="Weak spots",
-        required=True,
-        key="explanation",
-        persist_state="session",
-        label_visibility="collapsed",
-    )
+    view = choice("Explanation", list(_VIEWS), "explanation", is_label_shown=False)
     with st.container():
         _VIEWS[view]()

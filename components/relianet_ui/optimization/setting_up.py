@@ -95,8 +95,11 @@ def _ask_for_goal(base: DesignProblem, limits: list[str], key: str) -> Callable[
     goals = [_MOST_RELIABLE, *([_LEAST_COST] if limits else [])]
     if controls.choice("Goal", goals, f"{key} goal") == _MOST_RELIABLE:
         return lambda: {"minimize": None, "required": None if base.minimize else base.required}
-    st.session_state.setdefault(f"{key} least", base.minimize)
-    least = controls.choice("Of", limits, f"{key} least") if len(limits) > 1 else limits[0]
+    first = limits.index(base.minimize) if base.minimize in limits else 0
+    # Buttons would read a limit's name as Markdown.
+    least = st.selectbox(
+        "Of", limits, first, key=f"{key} least", persist_state="session", width=150
+    )
     usual = p_text(base.required) if base.required else "0.99"
     text = controls.text("Required reliability", f"{key} required", usual, width=160)
 

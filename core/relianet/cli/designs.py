@@ -2,12 +2,11 @@
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
-from pathlib import Path
 
 import relianet
 from relianet.cli.common import Answer, aligned, complete_system, limits_of
 from relianet.errors import InputError, located
-from relianet.io.loading import write_file
+from relianet.io.disk import write_file
 from relianet.io.spreadsheet import table_bytes
 from relianet.optimization.problem_file import is_problem
 from relianet.optimization.solve import SOLVERS, USUAL_PATIENCE, USUAL_POPULATION
@@ -16,7 +15,7 @@ from relianet.optimization.verdict import choice_text, standing_text
 from relianet.wording import duration_text, probability_text
 
 _OF_A_SYSTEM = "source target all_terminal directed p q node_p perfect_terminals nodes demand rule"
-_OF_A_SYSTEM += " time column sheet merge all_in_service length most_units"
+_OF_A_SYSTEM += " time column sheet edge_list merge all_in_service length most_units"
 
 
 def add_optimize_options(command: ArgumentParser) -> None:
@@ -44,7 +43,7 @@ def optimize(options: Namespace) -> Answer:
     if result.reliability is None or result.unreliability is None:
         return values, [*filter(None, title), "There is no design."]
     if options.output:
-        write_file(Path(options.output), table_bytes(result.tables()["design"]))
+        write_file(options.output, table_bytes(result.tables()["design"]))
     shown = {
         "Reliability": probability_text(result.reliability, result.unreliability, 13),
         "Unreliability": probability_text(result.unreliability, result.reliability),

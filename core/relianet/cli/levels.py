@@ -1,12 +1,11 @@
 """`relianet gmlvq`."""
 
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
 import relianet
 from relianet.cli.common import Answer, aligned, complete_system, count, limits_of
 from relianet.errors import InputError, located
-from relianet.io.loading import write_file
+from relianet.io.disk import write_file
 from relianet.io.spreadsheet import table_bytes
 from relianet.levels.learning import USUAL_REGULARIZATION, USUAL_STEPS
 from relianet.levels.system_events import EVENTS
@@ -80,7 +79,7 @@ def gmlvq(options: Namespace) -> Answer:
         values["classified"], notes = found.to_dict(), [*notes, *found.notes]
         shown |= _classified_text(found)
         if options.output:
-            write_file(Path(options.output), table_bytes(found.tables()["classified"]))
+            write_file(options.output, table_bytes(found.tables()["classified"]))
     lines = aligned(shown | {"Time": duration_text(result.seconds)})
     return values | {"notes": notes}, [*filter(None, [data.name]), *lines, result.bounds_verdict]
 

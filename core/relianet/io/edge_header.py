@@ -49,9 +49,8 @@ def edge_table(rows: list[Row], chosen: Chosen) -> tuple[Table, list[str]]:
     if any(chosen.get(end, "") is None for end in _ENDS):
         raise InputError("a link needs both a source and a target. Choose their columns.")
     commented = _commented_header(rows, data[0])
-    if header := _named_header(data) or (
-        commented and names_both_ends(commented.cells) and commented
-    ):
+    is_named = commented and names_both_ends(commented.cells)
+    if header := _named_header(data) or (commented if is_named else None):
         return _under_named_header(rows, data, _with_index_column(header, data), chosen)
     wanted = {name for name in chosen.values() if name and not name.isdigit()}
     naming = (row for row in data[:_MOST_TITLE_ROWS] if wanted and wanted <= set(row.cells))

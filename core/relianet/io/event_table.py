@@ -12,7 +12,7 @@ import numpy as np
 from relianet.compiled import Floats
 from relianet.errors import InputError, located
 from relianet.io.columns import is_number, simplified
-from relianet.io.loading import FilePath, given_table
+from relianet.io.disk import FilePath, given_table
 from relianet.io.rows import Row, split_rows
 from relianet.io.unwrapping import table_text
 from relianet.model.events import EventTable

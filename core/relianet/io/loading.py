@@ -4,14 +4,14 @@ import os
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 
 from relianet.errors import InputError, located
 from relianet.io.assembling import network_of
-from relianet.io.ceilings import MOST_BYTES
 from relianet.io.columns import checked_choice
+from relianet.io.disk import FilePath, given_table, write_file
 from relianet.io.files import opened
 from relianet.io.graphml_export import graphml_text
 from relianet.io.graphs import listing_of
@@ -24,14 +24,16 @@ from relianet.model.network import BlockDiagram, Network, Rule, has_value
 from relianet.model.parts import System
 from relianet.model.probability import Probability
 from relianet.model.systems import with_chance, with_components
-from relianet.wording import quoted, suggestion
+from relianet.wording import quoted
 
-FilePath = str | os.PathLike[str]
+if TYPE_CHECKING:
+    import pandas as pd
+
 Names = Hashable | Iterable[Hashable]
 
 
 def load(
-    system: "FilePath | System | nx.Graph[Any]",
+    system: "FilePath | System | nx.Graph[Any] | pd.DataFrame",
     *,
     sources: Names | None = None,
     targets: Names | None = None,
@@ -41,7 +43,7 @@ def load(
     q: float | str | None = None,
     node_p: float | str | None = None,
     perfect_terminals: bool = False,
-    nodes: FilePath | None = None,
+    nodes: "FilePath | pd.DataFrame | None" = None,
     demand: float | None = None,
     rule: str | None = None,
     time: float | None = None,
@@ -68,9 +70,9 @@ def load(
     matrix. `merge` makes one link of each two opposite ones. `all_in_service` counts closed pipes
     and open branches.
 
-    Links without a value get one from
-    `failures_per_year` for each unit of their `length`, and `repair_hours`. That length is a
-    column, "map" for kilometres between longitudes and latitudes, or "plane".
+    Links without a value get one from `failures_per_year` for each unit of their `length`, and
+    `repair_hours`. That length is a column, "map" for kilometres between longitudes and latitudes,
+    or "plane".
 
     Raises `InputError` with the file, the line, the value and the mend. What was guessed or left
     unused is in the system's `notes`.
@@ -124,13 +126,6 @@ def save(system: System, path: FilePath) -> None:
     write_file(path, write(system).encode())
 
 
-def write_file(path: FilePath, content: bytes) -> None:
-    try:
-        Path(path).write_bytes(content)
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}.") from None
-
-
 def given_chance(p: float | str | None, q: float | str | None) -> Probability | None:
     if p is not None and q is not None:
         raise InputError("both p and q are given. Give one: the other is its complement.")
@@ -167,32 +162,6 @@ def _opened(
     raise InputError(
         f"a {type(system).__name__} is not a system. Give a file, a sample's name or a graph."
     )
-
-
-def given_table(table: Any, offer_samples: bool = False) -> tuple[bytes | str, str]:
-    """The content and the name of a file or a data frame."""
-    if isinstance(table, str | os.PathLike):
-        return content_of(Path(table), offer_samples), os.fspath(table)
-    if not hasattr(table, "columns"):
-        raise InputError(f"a {type(table).__name__} is no table. Give a file or a data frame.")
-    labels = list(table.columns)
-    is_matrix = len(labels) > 1 and labels == list(table.index) and isinstance(labels[0], str)
-    has_names = labels != list(range(len(labels)))
-    return table.to_csv(index=is_matrix, header=has_names), "the table"
-
-
-def content_of(path: Path, offer_samples: bool = False) -> bytes:
-    try:
-        with path.open("rb") as file:
-            return file.read(MOST_BYTES + 1)
-    except FileNotFoundError:
-        if offer_samples and not path.suffix:
-            mend = suggestion(path.name, sample_files())
-            raise InputError(f"there is no file or sample {quoted(path)}. {mend}") from None
-        raise InputError(f"there is no file {quoted(path, 200)}. Check the path.") from None
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", error)
-        raise InputError(f"{quoted(path, 200)} cannot be read: {reason}.") from None
 
 
 def _names(given: Names, network: Network) -> tuple[str, ...]:

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from relianet.errors import InputError, located
 from relianet.io.columns import reliability_in
-from relianet.io.loading import FilePath, given_chance, given_table
+from relianet.io.disk import FilePath, given_table
+from relianet.io.loading import given_chance
 from relianet.io.node_table import named_table
 from relianet.io.state_table import read_states
 from relianet.io.unwrapping import table_text

@@ -29,13 +29,13 @@ def budget_problem(
     {3}
     """
     parts = components(system)
-    costs = {name: cost_of(part) for name, part in parts.items()}
+    costs = {name: _cost_of(part) for name, part in parts.items()}
     subsystems = [
         Subsystem(
             name,
             (1, most_units),
             reliability=unit_chance(part, system.mission_time),
-            values={"cost": 1.0 if costs[name] is None else costs[name] or 0.0},
+            values={"cost": 1.0 if (cost := costs[name]) is None else cost},
         )
         for name, part in parts.items()
     ]
@@ -52,7 +52,7 @@ def budget_problem(
     )
 
 
-def cost_of(part: Part) -> float | None:
+def _cost_of(part: Part) -> float | None:
     if (cost := getattr(part, "cost", None)) is not None:
         return float(cost)
     texts = [text for name, text in part.attributes.items() if name.casefold() == "cost"]

@@ -6,6 +6,9 @@ from relianet.compiled import Floats
 from relianet.optimization.trials import Scores, Trials, joined
 
 _STEP = 1e-7
+_EVEN_GRADES = np.linspace(0, 1, 17)
+# SLSQP's first step is as long as the gradient, and would run to the end of every range.
+_CAUTION = 0.05
 _RETREATS = np.append(0, np.logspace(-12, 0, 13))
 
 
@@ -20,11 +23,16 @@ def graded(trials: Trials, vector: Floats, tolerance: float) -> Scores:
         vectors[:, columns] = np.clip(np.nan_to_num(grades), 0, 1)
         return vectors
 
-    plain = trials.judged(at(np.stack([vector[columns], np.ones(len(columns))])))
-    if not len(columns) or (
-        trials.minimized is None and plain.is_feasible[1] and trials.space.is_separable
-    ):
-        return plain.best()
+    highest = trials.judged(at(np.ones((1, len(columns)))))
+    is_affordable = (
+        trials.minimized is None and highest.is_feasible[0] and trials.space.is_separable
+    )
+    if is_affordable or not len(columns):
+        return highest
+    # From far outside or inside the limits it loses its way, so it starts near them.
+    plain = trials.judged(
+        at(np.vstack([vector[columns], np.outer(_EVEN_GRADES, np.ones(len(columns)))]))
+    )
 
     def figures(grades: Floats) -> tuple[Floats, Floats]:
         """The objective and the room left in each limit, and their slopes."""
@@ -37,8 +45,8 @@ def graded(trials: Trials, vector: Floats, tolerance: float) -> Scores:
         return latest[key]
 
     end = minimize(
-        lambda grades: (figures(grades)[0][0], figures(grades)[1][0]),
-        vector[columns],
+        lambda grades: (_CAUTION * figures(grades)[0][0], _CAUTION * figures(grades)[1][0]),
+        plain.best().vectors[0, columns],
         jac=True,
         method="SLSQP",
         bounds=[(0, 1)] * len(columns),
@@ -47,7 +55,7 @@ def graded(trials: Trials, vector: Floats, tolerance: float) -> Scores:
             "fun": lambda g: figures(g)[0][1:],
             "jac": lambda g: figures(g)[1][1:],
         },
-        options={"ftol": tolerance, "maxiter": 60},
+        options={"ftol": _CAUTION * tolerance, "maxiter": 60},
     ).x
     towards = np.vstack([end + _RETREATS[:, None] * (side - end) for side in (0, 1)])
     return joined(plain, trials.judged(at(towards))).best()

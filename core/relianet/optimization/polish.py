@@ -1,7 +1,7 @@
 """Local search from a good design: change one subsystem or two, and grade the units anew."""
 
 from collections.abc import Iterator
-from itertools import combinations, islice
+from itertools import chain, combinations, islice
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from relianet.optimization.trials import Scores, Trials, joined
 
 _PAIRS_TRIED, _PAIRS_FORECAST = 60, 1500
 _CATALOGUE_REACH = 25
-_MOST_REGRADED = 80
+_MOST_REGRADED, _MOST_LOOKED_AT = 150, 600
 _ROUGH, FINE = 1e-6, 1e-13
 
 
@@ -70,24 +70,40 @@ def _descended(trials: Trials, start: Scores) -> Scores:
 
 
 def _regraded_neighbour(trials: Trials, best: Scores, tried: set[bytes]) -> Scores:
-    """Where a limit holds the grades down, a move shows its worth only once they are set anew."""
+    """Where a limit holds the grades down, a move shows its worth only once they are set anew.
+
+    After the best design's neighbours come the full ones of the runners-up, to get out of a valley.
+    """
     space, vector = trials.space, best.vectors[0]
     if trials.minimized is None and best.is_feasible[0] and (vector[space.graded] == 1).all():
         return best
     tried.add(vector[: space.size].tobytes())
-    for neighbour in islice(_fitting_neighbours(trials, vector, tried), _MOST_REGRADED):
-        if (found := graded(trials, neighbour, _ROUGH)).beats(best):
-            return found
+    waiting, left = best, _MOST_REGRADED
+    while left and len(order := waiting.order()):
+        centre, waiting = waiting.vectors[order[0]], waiting.rows(order[1:])
+        nearby = _fitting_neighbours(trials, centre, tried, only_full=left < _MOST_REGRADED)
+        for neighbour in islice(nearby, left):
+            if (found := graded(trials, neighbour, _ROUGH)).beats(best):
+                return found
+            waiting, left = joined(waiting, found), left - 1
     return best
 
 
-def _fitting_neighbours(trials: Trials, vector: Floats, tried: set[bytes]) -> Iterator[Floats]:
+def _fitting_neighbours(
+    trials: Trials, vector: Floats, tried: set[bytes], only_full: bool
+) -> Iterator[Floats]:
+    """A design fits if it does at the lowest grades. It is full if no further unit would."""
     space, moves = trials.space, _moves(trials.space, vector, 1)
-    for count in (1, 2, 3):
-        for together in islice(combinations(moves[:, None], count), 5 * _MOST_REGRADED):
-            neighbour = _after(vector, *together)
-            if (key := neighbour[0, : space.size].tobytes()) not in tried:
+    one_more = np.eye(space.size + 1, 2 * space.size, -1)
+    changes = chain(*(combinations(moves[:, None], count) for count in (1, 2)))
+    for together in islice(changes, _MOST_LOOKED_AT):
+        neighbour = _after(vector, *together)[0]
+        if (key := neighbour[: space.size].tobytes()) not in tried:
+            plain = (
+                neighbour * (np.arange(len(vector)) < space.size)
+                + one_more[: None if only_full else 1]
+            )
+            fits = trials.judged(plain[(plain <= space.tops).all(axis=1)]).violation < 1
+            if fits[0] and not fits[1:].any():
                 tried.add(key)
-                plainest = neighbour * (np.arange(len(vector)) < space.size)
-                if trials.judged(plainest).violation[0] < 1:
-                    yield neighbour[0]
+                yield neighbour

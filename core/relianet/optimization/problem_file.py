@@ -8,6 +8,7 @@ from typing import Any
 
 from relianet.errors import InputError, located
 from relianet.io.details import number_in
+from relianet.io.disk import FilePath, content_of, write_file
 from relianet.io.json_fields import (
     Fields,
     chance_entry,
@@ -17,7 +18,6 @@ from relianet.io.json_fields import (
     parsed,
     writable,
 )
-from relianet.io.loading import FilePath, content_of, write_file
 from relianet.io.model_file import model_text, system_in
 from relianet.io.samples import problem_files, sample_files
 from relianet.io.text import decoded

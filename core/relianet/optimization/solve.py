@@ -55,7 +55,7 @@ def optimize(
     settings = Evolution(population, p0, start, generations, patience, seed)
     _check(problem, method, settings, workers)
     space = space_of(problem)
-    method = chosen_solver(space) if method == "auto" else method
+    method = _usual_solver(space) if method == "auto" else method
     if method == "exact" and limits.get("seconds") is None:
         limits = {**limits, "seconds": _SECONDS_FOR_A_PROOF}
     with limited("design", limits, "Allow more, or simplify the system.") as budget:
@@ -73,7 +73,7 @@ def optimize(
         return run.result(is_final=True)
 
 
-def chosen_solver(space: Space) -> str:
+def _usual_solver(space: Space) -> str:
     return "exact" if space.is_separable or design_count(space) <= _FEW_DESIGNS else "svm-is"
 
 

@@ -1,4 +1,4 @@
-"""Graphviz's DOT. pydot takes minutes on a large file, and leaves defaults and subgraphs to us."""
+"""Graphviz's DOT. pydot is slow on a large file, and leaves defaults and subgraphs to us."""
 
 import re
 from collections.abc import Iterator
