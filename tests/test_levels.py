@@ -171,6 +171,10 @@ def test_any_events_are_learned_from_a_data_frame_of_levels():
     ("attempt", "words"),
     [
         (lambda: sample_events(load("series"), events="paths"), "only one minimal path"),
+        (
+            lambda: sample_events(relianet.KOutOfN((relianet.Component("a"),), 1)),
+            "only one component",
+        ),
         (lambda: sample_events(load("bridge"), span=(0.1, 0.1)), "zero width"),
         (lambda: sample_events(load("bridge"), span=(0.1, 2)), "not possible"),
         (lambda: learn_levels(sample_events(load("bridge")), thresholds=[0.5]), '"high".*too few'),

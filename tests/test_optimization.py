@@ -282,3 +282,10 @@ def test_the_polish_leaves_the_valley_that_a_population_settles_in():
     problem = load_problem("rrap-series-parallel")
     result = optimize(problem, method="svm-is", seed=4, population=30, generations=3)
     assert result.reliability == pytest.approx(0.9999766491, abs=1e-10)
+
+
+def test_a_system_that_no_design_can_save_is_called_so():
+    apart = relianet.load("bridge")
+    apart = replace(apart, links=tuple(k for k in apart.links if "t" not in (k.source, k.target)))
+    result = optimize(budget_problem(apart))
+    assert result.reliability == 0 and "fails with every design" in result.notes[0]

@@ -117,7 +117,9 @@ def _show_tables(base: DesignProblem, sheets: Sheets, key: str) -> None:
         st.menu_button(
             "Add a limit", _FORMS, key="new limit", on_click=_add_limit, args=(base, sheets)
         )
-    with st.expander("Subsystems and catalogue"):
+    # A new formula's values are asked for in there.
+    has_new_values = not {*values.values()} <= {*Sheets().values_needed(base)}
+    with st.expander("Subsystems and catalogue", expanded=has_new_values):
         if base.description:
             messages.caption(base.description)
         rows = sheets.subsystem_rows(base)

@@ -195,6 +195,11 @@ def _likeliest(
         other = "cuts" if kind == "paths" else "paths"
         if len(union.rows) <= 2:
             raise InputError("this system always works or always fails, so it has no levels.")
+        if len(union.rows) == 3:
+            raise InputError(
+                "only one component matters in this system, so there are no pairs, and its "
+                "probability is τ itself. Add components, or take a sample."
+            )
         raise InputError(
             f"this system has only one minimal {kind[:-1]}, so there are no pairs, and its one "
             f"probability is τ itself. Learn from its {other} instead, if it has several."

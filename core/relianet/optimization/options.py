@@ -160,7 +160,10 @@ def _check(found: Options, formulas: Mapping[str, Tree]) -> None:
     for limit, formula in formulas.items():
         for name in names_in(formula):
             if name not in (*found.values, "n", "r", "q"):
-                raise InputError(f"the limit {quoted(limit)} needs its {quoted(name)}. Give one.")
+                raise InputError(
+                    f"the limit {quoted(limit)} needs its {quoted(name)}. "
+                    "Give one for each subsystem, or for each of its types."
+                )
         for index in np.flatnonzero(~np.isfinite(found.use(formula, options, grades)))[:1]:
             raise InputError(
                 f"the limit {quoted(limit)} has no finite value for {where(index)}. "

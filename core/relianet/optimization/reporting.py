@@ -64,6 +64,8 @@ class Run:
                     )
                 elif interval[1] > trials.most_q:
                     notes.append("Its interval reaches below the required reliability.")
+        elif p == 0 and is_covered and not problem.minimize:
+            notes.insert(0, "The system fails with every design. See whether it can work at all.")
         searched = [step.objective for step in trials.history if not step.is_polish]
         names = [limit.name for limit in problem.limits]
         return OptimizationResult(
