@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import networkx as nx
 import pytest
+from streamlit.testing.v1 import AppTest
 
 from driving import figures, model_of, on_page, opened, press, settled, text_of
 from relianet import Network, load
@@ -89,3 +90,14 @@ def test_every_sample_problem_has_a_design():
     for name in problem_files():
         settled(app.selectbox(key="sample problem").set_value(name))
         assert "Cost" in figures(app) or "No design that fits was found" in text_of(app), name
+
+
+def test_a_page_is_not_drawn_into_the_container_that_a_fragment_left_open():
+    script = """
+import runpy
+import streamlit as st
+st.sidebar.__enter__()
+runpy.run_module("relianet_ui.shell")
+"""
+    app = AppTest.from_string(script, default_timeout=120).run()
+    assert app.main.button and not app.sidebar.button and not app.exception

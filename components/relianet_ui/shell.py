@@ -1,6 +1,7 @@
 """The script that Streamlit runs: what all pages share, then the chosen page."""
 
 import logging
+from contextlib import suppress
 
 import streamlit as st
 
@@ -10,6 +11,13 @@ from relianet_ui.browser_copy import keep_in_browser, warn_about_browser_copy
 from relianet_ui.canvas import load_drawing_library
 from relianet_ui.handover import hand_over_requested_file
 from relianet_ui.navigation import all_pages, count_visit
+
+# A run that waited for a fragment's run to end inherits its container, in Streamlit 1.68. The whole
+# page would then be drawn into a closed dialog, or a page that is gone. The names are internal.
+with suppress(ImportError):
+    from streamlit.delta_generator_singletons import context_dg_stack, get_default_dg_stack_value
+
+    context_dg_stack.set(get_default_dg_stack_value())
 
 st.set_page_config(page_title="Relianet", page_icon=asset("icon.svg"), layout="wide")
 st.logo(asset("logo.svg"))

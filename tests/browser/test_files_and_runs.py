@@ -40,6 +40,8 @@ def test_saved_model_reopens_and_a_bad_file_changes_nothing(tab):
     tab.wait_until_idle()
     tab.page.keyboard.press("Escape")
     expect(tab.page.get_by_role("dialog")).to_have_count(0)
+    # Streamlit drops a dismissal if the next click arrives before it has been handled.
+    tab.page.wait_for_timeout(1500)
     assert tab.saved() == saved
     tab.start_new("Network")
     tab.expect_text("The network is empty")
