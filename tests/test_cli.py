@@ -119,3 +119,10 @@ def test_optimize_takes_a_problem_or_a_system_with_a_goal(capsys):
     assert found("bridge", "--required", "0.99")["uses"] == {"cost": 7}
     assert found("bridge", "--budget", "4")["blocked_by"] == {"cost": 1}
     assert main(["optimize", "bridge"]) == 2 and "--budget" in capsys.readouterr().err
+
+
+def test_a_reader_that_leaves_early_causes_no_traceback():
+    command = [sys.executable, "-m", "relianet", "info", "links.csv"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 0)

@@ -27,13 +27,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return _INTERRUPTED
     if options.json:
-        print(json.dumps(_with_infinity_as_text(values), allow_nan=False))
+        _print(json.dumps(_with_infinity_as_text(values), allow_nan=False))
     else:
         text = "\n".join([*lines, *(f"Note: {note}" for note in values["notes"])])
-        # A pipe on Windows may not be able to carry every name.
-        encoding = sys.stdout.encoding or "utf-8"
-        print(text.replace("−", "-").encode(encoding, "backslashreplace").decode(encoding))
+        _print(text.replace("−", "-"))
     return 0
+
+
+def _print(text: str) -> None:
+    # A pipe on Windows may not be able to carry every name.
+    encoding = sys.stdout.encoding or "utf-8"
+    try:
+        print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    except BrokenPipeError:
+        # A reader such as `head` has had enough. Python would try once more as it ends.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _with_infinity_as_text(value: object) -> object:
