@@ -70,10 +70,8 @@ def show_boundary(
     messages.caption(
         f"Decision boundary. {some}The states have {len(names):,} dimensions, and this plane "
         f"hides {share_text(1 - plane.variance_shown)} of their variance. The line is where the "
-        "mean "
-        f"margin nearby is 0: {share_text(plane.on_wrong_side)} of the states lie across it from "
-        "where the "
-        "SVM really puts them."
+        f"mean margin nearby is 0: {share_text(plane.on_wrong_side)} of the states lie across it "
+        "from where the SVM really puts them."
     )
 
 

@@ -47,8 +47,7 @@ def ask_for_files() -> tuple[File | None, File | None]:
     if way == "Upload":
         hint = (
             "An edge list or adjacency matrix (CSV, text, xlsx), GraphML, GML, GEXF, node-link "
-            "JSON, "
-            "Pajek, DOT, SNDlib, EPANET, MATPOWER, or a saved model."
+            "JSON, Pajek, DOT, SNDlib, EPANET, MATPOWER, or a saved model."
         )
         links = left.file_uploader("Network: a table or a graph file", key="links-file", help=hint)
         nodes = right.file_uploader(

@@ -23,6 +23,7 @@ from relianet_ui.optimization.sheets import (
     Sheets,
     value_key,
 )
+from relianet_ui.table_rows import edits_in
 from relianet_ui.table_upload import ask_for_upload
 from relianet_ui.workspace import workspace
 
@@ -147,10 +148,8 @@ def _edit_list(
     sheets: Sheets, name: str, rows: list[Row], titles: dict[str, str], key: str
 ) -> None:
     def take(edits: dict[str, Any]) -> None:
-        changes = {int(number): _texts(cells) for number, cells in edits["edited_rows"].items()}
-        changed = [row | changes.get(number, {}) for number, row in enumerate(rows)]
-        kept = [row for number, row in enumerate(changed) if number not in edits["deleted_rows"]]
-        setattr(sheets, name, [*kept, *map(_texts, edits["added_rows"])])
+        left = edits_in(edits, len(rows))
+        setattr(sheets, name, [({} if i is None else rows[i]) | _texts(new) for i, new in left])
 
     _editor(sheets, f"{key} {name}", rows, titles, take, num_rows="dynamic")
 

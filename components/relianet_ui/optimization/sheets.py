@@ -6,7 +6,7 @@ from typing import Any
 
 from relianet import DesignProblem, InputError, Limit, Probability, Subsystem, UnitType
 from relianet.errors import located
-from relianet.io.details import number_in
+from relianet.io.details import count_in, number_in
 from relianet.model.probability import p_text
 from relianet.optimization.problem import value_names
 from relianet.optimization.space import own_chances
@@ -132,8 +132,7 @@ def _values(row: Row) -> dict[str, float]:
 
 def _subsystem(row: Row, types: list[UnitType]) -> Subsystem:
     with located(f"subsystem {quoted(row['Component'])}"):
-        numbers = (number_in(row[key], "number of units") for key in SUBSYSTEM_COLUMNS[1:3])
-        units: Any = [int(number) if number.is_integer() else number for number in numbers]
+        units: Any = [count_in(row[key], "number of units") for key in SUBSYSTEM_COLUMNS[1:3]]
         low, high, switch = (
             Probability.from_p(row[key]) if row[key] else None
             for key in ("Unit reliability", "Up to", "Switch")

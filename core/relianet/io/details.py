@@ -27,8 +27,13 @@ def read_detail(key: str, cell: object) -> Any:
         return Lifetime(text)
     if key == "same_as":
         return text
-    number = number_in(text, key)
-    return int(number) if key == "needs" and number.is_integer() else number
+    return count_in(text, key) if key == "needs" else number_in(text, key)
+
+
+def count_in(text: str, meaning: str) -> Any:
+    """A fraction stays one, so that whatever takes it can refuse it in its own words."""
+    number = number_in(text, meaning)
+    return int(number) if number.is_integer() else number
 
 
 def number_in(text: str, meaning: str) -> float:

@@ -4,7 +4,15 @@ from collections.abc import Iterator
 from typing import Any
 
 from relianet.errors import InputError
-from relianet.io.details import OF_ANY_PART, OF_BLOCKS, OF_LINKS, detail_text, details_in, number_in
+from relianet.io.details import (
+    OF_ANY_PART,
+    OF_BLOCKS,
+    OF_LINKS,
+    count_in,
+    detail_text,
+    details_in,
+    number_in,
+)
 from relianet.io.json_fields import (
     Digits,
     Fields,
@@ -58,9 +66,9 @@ def system_in(document: Any, directed: bool = False) -> System:
     if kind == "sets":
         sets = tuple(each("set", top.get("sets", list), _names))
         return SetSystem(components, sets, are_cuts=top.get("are_cuts", bool, False), **shared)
-    k: Any = number_in(top.get("k", str), "k")
+    k = count_in(top.get("k", str), "k")
     shared |= {key: top.get(key, bool, False) for key in ("counts_failures", "consecutive")}
-    return KOutOfN(components, int(k) if k.is_integer() else k, **shared)
+    return KOutOfN(components, k, **shared)
 
 
 def model_text(system: System) -> str:

@@ -56,9 +56,8 @@ def bounds_verdict(records: dict[str, BoundRecord], settled: float, accuracy: fl
     rival = "better than" if best.accuracy > accuracy else "no better than"
     return (
         f"Together the classical bounds settle the level of {share_text(settled)} of the samples "
-        "for "
-        f"certain. Read as if it were τ, {name} is right for {share_text(best.accuracy)}, {rival} "
-        "GMLVQ."
+        f"for certain. Read as if it were τ, {name} is right for {share_text(best.accuracy)}, "
+        f"{rival} GMLVQ."
     )
 
 

@@ -13,7 +13,7 @@ from relianet.errors import InputError
 from relianet.model.probability import Probability
 from relianet.optimization import redundancy
 from relianet.optimization.formula import Tree, names_in, value_of
-from relianet.optimization.problem import Choice, Subsystem
+from relianet.optimization.problem import OWN_NAMES, Choice, Subsystem
 from relianet.optimization.spans import least_value
 from relianet.wording import counted, quoted
 
@@ -159,7 +159,7 @@ def _check(found: Options, formulas: Mapping[str, Tree]) -> None:
         )
     for limit, formula in formulas.items():
         for name in names_in(formula):
-            if name not in (*found.values, "n", "r", "q"):
+            if name not in (*found.values, *OWN_NAMES):
                 raise InputError(
                     f"the limit {quoted(limit)} needs its {quoted(name)}. "
                     "Give one for each subsystem, or for each of its types."

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from relianet.errors import InputError, located
-from relianet.io.details import number_in
+from relianet.io.details import count_in, number_in
 from relianet.io.disk import FilePath, content_of, write_file
 from relianet.io.json_fields import (
     Fields,
@@ -120,8 +120,7 @@ def _values(fields: Fields) -> dict[str, float]:
 
 def _subsystem(entry: object) -> Subsystem:
     fields = Fields(entry, f"component units {' '.join(_CHANCES)} types redundancy exposure values")
-    numbers = [number_in(str(item), "number of units") for item in fields.get("units", list)]
-    units: Any = [int(number) if number.is_integer() else number for number in numbers]
+    units: Any = [count_in(str(item), "number of units") for item in fields.get("units", list)]
     chances: dict[str, Any] = {key: _chance(fields, key) for key in _CHANCES}
     return Subsystem(
         fields.get("component", str),

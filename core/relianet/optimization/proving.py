@@ -49,16 +49,16 @@ def prove(trials: Trials, proof: Proof, budget: Budget) -> None:
         _enumerate(trials, proof)
         return
     trials.report(0, "Finding a good design")
-    start = trials.judged(space.cheapest()[None])
+    start, coarse = trials.judged(space.cheapest()[None]), menus_for(trials, 1)
     if trials.minimized is None:
-        p, q = np.array([(menu.p.max(), menu.q.min()) for menu in menus_for(trials, 1)]).T
+        p, q = np.array([(menu.p.max(), menu.q.min()) for menu in coarse]).T
         proof.bound = float(trials.truth.diagram.chances(p, q)[1][0])
     if not len(space.graded):
-        start = trials.judged(greedy_design(trials, menus_for(trials, 1)))
+        start = trials.judged(greedy_design(trials, coarse))
     polish(trials, start)
     most_places = _MOST_PLACES_FOR_A_RANGE if len(space.graded) else math.inf
     for pieces in _PIECES if len(space.graded) else _PIECES[:1]:
-        menus = menus_for(trials, pieces)
+        menus = coarse if pieces == 1 else menus_for(trials, pieces)
         if not proof.covers(trials) and all(np.isfinite(menu.uses).all() for menu in menus):
             _narrow(trials, layout_of(trials, menus, budget), proof, most_places, budget)
     if trials.best and not trials.best.is_feasible[0] and trials.most_q < math.inf:

@@ -75,8 +75,7 @@ def _read_nodes(sections: _Sections, listing: Listing) -> None:
     listing.whole |= {"sources": sources, "targets": targets}
     listing.notes.append(
         f"The sources are the reservoirs and tanks ({listed(sources) or 'none'}), and the targets "
-        "the "
-        f"{counted(len(targets), 'junction')} with a demand. A tank runs dry, so check them."
+        f"the {counted(len(targets), 'junction')} with a demand. A tank runs dry, so check them."
     )
 
 
