@@ -62,7 +62,7 @@ class SampledStatesResult(Result):
         `reliability_error_percent`. That is 100 (true − surrogate) / true, or None if the true
         value is 0. It has the same three fields for the unreliability.
     history : tuple
-        Such rows for ever longer beginnings of the largest sample.
+        Such rows for ever longer beginnings of the largest sample. They include the `rows`.
     true_evaluations : int
         How often the system itself was evaluated, the samples included.
     seed : int
@@ -143,7 +143,7 @@ def sampled_states_study(
     kernel : {"auto", "linear", "poly", "gaussian"}, default="auto"
         The family of kernels among which cross-validation chooses. "auto" tries all three.
     samples : sequence of int, default=(1000, 5000, 10000, 20000)
-        The size of each fresh sample, up to 10,000,000.
+        The size of each sample, up to 10,000,000. Each is the beginning of the largest.
     seed : int, default=0
         The same seed gives the same result.
     seconds : float, default=None
@@ -172,7 +172,7 @@ def sampled_states_study(
 
     Notes
     -----
-    The system is evaluated at most `train` + `test` + sum(`samples`) times. If an outcome is
+    The system is evaluated at most `train` + `test` + max(`samples`) times. If an outcome is
     scarce among the sampled states, importance sampling finds more of it, which [1]_ does not do.
 
     References
@@ -203,13 +203,12 @@ def sampled_states_study(
         selection = cross_validated(kernels, down, fails, evaluated.random, limits.share(0, 0.5))
         surrogate = trained(selection.kernel, down, fails)
         limits.report(0.5, "Comparing the surrogate with the system")
-        outcomes = [_outcomes(evaluated, surrogate, size) for size in samples]
-    largest = max(outcomes, key=len)
-    steps = np.unique(np.geomspace(min(50, len(largest)), len(largest), _STEPS_SHOWN).round())
+        outcomes = _outcomes(evaluated, surrogate, largest := int(max(samples)))
+    steps = np.union1d(np.geomspace(min(50, largest), largest, _STEPS_SHOWN).round(), samples)
     return SampledStatesResult(
-        rows=tuple(map(_compared, outcomes)),
-        history=tuple(_compared(largest[: int(size)]) for size in steps),
-        true_evaluations=evaluated.evaluations + int(sum(samples)),
+        rows=tuple(_compared(outcomes[:size]) for size in samples),
+        history=tuple(_compared(outcomes[: int(size)]) for size in steps),
+        true_evaluations=evaluated.evaluations + largest,
         seed=int(seed),
         detail=SurrogateTraining.of(evaluated, rows, test_rows, surrogate, selection),
         seconds=limits.elapsed,
