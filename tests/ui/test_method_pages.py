@@ -40,6 +40,17 @@ def test_the_published_tables(view, words):
     assert app.dataframe
 
 
+def test_a_system_too_small_for_svm_mc_has_every_view_and_leads_to_a_larger_one():
+    app = opened(load("bridge"), "svm_mc")
+    assert "Too small to show SVM-MC: only 32 states." in text_of(app)
+    for view in app.segmented_control(key="boundary view").options:
+        settled(app.segmented_control(key="boundary view").set_value(view))
+        assert "on the wrong side" in text_of(app)
+    app.number_input(key="train").set_value(40)
+    app = press(app, "Open the sample 21-link network (stand-in)")
+    assert model_of(app) == load("flow-21") and "Too small" not in text_of(app)
+
+
 def test_a_system_that_cannot_fail_has_nothing_to_learn():
     assert "nothing to learn" in text_of(opened(load("bridge", p=1), "svm_mc"))
 

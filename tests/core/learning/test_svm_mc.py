@@ -19,7 +19,6 @@ from relianet import (
     svm_mc,
 )
 from relianet.learning.svm.classifier import SvmKernel, trained
-from relianet.learning.svm.projection import projected
 from relianet.model.generators import grid
 from support.random_systems import KINDS, random_case
 from support.reference import approx
@@ -137,11 +136,11 @@ def test_most_frequent_states():
         assert row.covered < row.covered_by_sets
 
 
-def test_a_flat_boundary_is_drawn_where_it_is():
-    down = np.random.default_rng(1).random((300, 6)) < 0.5
-    plane = projected(down, 1.5 - down[:, :3].sum(axis=1))
-    assert plane.on_wrong_side == 0
-    assert plane.variance_shown == approx(2 / 6, abs=0.06)
+def test_the_table_of_rocco_and_moreno_lies_on_its_convergence_plot():
+    result = sampled_states_study(FLOW, train=60, test=0, kernel="linear", samples=(1000, 20, 3000))
+    plotted = {step.samples: step for step in result.history}
+    assert [plotted[size] for size in (1000, 20, 3000)] == list(result.rows)
+    assert result.true_evaluations == 60 + 3000
 
 
 @pytest.mark.parametrize(

@@ -1,30 +1,44 @@
 """The answer of a completion: figures, plots, the completed table and what to do next."""
 
+from typing import Any
+
 import numpy as np
 import streamlit as st
 
 from relianet import CompletionResult, InputError
 from relianet.wording import counted, interval_texts, listed, probability_text
+from relianet_ui.editor.boundary_explorer import show_boundary
+from relianet_ui.editor.open_dialog import offer_sample
+from relianet_ui.jobs.runs import Run
 from relianet_ui.shell.navigation import page
-from relianet_ui.shell.workspace import workspace
-from relianet_ui.views.completion.plots import show_imputed_states, show_replay, show_sigma_search
+from relianet_ui.shell.workspace import shown_version, workspace
+from relianet_ui.views.completion.plots import show_replay, show_sigma_search
 from relianet_ui.widgets import controls, messages
 from relianet_ui.widgets.estimates import show_figures
 from relianet_ui.widgets.result_tables import show_downloads, show_table, tables_of
 
+_FITTING_SAMPLE = "flow-21"
 
-def show_completion(result: CompletionResult) -> None:
+
+def show_completion(result: CompletionResult, run: Run[Any]) -> None:
     detail, tables = result.detail, tables_of(result)
-    show_figures(_figures(result))
     st.text(_summary(result))
-    messages.notes(result.notes)
+    show_figures(_figures(result))
+    _show_notes(result, run.uses_model)
+    if detail.boundary:
+        truth = detail.observations.truth
+        version = run.version if run.uses_model else shown_version(truth) if truth else None
+        show_boundary(detail.boundary, version, "observed")
+    messages.heading(
+        "Convergence" + (f", and the choice of σ = {result.sigma:g}" if result.sigma else "")
+    )
     left, right = st.columns([3, 2])
     with left:
         show_replay(detail)
     with right:
         if detail.selection:
             show_sigma_search(detail.selection)
-    views = ["Completed table", "What to test next", "Paths and cuts", "Decision boundary"]
+    views = ["Completed table", "What to test next", "Paths and cuts"]
     view = controls.choice("View", views, "completion view", is_label_shown=False)
     with st.container():
         if view == views[0]:
@@ -35,11 +49,22 @@ def show_completion(result: CompletionResult) -> None:
             )
         elif view == views[1]:
             _show_next_tests(result)
-        elif view == views[2]:
-            _show_sets(result)
         else:
-            show_imputed_states(detail)
+            _show_sets(result)
     show_downloads(result, detail.observations.name, "completion")
+
+
+def _show_notes(result: CompletionResult, is_of_model: bool) -> None:
+    imputation, notes = result.detail.imputation, list(result.notes)
+    is_idle = imputation.space.is_listed and not imputation.is_unknown.any()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if is_idle:
+            notes.append(
+                "Nothing is left for the SVM to predict." + " Hide more rows." * is_of_model
+            )
+        messages.notes([" ".join(notes)] if notes else [])
+        if is_idle and is_of_model:
+            offer_sample(_FITTING_SAMPLE)
 
 
 def _figures(result: CompletionResult) -> list[tuple[str, str, str]]:
@@ -70,13 +95,17 @@ def _figures(result: CompletionResult) -> list[tuple[str, str, str]]:
 
 def _summary(result: CompletionResult) -> str:
     detail, figures = result.detail, result.to_dict()
-    name = detail.observations.name or "The table"
-    text = f"{name}: {counted(len(detail.records), 'state')} observed"
+    answer = "has only bounds" if result.reliability is None else f"is {_figures(result)[0][1]}"
+    if result.reliability is not None and detail.bounds.gap:
+        answer = f"is estimated at {_figures(result)[0][1]}"
+    text = f"From {counted(len(detail.records), 'state')} observed"
     if detail.imputation.space.is_listed:
         text += (
             f", {figures['implied_states']:,} implied and {figures['predicted_states']:,} predicted"
         )
-    text += f", with σ = {result.sigma:g}." if result.sigma else "."
+    text += f", the reliability of {detail.observations.name or 'the system'} {answer}."
+    if not result.coherent_bounds:
+        text += " Coherence is not assumed."
     if detail.truth:
         text += f" The true reliability is {probability_text(*detail.truth)}."
     if (is_wrong := detail.is_wrong) is not None and detail.surrogate:

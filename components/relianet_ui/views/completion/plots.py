@@ -5,13 +5,9 @@ import plotly.graph_objects as go
 
 from relianet.learning.completion.result import CompletionDetail
 from relianet.learning.svm.model_selection import KernelSelection
-from relianet_ui.widgets import messages
-from relianet_ui.widgets.boundary_chart import CROSS, dots, show_boundary
 from relianet_ui.widgets.charts import axis, show_traces
 from relianet_ui.widgets.colours import BLUE, GREY, ORANGE
 from relianet_ui.widgets.estimates import band, side_to_plot
-
-_MOST_STATES_PLOTTED = 3000
 
 
 def show_replay(detail: CompletionDetail) -> None:
@@ -59,22 +55,3 @@ def show_sigma_search(selection: KernelSelection) -> None:
     show_traces(
         traces, axis("σ") | {"type": "log", "tickvals": x}, y_axis, height=320, has_legend=True
     )
-
-
-def show_imputed_states(detail: CompletionDetail) -> None:
-    if not detail.surrogate:
-        messages.notes(["There is no SVM, and so no boundary."])
-        return
-    down, fails, sources, _ = detail.rows
-    kept = np.random.default_rng(0).permutation(len(down))[:_MOST_STATES_PLOTTED]
-    down, fails, sources = down[kept], fails[kept], sources[kept]
-    symbols = {"observed": "circle", "implied": "square-open", "predicted": "diamond-open"}
-    size = 10 if len(down) < 200 else 6
-    groups = {
-        f"{outcome}, {source}": ((sources == source) & (fails == flag), dots(colour, symbol, size))
-        for outcome, flag, colour in (("Works", False, BLUE), ("Fails", True, ORANGE))
-        for source, symbol in symbols.items()
-    }
-    if (is_wrong := detail.is_wrong) is not None:
-        groups["Imputed wrongly"] = is_wrong[kept], CROSS
-    show_boundary(detail.observations.names, down, detail.surrogate.margins(down), groups)

@@ -26,12 +26,13 @@ _PUBLISHED_SETTINGS = {
 }
 
 
-def ask_what_to_hide() -> dict[str, Any] | None:
+def ask_what_to_hide(bar: Any) -> dict[str, Any] | None:
+    """The controls fold away into the `bar`, but what is wrong with them stays in view."""
     model_panels.stop_unless(require_complete)
     system = workspace().system
     size = len(components(system))
     ways = [_SHARE, _CHOSEN, _SAMPLED] if size <= MOST_COMPONENTS_HIDDEN else [_SAMPLED]
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with bar.popover("Missing rows"):
         way = controls.choice("Make them incomplete", ways, "hiding")
         if way == _SAMPLED:
             return {"samples": controls.number("Rows", "rows sampled", 1000, (1, 100_000), 500)}
@@ -58,10 +59,9 @@ def ask_for_settings() -> dict[str, Any]:
     settings: dict[str, Any] = {
         "coherent": controls.switch("Coherent system", "coherent", True, hint)
     }
-    with st.popover("Advanced", icon=":material/tune:"):
-        settings |= controls.gaussian_settings(NAME, YUAN_SIGMA)
-        settings["majority"] = controls.switch("Vote where rows contradict", "majority", False)
-        settings["seed"] = controls.seed(NAME)
+    settings |= controls.gaussian_settings(NAME, YUAN_SIGMA)
+    settings["majority"] = controls.switch("Vote where rows contradict", "majority", False)
+    settings["seed"] = controls.seed(NAME)
     if "sigma" in settings and not settings["coherent"]:
         usual = {"coherent": True, f"{NAME} rule": controls.CROSS_VALIDATION}
         st.button("Use the default settings", on_click=st.session_state.update, args=(usual,))

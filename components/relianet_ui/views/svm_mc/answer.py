@@ -7,12 +7,19 @@ import streamlit as st
 
 from relianet import ExactResult, SimulationResult, SvmMcResult
 from relianet.learning.svm_mc.result import SurrogateCosts
+from relianet.model.interpretation import measure_names
 from relianet.model.queries import requirement_text
 from relianet.results import table
+from relianet.simulation.result import estimate_texts
 from relianet.wording import duration_text, probability_text
 from relianet_ui.jobs.exact_run import exact_beside
 from relianet_ui.jobs.runs import Run
-from relianet_ui.views.svm_mc.plots import show_training
+from relianet_ui.views.svm_mc.plots import (
+    caveats,
+    is_too_small,
+    show_surrogate_boundary,
+    show_training,
+)
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.charts import show_lines
 from relianet_ui.widgets.estimates import exact_text, show_convergence, show_estimate, side_to_plot
@@ -24,18 +31,32 @@ def show_audited(both: tuple[SvmMcResult, SimulationResult], run: Run[Any]) -> N
     exact, system = exact_beside(run), run.version.system
     raw = probability_text(result.surrogate_reliability, result.surrogate_unreliability, 4)
     remark = f"unreliability {result.surrogate_unreliability:.3g}; biased, with no interval"
-    show_estimate(result, [("Surrogate alone", raw, remark)])
-    st.text(
-        f"{requirement_text(system)} The answer took {result.true_evaluations:,} true evaluations. "
-        f"The audit spent {result.detail.audited:,} of them and corrected "
-        f"{result.detail.audit_errors:,} of the surrogate's predictions.{exact_text(exact, result)}"
+    training, measure = result.detail.training, measure_names(result.is_availability)[1]
+    answer = (
+        f"From {result.true_evaluations:,} true evaluations, the {measure.lower()} is "
+        f"{estimate_texts(result)[measure][0]}."
     )
-    messages.notes(result.notes)
-    _show_curves(result, crude, exact)
+    notes, (low, high) = caveats(training, result.notes), result.unreliability_interval
+    # That the answer is exact is part of it, and no warning.
+    is_exact = low == high
+    st.text(" ".join([answer, *notes]) if is_exact else answer + exact_text(exact, result))
+    show_estimate(result, [("Surrogate alone", raw, remark)])
+    messages.notes([] if is_exact else notes)
+    show_surrogate_boundary(training, run.version)
+    messages.heading("Convergence")
+    st.text(
+        f"{requirement_text(system)} The audit spent {result.detail.audited:,} true evaluations, "
+        f"and corrected {result.detail.audit_errors:,} of the surrogate's predictions."
+    )
+    if is_too_small(system):
+        with st.expander("Curves, which say little about so small a system"):
+            _show_curves(result, crude, exact)
+    else:
+        _show_curves(result, crude, exact)
     show_table(_errors(result, crude, exact))
     messages.heading("Does the surrogate pay off?")
     st.text(_cost_text(result.detail.costs))
-    show_training(result.detail.training)
+    show_training(training)
     show_downloads(result, system, "svm-mc")
 
 

@@ -17,14 +17,18 @@ from relianet import (
 from relianet.model.queries import require_complete
 from relianet_ui.editor import model_panels
 from relianet_ui.jobs.method_runs import followed, run_button
+from relianet_ui.shell.workspace import workspace
 from relianet_ui.views.svm_mc.answer import show_audited
+from relianet_ui.views.svm_mc.plots import offer_larger_system
 from relianet_ui.views.svm_mc.published_studies import show_frequent_states, show_sampled_states
 from relianet_ui.views.svm_mc.settings import (
     ask_for_audit_settings,
     ask_for_frequent_settings,
     ask_for_sampled_settings,
 )
+from relianet_ui.widgets import messages
 from relianet_ui.widgets.controls import choice
+from relianet_ui.widgets.svm_papers import ROCCO_AND_MORENO, YUAN_KUMAR_AND_MISRA
 
 
 class _SvmMcView(NamedTuple):
@@ -55,15 +59,18 @@ _VIEWS = {
 def show_page() -> None:
     model_panels.show_heading(
         "SVM-MC",
-        "Use this page when one evaluation is expensive: a support vector machine learns the "
-        "system from a few states, and is sampled in its place.",
+        "For systems that are expensive to evaluate: a support vector machine (SVM) learns from a "
+        "few states, and is sampled instead. After Rocco and Moreno (2002).",
     )
     model_panels.stop_unless(require_complete)
-    view = choice("View", list(_VIEWS), "svm-mc view", is_label_shown=False)
-    name, ask_for_settings, method, show_answer = _VIEWS[view]
-    with st.container():
-        with st.container(horizontal=True, vertical_alignment="bottom"):
+    with st.container(horizontal=True, vertical_alignment="center"):
+        view = choice("View", list(_VIEWS), "svm-mc view", is_label_shown=False)
+        name, ask_for_settings, method, show_answer = _VIEWS[view]
+        with st.popover("Settings", icon=":material/tune:"), st.container(horizontal=True):
             settings = ask_for_settings()
-            is_requested = run_button(name)
+        is_requested = run_button(name)
+        offer_larger_system(workspace().system)
+    with st.container():
         if found := followed(name, method, settings, is_requested, quick_seconds=10):
             show_answer(*found)
+    messages.caption(f"References\n{ROCCO_AND_MORENO}\n{YUAN_KUMAR_AND_MISRA}")

@@ -1,35 +1,53 @@
-"""How well a surrogate learned: its scores, boundary and margins, and the kernels tried."""
+"""How well a surrogate learned: its boundary, its scores, and the kernels tried."""
+
+from collections.abc import Sequence
 
 import streamlit as st
 
+from relianet import System
 from relianet.learning.svm.training import SurrogateTraining
+from relianet.model.queries import components
 from relianet.wording import share_text
+from relianet_ui.editor.boundary_explorer import show_boundary
+from relianet_ui.editor.open_dialog import offer_sample
+from relianet_ui.shell.workspace import Version
 from relianet_ui.widgets import messages
-from relianet_ui.widgets.boundary_chart import CROSS, RING, dots, show_boundary, show_margins
-from relianet_ui.widgets.colours import BLUE, ORANGE
 from relianet_ui.widgets.result_tables import show_table
+
+_MOST_COMPONENTS_OF_A_SMALL_SYSTEM = 10
+_FITTING_SAMPLE = "flow-21"
+
+
+def is_too_small(system: System) -> bool:
+    """Whether a run with the usual settings could evaluate about every state."""
+    return len(components(system)) <= _MOST_COMPONENTS_OF_A_SMALL_SYSTEM
+
+
+def offer_larger_system(system: System) -> None:
+    if is_too_small(system):
+        messages.caption(f"Too small to show SVM-MC: only {2 ** len(components(system)):,} states.")
+        offer_sample(_FITTING_SAMPLE)
+
+
+def caveats(training: SurrogateTraining, notes: Sequence[str]) -> list[str]:
+    """The notes that qualify the answer. Those on finding the states come with the surrogate."""
+    return [note for note in notes if note not in training.notes]
+
+
+def show_surrogate_boundary(training: SurrogateTraining, version: Version) -> None:
+    show_boundary(training.boundary, version, "evaluated")
 
 
 def show_training(training: SurrogateTraining) -> None:
-    surrogate, fails, margins = training.surrogate, training.fails, training.margins
+    surrogate = training.surrogate
     messages.heading("The surrogate")
     st.text(
         f"Its kernel is {surrogate.kernel}. It learned from {len(training.rows):,} states, "
         f"of which {len(surrogate.support):,} are support vectors."
     )
+    messages.notes(training.notes)
     if len(training.test_rows):
         _show_scores(training)
-    left, right = st.columns([3, 2])
-    with left:
-        groups = {
-            "Works": (~fails, dots(BLUE)),
-            "Fails": (fails, dots(ORANGE, "diamond")),
-            "Support vector": (training.is_support, RING),
-            "Misclassified": ((margins <= 0) != fails, CROSS),
-        }
-        show_boundary(training.names, training.down, margins, groups)
-    with right:
-        show_margins(margins, fails)
     with st.expander("Kernels tried"):
         show_table(training.selection.table().drop(columns="sigma"))
 

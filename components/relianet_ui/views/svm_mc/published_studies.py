@@ -12,7 +12,7 @@ from relianet import (
 from relianet.wording import probability_text
 from relianet_ui.jobs.exact_run import exact_beside
 from relianet_ui.jobs.runs import Run
-from relianet_ui.views.svm_mc.plots import show_training
+from relianet_ui.views.svm_mc.plots import caveats, show_surrogate_boundary, show_training
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.estimates import show_convergence, side_to_plot
 from relianet_ui.widgets.result_tables import show_downloads, show_table
@@ -22,13 +22,18 @@ _BIASED = "The surrogate's figures are biased by an unknown amount: rely on the 
 
 def show_sampled_states(result: SampledStatesResult, run: Run[Any]) -> None:
     exact, last = exact_beside(run), result.history[-1]
-    st.text(_introduction("Table 1 of Rocco and Moreno (2002)", exact))
+    st.text(
+        f"In {last.samples:,} samples, the SVM gives an unreliability of "
+        f"{last.surrogate_unreliability:.3g}, and the system itself {last.true_unreliability:.3g}."
+        f"{_exact_text(exact)}"
+    )
+    messages.notes([_BIASED, *caveats(result.detail, result.notes)])
     show_table(result.tables()["table-1"].rename(columns=lambda n: n.replace("_percent", " (%)")))
     messages.caption(
-        "In each row, the system and the SVM classify the same states. "
-        "Errors are (true − SVM) / true."
+        "Table 1 of Rocco and Moreno (2002), for this system. "
+        "In each row, the system and the SVM classify the same states. The rows are stages of one "
+        "simulation, which the plot follows. Errors are (true − SVM) / true."
     )
-    messages.notes(result.notes)
     side = side_to_plot(last.true_reliability, last.true_unreliability)
     sizes = [step.samples for step in result.history]
     lines = {
@@ -36,23 +41,28 @@ def show_sampled_states(result: SampledStatesResult, run: Run[Any]) -> None:
         for name, field in (("True system", "true"), ("Surrogate", "surrogate"))
     }
     show_convergence("Samples", side, exact, {}, lines)
+    show_surrogate_boundary(result.detail, run.version)
     show_training(result.detail)
     show_downloads(result, run.version.system, "sampled-states")
 
 
 def show_frequent_states(result: FrequentStatesResult, run: Run[Any]) -> None:
     exact, last = exact_beside(run), result.rows[-1]
-    st.text(_introduction("Table 4 of Yuan, Kumar and Misra (2011)", exact))
+    st.text(
+        f"Trained on {last.training_states:,} states, the SVM gives an unreliability of "
+        f"{last.simulated_unreliability:.3g}.{_exact_text(exact)}"
+    )
+    messages.notes([_BIASED, *caveats(result.detail, result.notes)])
     rows = result.tables()["table-4"].dropna(axis=1, how="all").astype(object)
     rows.columns = rows.columns.str.replace("_", " ")
     turned = rows.set_index("training states").T.rename(columns="{:,} states".format)
     show_table(turned.rename_axis(index="Trained on", columns=None).reset_index())
     messages.caption(
+        "Table 4 of Yuan, Kumar and Misra (2011), for this system. "
         "Covered is the probability of the training states, and covered by sets that of all states "
         "that their path and cut sets imply. Low and high are the guaranteed bounds from those "
         f"sets. Each simulated value is from {result.samples:,} states."
     )
-    messages.notes(result.notes)
     side = side_to_plot(last.simulated_reliability, last.simulated_unreliability)
     sizes = [row.training_states for row in result.rows]
     lines = {
@@ -61,16 +71,12 @@ def show_frequent_states(result: FrequentStatesResult, run: Run[Any]) -> None:
         if getattr(last, f"{way}_{side}") is not None
     }
     show_convergence("Training states", side, exact, {}, lines, has_log_x=False)
+    show_surrogate_boundary(result.detail, run.version)
     show_training(result.detail)
     show_downloads(result, run.version.system, "frequent-states")
 
 
-def _introduction(source: str, exact: ExactResult | None) -> str:
-    text = f"{source}, for this system. {_BIASED}"
+def _exact_text(exact: ExactResult | None) -> str:
     if not exact:
-        return text
-    sides = exact.reliability, exact.unreliability
-    return (
-        f"{text} The exact reliability is {probability_text(*sides)}, "
-        f"and the unreliability {probability_text(sides[1], sides[0])}."
-    )
+        return ""
+    return f" The exact value is {probability_text(exact.unreliability, exact.reliability)}."

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import streamlit as st
-
 from relianet.learning.svm.model_selection import KERNELS
 from relianet.learning.svm.training import (
     FEWEST_TRAINING_STATES,
@@ -31,12 +29,11 @@ def ask_for_audit_settings() -> dict[str, Any]:
         ),
         "kernel": _ask_for_kernel("svm-mc"),
     }
-    with st.popover("Advanced", icon=":material/tune:"):
-        return settings | {
-            "active": controls.switch("Active learning near the boundary", "active", True),
-            "test_share": controls.number("Test share (%)", "test share", 20, (0, 50), 5) / 100,
-            "seed": controls.seed("svm-mc"),
-        }
+    return settings | {
+        "active": controls.switch("Active learning near the boundary", "active", True),
+        "test_share": controls.number("Test share (%)", "test share", 20, (0, 50), 5) / 100,
+        "seed": controls.seed("svm-mc"),
+    }
 
 
 def ask_for_sampled_settings() -> dict[str, Any]:
@@ -61,5 +58,4 @@ def _ask_for_kernel(name: str) -> str:
 
 
 def _ask_for_seed(name: str) -> dict[str, int]:
-    with st.popover("Advanced", icon=":material/tune:"):
-        return {"seed": controls.seed(name)}
+    return {"seed": controls.seed(name)}

@@ -11,6 +11,7 @@ from relianet.errors import InputError
 from relianet.learning.completion.imputation import Imputation
 from relianet.learning.completion.records import DistinctRecords
 from relianet.learning.completion.suggestions import MOST_SETS, NextTest, SuggestedSet
+from relianet.learning.svm.boundary import DecisionBoundary, Source
 from relianet.learning.svm.classifier import Surrogate
 from relianet.learning.svm.coherence import GuaranteedBounds
 from relianet.learning.svm.model_selection import KernelSelection
@@ -88,6 +89,24 @@ class CompletionDetail:
             return None
         wrong: Flags = (fails != self.true_fails[places]) & (places >= 0) & (sources != "unknown")
         return wrong
+
+    @cached_property
+    def boundary(self) -> DecisionBoundary | None:
+        """The SVM with the completed table, or None if no SVM was trained."""
+        if not self.surrogate:
+            return None
+        (down, fails, sources, _), is_wrong = self.rows, self.is_wrong
+        is_certain = [sources == "observed", sources == "implied"]
+        return DecisionBoundary(
+            self.observations.names,
+            self.surrogate,
+            self.imputation.space.distribution,
+            self.coherent is not None,
+            down,
+            fails,
+            np.select(is_certain, [Source.OBSERVED, Source.IMPLIED], Source.PREDICTED),
+            np.zeros(len(down), np.bool_) if is_wrong is None else is_wrong,
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

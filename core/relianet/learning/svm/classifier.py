@@ -41,10 +41,16 @@ class SvmKernel:
             counts *= -2
             counts += a.sum(axis=1)[:, None]
             counts += b.sum(axis=1)
-            values: Floats = np.exp(-2 * possible / self.parameter**2)
-        else:
-            values = (possible + 1) ** self.parameter
-        return values[counts.astype(np.intp)]
+        return self.of_sums(possible)[counts.astype(np.intp)]
+
+    def of_sums(self, sums: Floats) -> Floats:
+        """The kernel from squared distances if it is Gaussian, and else from inner products.
+
+        Both are of states written in 0 and 1.
+        """
+        if self.family == "gaussian":
+            return np.exp(-2 * sums / self.parameter**2)
+        return (sums + 1) ** self.parameter
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +73,23 @@ class Surrogate:
             values = self.kernel.between(down[start : start + step], self.vectors)
             found[start : start + step] = values @ self.weights + self.offset
         return found
+
+    def margins_in_plane(self, down: Flags, first: int, second: int, steps: Floats) -> Floats:
+        """The decision function between states, as two components go from up (0) to down (1).
+
+        The others stay as in `down`. Rows follow the `second` component, and columns the `first`.
+        """
+        is_held = ~np.isin(np.arange(len(down)), (first, second))
+        state, vectors, kernel = ~down[is_held], ~self.vectors, self.kernel
+        is_gaussian, ups = kernel.family == "gaussian", 1 - steps[:, None]
+        # Both the squared distance and the inner product are sums over the components.
+        held = (vectors[:, is_held] ^ state if is_gaussian else vectors[:, is_held] & state).sum(1)
+        across, upwards = (
+            (ups - vectors[:, column]) ** 2 if is_gaussian else ups * vectors[:, column]
+            for column in (first, second)
+        )
+        rows = [kernel.of_sums(held + across + row) @ self.weights for row in upwards]
+        return np.array(rows) + self.offset
 
     def fails(self, down: Flags, limits: RunLimits | None = None) -> Flags:
         return self.margins(down, limits) <= 0

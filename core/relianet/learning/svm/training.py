@@ -9,10 +9,11 @@ import numpy as np
 
 from relianet.arrays import Flags, Floats, Integers
 from relianet.errors import InputError
+from relianet.learning.svm.boundary import DecisionBoundary, Source
 from relianet.learning.svm.classifier import Surrogate
 from relianet.learning.svm.evaluated_states import EvaluatedStates
 from relianet.learning.svm.model_selection import KERNELS, KernelSelection
-from relianet.learning.svm.states import draws_for, states_table
+from relianet.learning.svm.states import StateDistribution, draws_for, states_table
 from relianet.model.validation import check_choice, check_count
 from relianet.results import table
 from relianet.runtime.limits import RunLimits
@@ -107,6 +108,7 @@ class SurrogateTraining:
     """A trained surrogate, with every state whose true outcome is known.
 
     It was fitted to the `rows` and scored on the `test_rows`. Any other rows come from the audit.
+    The `notes` are about how the states were found.
     """
 
     names: tuple[str, ...]
@@ -117,6 +119,9 @@ class SurrogateTraining:
     test_rows: Integers
     surrogate: Surrogate
     selection: KernelSelection
+    distribution: StateDistribution
+    is_coherent: bool
+    notes: tuple[str, ...]
 
     @classmethod
     def of(
@@ -128,7 +133,21 @@ class SurrogateTraining:
         selection: KernelSelection,
     ) -> "SurrogateTraining":
         states = evaluated.down, evaluated.fails, tuple(evaluated.origins)
-        return cls(evaluated.structure.names, *states, rows, test, surrogate, selection)
+        about = evaluated.distribution, evaluated.structure.is_coherent, tuple(evaluated.notes)
+        return cls(evaluated.structure.names, *states, rows, test, surrogate, selection, *about)
+
+    @cached_property
+    def boundary(self) -> DecisionBoundary:
+        return DecisionBoundary(
+            self.names,
+            self.surrogate,
+            self.distribution,
+            self.is_coherent,
+            self.down,
+            self.fails,
+            np.where(np.array(self.origins) == "implied", Source.IMPLIED, Source.OBSERVED),
+            np.zeros(len(self.fails), np.bool_),
+        )
 
     @cached_property
     def margins(self) -> Floats:
