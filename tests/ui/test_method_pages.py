@@ -1,8 +1,10 @@
 """The pages of the methods that sample or learn."""
 
+import json
+
 import pytest
 
-from relianet import exact_reliability, load
+from relianet import exact_reliability, load, simulate
 from support.app_test import figures, model_of, opened, press, settled, text_of
 from support.reference import approx
 
@@ -16,6 +18,23 @@ def test_crude_sampling_that_sees_nothing_leads_to_the_rare_method():
     app = press(app, "Sample it anyway, and plot the convergence")
     assert float(figures(app)["Unreliability"]) == approx(2e-12, rel=0.05)
     assert "Estimated from" in text_of(app) and app.get("plotly_chart")
+
+
+def titles_of(app):
+    layouts = (json.loads(chart.proto.spec)["layout"] for chart in app.get("plotly_chart"))
+    return [layout["title"]["text"] for layout in layouts]
+
+
+def test_each_click_adds_runs_and_counts_the_intervals_that_cover():
+    app = opened(load("bridge"), "monte_carlo")
+    settled(app.number_input(key="samples").set_value(2000))
+    runs = [simulate(load("bridge"), samples=2000, seed=seed) for seed in range(41)]
+    covers = [low <= 0.02152 <= high for low, high in (r.unreliability_interval for r in runs)]
+    for total in (21, 41):
+        app = press(app, "Add 20 runs with fresh seeds")
+        assert f"{sum(covers[:total])} of {total} intervals cover the exact value" in titles_of(app)
+    settled(app.number_input(key="samples").set_value(3000))
+    assert not any("cover" in title for title in titles_of(app))
 
 
 def test_a_cancelled_simulation_keeps_its_estimate():

@@ -1,6 +1,7 @@
 """Plots, in one colour-blind-safe style."""
 
 import html
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -9,12 +10,17 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from relianet.arrays import Floats
-from relianet_ui.widgets.colours import BLUE, GREY, ORANGE
+from relianet_ui.widgets.colours import BLUE, GREEN, GREY, ORANGE
 
 Values = Sequence[float] | Floats
 # Okabe and Ito's palette.
-COLOURS = (BLUE, ORANGE, "#009E73", "#CC79A7", "#E69F00", "#56B4E9", GREY, "#B8A800")
+COLOURS = (BLUE, ORANGE, GREEN, "#CC79A7", "#E69F00", "#56B4E9", GREY, "#B8A800")
 MOST_LINES = len(COLOURS)
+# Ticks at 1, 2 and 5 times a power of ten fit so many decades. Labels need more room side by side.
+_MOST_DECADES_IN_STEPS = {"x": 2.5, "y": 3.5}
+_MOST_POWERS = 8
+# Between these powers of ten, numbers are written out.
+_PLAIN_POWERS = (-4.5, 7.5)
 
 
 def show_lines(
@@ -29,6 +35,8 @@ def show_lines(
     with_dots: bool = False,
     first_colour: int = 0,
     has_log_x: bool = False,
+    title: str = "",
+    height: int = 320,
 ) -> None:
     """With `leads`, the first line stands out from the rest."""
     traces = [
@@ -49,7 +57,7 @@ def show_lines(
         )
     ]
     axes = axis(x_title, is_log=has_log_x), axis(y_title, is_log=is_log)
-    show_traces(traces, *axes, height=320, has_legend=len(lines) > 1)
+    show_traces(traces, *axes, height=height, has_legend=len(lines) > 1, title=title)
 
 
 def show_ranking(values: Mapping[str, float], title: str, of: str = "Component") -> None:
@@ -70,7 +78,7 @@ def show_columns(x: Sequence[int], heights: Values, x_title: str, y_title: str) 
 
 
 def axis(title: str, *, is_log: bool = False) -> dict[str, Any]:
-    log = {"type": "log", "minorloglabels": "complete"} if is_log else {}
+    log = {"type": "log"} if is_log else {}
     return {"title": title, "exponentformat": "power"} | log
 
 
@@ -85,19 +93,28 @@ def show_traces(
     y_axis: dict[str, Any],
     height: int,
     has_legend: bool = False,
+    title: str = "",
 ) -> None:
-    if y_axis.get("type") == "log":
-        y_axis = _log_ticks([trace.y for trace in traces]) | y_axis
     figure = go.Figure(traces).update_layout(xaxis=x_axis, yaxis=y_axis)
-    show_figure(styled(figure, height, has_legend), f"{y_axis['title']} by {x_axis['title']}")
+    name = f"{y_axis['title']} by {x_axis['title']}"
+    show_figure(styled(figure, height, has_legend, title), name)
 
 
-def styled(figure: Any, height: int, has_legend: bool) -> Any:
+def styled(figure: Any, height: int, has_legend: bool, title: str = "") -> Any:
+    """`title` is Plotly's markup, so a user's name in it goes through `literal`."""
+    for letter in "xy":
+        _set_log_ticks(figure, letter)
+    legend: dict[str, Any] = {"orientation": "h", "y": 1.02, "yanchor": "bottom"}
+    if title:
+        place = {"x": 0, "xref": "container", "y": 1, "yref": "container", "yanchor": "top"}
+        figure.update_layout(title={"text": title, "font": {"size": 15}, "pad": {"t": 8}} | place)
+        # At the top, a legend of several rows would run into the title.
+        legend |= {"y": 0, "yref": "container", "traceorder": "normal"}
     return figure.update_layout(
         height=height,
-        margin={"l": 0, "r": 10, "t": 30, "b": 0},
+        margin={"l": 0, "r": 10, "t": 34 if title else 30, "b": 0},
         showlegend=has_legend,
-        legend={"orientation": "h", "y": 1.02, "yanchor": "bottom"},
+        legend=legend,
         colorway=COLOURS,
     )
 
@@ -106,9 +123,20 @@ def show_figure(figure: Any, name: str) -> None:
     st.plotly_chart(figure, key=f"chart of {name}", config={"displaylogo": False})
 
 
-def _log_ticks(series: list[Values]) -> dict[str, Any]:
-    """Plotly labels every digit of a few decades, and the labels run into each other."""
-    values = np.concatenate([np.array(values, float) for values in [*series, []]])
-    values = values[np.isfinite(values) & (values > 0)]
-    decades = np.ptp(np.log10(values)) if len(values) else 0
-    return {"dtick": "D2" if decades < 3.5 else 1} if 0.8 < decades < 9 else {}
+def _set_log_ticks(figure: Any, letter: str) -> None:
+    """Left alone, Plotly labels a few decades by single digits: 9 1 2 … 10 2 3."""
+    scale = figure.layout[f"{letter}axis"]
+    if scale.type != "log":
+        return
+    series = [np.array(trace[letter], float) for trace in figure.data if trace[letter] is not None]
+    values = np.concatenate([*series, []])
+    powers = np.array(scale.range or np.log10(values[np.isfinite(values) & (values > 0)]))
+    if not len(powers):
+        return
+    is_plain = _PLAIN_POWERS[0] < powers.min() and powers.max() < _PLAIN_POWERS[1]
+    scale.tickformat = scale.tickformat or (",.12~r" if is_plain else ".11~e")
+    scale.hoverformat = scale.hoverformat or ",.8~g"
+    # Within one decade, Plotly's own ticks are far enough apart.
+    if scale.tickvals is None and scale.dtick is None and (decades := np.ptp(powers)) > 1:
+        is_wide = decades > _MOST_DECADES_IN_STEPS[letter]
+        scale.dtick = math.ceil(decades / _MOST_POWERS) if is_wide else "D2"

@@ -10,12 +10,16 @@ import streamlit as st
 
 from relianet import Estimate, ExactResult
 from relianet.model.interpretation import measure_names
+from relianet.simulation.replications import covers
 from relianet.simulation.result import estimate_texts
 from relianet.wording import probability_text
 from relianet_ui.widgets.charts import COLOURS, Values, axis, show_traces
-from relianet_ui.widgets.colours import GREY
+from relianet_ui.widgets.colours import BLUE, GREY
 
-_BAND = "rgba(0, 114, 178, 0.2)"
+_BAND = "rgba(0, 114, 178, 0.25)"
+_MISS = "outside the 95 % interval, which happens in one run of twenty"
+# The plot of a band is about so many times as high as the band's last interval.
+_HEIGHT_IN_INTERVALS = 8
 
 
 def show_estimate(estimate: Estimate, further: Sequence[tuple[str, str, str]] = ()) -> None:
@@ -33,10 +37,10 @@ def show_figures(figures: Sequence[tuple[str, str, str]]) -> None:
 def exact_text(exact: ExactResult | None, estimate: Estimate) -> str:
     if not exact:
         return ""
-    low, high = estimate.unreliability_interval
-    is_inside = low * (1 - 1e-9) <= exact.unreliability <= high * (1 + 1e-9)
+    side = side_to_plot(exact.reliability, exact.unreliability)
+    is_inside = covers(estimate, side, getattr(exact, side))
     value = probability_text(exact.unreliability, exact.reliability)
-    verdict = "inside the interval" if is_inside else "outside it, as in one run of twenty"
+    verdict = "inside the interval" if is_inside else _MISS
     return f" The exact {measure_names(exact.is_availability)[1].lower()} is {value}, {verdict}."
 
 
@@ -54,35 +58,47 @@ def show_convergence(
     *,
     has_log_x: bool = True,
     is_availability: bool = False,
+    title: str = "",
 ) -> None:
     """`banded` holds at most one series, which gets its 95 % band."""
-    lines, traces, late = dict(others or {}), [], []
+    lines, traces, in_view = dict(others or {}), [], []
+    x_axis = axis(x_title, is_log=has_log_x)
+    for _, values in lines.values():
+        # Beside a band, the early swings of other lines would flatten it.
+        in_view += list(values[-1:] if banded else values[len(values) // 2 :])
     for name, history in banded.items():
         x = [step.samples for step in history]
         low, high = np.array([getattr(step, f"{side}_interval") for step in history]).T
         lines = {name: (x, [getattr(step, side) for step in history])} | lines
-        late += [*low[len(x) // 2 :], *high[len(x) // 2 :]]
-        traces += band(x, low, high, "95 % band")
+        traces += band(x, low, high, "95 % interval")
+        reach = _HEIGHT_IN_INTERVALS * (high[-1] - low[-1])
+        first = int(np.argmax(high - low <= reach))
+        middle = (low[-1] + high[-1]) / 2
+        in_view += [max(low[first:].min(), middle - reach / 2)]
+        in_view += [min(high[first:].max(), middle + reach / 2)]
+        # Earlier intervals overflow the plot, and would take most of a log axis.
+        if has_log_x and not others and 1 < first < len(x) - 1:
+            x_axis["range"] = [math.log10(x[first - 1]), math.log10(x[-1]) + 0.02]
     for (name, (xs, values)), colour in zip(lines.items(), COLOURS, strict=False):
         mode = "lines" if len(xs) > 1 else "markers"
         traces.append(go.Scatter(x=xs, y=values, name=name, mode=mode, line={"color": colour}))
-        late += list(values[len(values) // 2 :])
     if exact:
         ends = [min(xs[0] for xs, _ in lines.values()), max(xs[-1] for xs, _ in lines.values())]
         line = {"color": GREY, "dash": "dash"}
         value = getattr(exact, side)
         traces.append(go.Scatter(x=ends, y=[value, value], name="Exact", mode="lines", line=line))
-        late.append(value)
-    # The axis follows the later steps, since the wide first ones would flatten them.
-    spare = 0.5 * (max(late) - min(late)) or 0.1 * max(late) or math.ulp(1)
-    title = measure_names(is_availability)[side == "unreliability"]
-    y_axis = axis(title) | {"range": [max(min(late) - spare, 0), max(late) + spare]}
-    x_axis = axis(x_title) | ({"type": "log"} if has_log_x else {})
-    show_traces(traces, x_axis, y_axis, height=360, has_legend=True)
+        in_view.append(value)
+    least, most = min(in_view), max(in_view)
+    spare = (0.08 if banded else 0.5) * (most - least) or 0.1 * most or math.ulp(1)
+    measure = measure_names(is_availability)[side == "unreliability"]
+    y_axis = axis(measure) | {"range": [max(least - spare, 0), min(most + spare, 1)]}
+    title = title or f"Convergence of the estimated {measure.lower()}"
+    show_traces(traces, x_axis, y_axis, height=360, has_legend=True, title=title)
 
 
 def band(x: Sequence[float], low: Values, high: Values, name: str) -> list[Any]:
-    shared = {"x": x, "mode": "lines", "line": {"width": 0}, "hoverinfo": "y"}
+    line = {"width": 0.5, "color": BLUE}
+    shared = {"x": x, "mode": "lines", "line": line, "hoverinfo": "y", "legendgroup": name}
     return [
         go.Scatter(y=low, showlegend=False, **shared),
         go.Scatter(y=high, name=name, fill="tonexty", fillcolor=_BAND, **shared),

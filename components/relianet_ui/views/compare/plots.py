@@ -1,5 +1,6 @@
 """The plots of a comparison. The page and the report show the same."""
 
+from itertools import cycle
 from typing import Any
 
 import plotly.graph_objects as go
@@ -8,13 +9,13 @@ from relianet import ComparisonResult
 from relianet.comparison.answers import Answer
 from relianet.model.interpretation import is_availability, measure_names
 from relianet_ui.widgets.charts import COLOURS, axis, styled
-from relianet_ui.widgets.colours import BLUE, GREY, ORANGE
+from relianet_ui.widgets.colours import GREY
 
 _KINDS = {
-    "exact": ("Exact", COLOURS[2], "solid"),
-    "certain": ("Guaranteed bounds", COLOURS[2], "solid"),
-    "95 %": ("95 % interval", BLUE, "solid"),
-    "predicted level": ("Predicted level", ORANGE, "dot"),
+    "exact": "exact",
+    "certain": "guaranteed bounds",
+    "95 %": "95 % interval",
+    "predicted level": "predicted level",
 }
 # An interval this many times as wide as the estimates' is cut off at the edge.
 _MOST_REACH = 4
@@ -22,24 +23,26 @@ _MOST_REACH = 4
 
 def figures_of(result: ComparisonResult) -> dict[str, Any]:
     answers = [answer for answer in result.answers if answer.interval]
-    found = (
-        {
-            "answers": _answers(
-                answers, result.exact, measure_names(is_availability(result.system))[1]
-            )
-        }
-        if answers
-        else {}
-    )
+    if not answers:
+        return {}
+    # A method has one colour in both plots. Grey is that of the exact value everywhere.
+    palette = cycle(colour for colour in COLOURS if colour != GREY)
+    colours = {a.method: GREY if a.trust == "exact" else next(palette) for a in result.answers}
+    measure = measure_names(is_availability(result.system))[1]
+    found = {"answers": _answers(answers, colours, result.exact, measure)}
     sampled = [a for a in answers if a.trust == "95 %" and a.has_value and a.evaluations]
-    return found | ({"convergence": _convergence(sampled)} if sampled else {})
+    return found | ({"convergence": _convergence(sampled, colours)} if sampled else {})
 
 
-def _answers(answers: list[Answer], exact: Answer | None, measure: str) -> Any:
-    (first, last), traces, named = _window(answers), [], {"exact"}
+def _answers(
+    answers: list[Answer], colours: dict[str, str], exact: Answer | None, measure: str
+) -> Any:
+    (first, last), traces = _window(answers), []
     for answer in answers:
         assert answer.interval
-        (low, high), (name, colour, dash) = answer.interval, _KINDS[answer.trust]
+        (low, high), colour = answer.interval, colours[answer.method]
+        label = answer.method + f" ({_KINDS[answer.trust]})" * (answer.trust != "exact")
+        dash = "dot" if answer.trust == "predicted level" else "solid"
         ends = [
             "triangle-left" if low < first else "line-ns-open",
             "triangle-right" if high > last else "line-ns-open",
@@ -47,29 +50,27 @@ def _answers(answers: list[Answer], exact: Answer | None, measure: str) -> Any:
         traces.append(
             go.Scatter(
                 x=[min(max(end, first), last) for end in (low, high)],
-                y=[answer.method] * 2,
-                name=name,
-                showlegend=answer.trust not in named,
+                y=[label] * 2,
+                name=answer.method,
                 line={"color": colour, "dash": dash, "width": 2.5},
                 marker={"symbol": ends, "size": 11},
                 text=[f"{low:.6g}", f"{high:.6g}"],
                 hovertemplate="%{text}<extra></extra>",
             )
         )
-        named.add(answer.trust)
         if answer.has_value:
-            point = {"x": [answer.unreliability], "y": [answer.method], "showlegend": False}
+            point = {"x": [answer.unreliability], "y": [label]}
             traces.append(
                 go.Scatter(**point, name=answer.method, marker={"color": colour, "size": 9})
             )
     spare = 0.03 * (last - first)
     figure = go.Figure(traces).update_layout(
         xaxis=axis(measure) | {"range": [first - spare, last + spare]},
-        yaxis=axis("Method") | {"autorange": "reversed"},
+        yaxis={"autorange": "reversed"},
     )
     if exact:
         figure.add_vline(exact.unreliability, line={"color": GREY, "dash": "dash", "width": 1})
-    return styled(figure, 340, has_legend=True)
+    return styled(figure, 360, has_legend=False, title=f"{measure} by each method")
 
 
 def _window(answers: list[Answer]) -> tuple[float, float]:
@@ -85,9 +86,10 @@ def _window(answers: list[Answer]) -> tuple[float, float]:
     return max(low - spare, 0), min(high + spare, 1)
 
 
-def _convergence(answers: list[Answer]) -> Any:
+def _convergence(answers: list[Answer], colours: dict[str, str]) -> Any:
     traces = []
-    for answer, colour in zip(answers, COLOURS, strict=False):
+    for answer in answers:
+        colour = colours[answer.method]
         steps = [step for step in getattr(answer.result, "history", ()) if 0 < step.rel_error < 10]
         each = (answer.evaluations or 0) / max(steps[-1].samples, 1) if steps else 0
         x, y = [each * step.samples for step in steps], [100 * step.rel_error for step in steps]
@@ -95,8 +97,6 @@ def _convergence(answers: list[Answer]) -> Any:
             go.Scatter(x=x, y=y, name=answer.method, line={"color": colour}, marker={"size": 4})
         )
     figure = go.Figure(traces).update_layout(
-        xaxis=axis("True evaluations") | {"type": "log"},
-        yaxis=axis("Half-width of the 95 % interval (%)")
-        | {"type": "log", "dtick": 1, "exponentformat": "none"},
+        xaxis=axis("True evaluations", is_log=True), yaxis=axis("Relative error (± %)", is_log=True)
     )
-    return styled(figure, 340, has_legend=True)
+    return styled(figure, 360, has_legend=True, title="Convergence of the sampling methods")

@@ -15,9 +15,9 @@ from relianet_ui.widgets.map.html_export import picture_html
 from relianet_ui.widgets.map.viewport import is_drawable
 
 CAPTION = (
-    "Intervals and errors are of the unreliability. An arrowhead marks an interval that goes past "
-    "the edge. A true evaluation is one evaluation of the structure function, or for GMLVQ one "
-    "exact solution."
+    "The relative error is half the width of the 95 % interval, divided by the unreliability. An "
+    "arrowhead marks an interval that goes past the edge. A true evaluation is one check of "
+    "whether the system works in a given state, or for GMLVQ one exact solution."
 )
 
 

@@ -1,5 +1,7 @@
 """The plots of the bounds on the Exact page."""
 
+from typing import Any
+
 import streamlit as st
 
 from relianet import BoundsResult
@@ -17,9 +19,13 @@ def show_narrowing(result: BoundsResult) -> None:
     times = [*(step.seconds for step in result.history), result.seconds]
     intervals = [s.unreliability_interval if is_failure else s.reliability_interval for s in steps]
     bounds = dict(zip(("Lower bound", "Upper bound"), zip(*intervals, strict=True), strict=True))
-    gaps = {"Distance": [high - low for low, high in intervals]}
+    gaps = {"Gap": [high - low for low, high in intervals]}
     left, right = st.columns(2)
+    shared: dict[str, Any] = {"is_log": True, "shape": "hv"}
     with left:
-        show_lines(times, bounds, "Time (s)", name, is_log=True, shape="hv")
+        title = f"Guaranteed bounds on the {name.lower()}"
+        show_lines(times, bounds, "Time (s)", name, title=title, **shared)
     with right:
-        show_lines(times, gaps, "Time (s)", "Distance between the bounds", is_log=True, shape="hv")
+        # The first two colours belong to the bounds.
+        title, gap = "Gap between the bounds", "Upper bound − lower bound"
+        show_lines(times, gaps, "Time (s)", gap, title=title, first_colour=2, **shared)

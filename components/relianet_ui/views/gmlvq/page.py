@@ -15,18 +15,23 @@ from relianet_ui.views.gmlvq.answer import show_levels
 from relianet_ui.views.gmlvq.classification import EXAMPLE
 from relianet_ui.views.gmlvq.published_study import show_published_study
 from relianet_ui.views.gmlvq.settings import ask_for_settings
-from relianet_ui.widgets import controls
+from relianet_ui.widgets import controls, messages
 
 _NAME = "gmlvq"
 _SYSTEM, _TABLE = controls.CURRENT_SYSTEM, "My own table"
 _PUBLISHED = "Experiment of Dohmen et al. (2025)"
+_PAPER = (
+    "GMLVQ is generalized matrix learning vector quantization. Its use here is from K. Dohmen, "
+    "M. Lange-Geisler and T. Villmann, “Learning of Probability Estimates for System and Network "
+    "Reliability Analysis by means of Matrix Learning Vector Quantization”, ESANN, 2025."
+)
 
 
 def show_page() -> None:
     model_panels.show_heading(
         "GMLVQ classification",
         "Use this page to sort designs into levels of reliability from their paths or cuts alone, "
-        "and to see which of those decide the level.",
+        "and to see which of those decide the level. It follows Dohmen et al. (2025).",
         controls.is_on_current_system("gmlvq source"),
     )
     source = controls.choice(
@@ -40,6 +45,7 @@ def show_page() -> None:
             _show_run(None)
         elif table := _ask_for_table():
             _show_run(table)
+    messages.caption(_PAPER)
 
 
 def _ask_for_table() -> Any:

@@ -16,7 +16,7 @@ from relianet.wording import share_text
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.boundary_chart import CROSS, dots
 from relianet_ui.widgets.charts import COLOURS, axis, literal, show_traces
-from relianet_ui.widgets.colours import BLUE, GREY, ORANGE
+from relianet_ui.widgets.colours import BLUE, GREEN, GREY, ORANGE
 
 _MOST_POINTS, _MOST_FEATURES, _GRID = 1500, 120, 160
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "pentagon", "hexagon")
@@ -45,7 +45,7 @@ def show_regions(model: LevelModel, design: EventTable | None) -> None:
         ring = {"symbol": "circle-open-dot", "size": 18, "color": COLOURS[4], "line": {"width": 3}}
         traces.append(_markers(_in_plane(model.coordinates(design)), "This design", ring))
     axes = axis("First learned direction"), axis("Second learned direction")
-    show_traces(traces, *axes, height=420, has_legend=True)
+    show_traces(traces, *axes, height=420, has_legend=True, title="Decision regions of the levels")
     messages.caption(
         f"The model that learned from all samples. This plane holds "
         f"{share_text(np.square(estimator.omega_[:2]).sum())} of the relevance, and shows "
@@ -66,8 +66,9 @@ def show_confusion(result: LevelsResult) -> None:
         hoverinfo="skip",
     )
     x_axis, y_axis = (axis(f"{n} level") | {"type": "category"} for n in ("Predicted", "True"))
-    show_traces([cells], x_axis, y_axis | {"autorange": "reversed"}, height=420)
-    messages.caption("Each sample, as classified by the fold that did not train on it.")
+    y_axis |= {"autorange": "reversed"}
+    show_traces([cells], x_axis, y_axis, height=420, title="Confusion matrix")
+    messages.caption("Numbers of samples, each classified by a model that did not train on it.")
 
 
 def show_matrix(result: LevelsResult) -> None:
@@ -90,30 +91,36 @@ def show_matrix(result: LevelsResult) -> None:
 
 
 def show_training(folds: list[FoldResult]) -> None:
-    groups = {
-        "Cost": {"cost": "Training", "validation_cost": "Held out"},
-        "Accuracy": {"train_accuracy": "Training", "test_accuracy": "Test"},
+    training, validation, test = ("Training", BLUE), ("Validation", ORANGE), ("Test", GREEN)
+    plots = {
+        "GMLVQ cost": ("Cost (lower is better)", {"cost": training, "validation_cost": validation}),
+        "Accuracy": ("Accuracy", {"train_accuracy": training, "test_accuracy": test}),
     }
-    for column, (title, curves) in zip(st.columns(2), groups.items(), strict=True):
+    for column, (measure, (y_title, curves)) in zip(st.columns(2), plots.items(), strict=True):
         traces = [
             go.Scatter(
                 y=fold.curves[key],
                 name=name,
                 mode="lines+markers",
-                line={"color": colour},
+                line={"color": colour, "width": 1.5},
                 marker={"size": [9 * (step == fold.kept) for step in range(len(fold.curves[key]))]},
                 legendgroup=name,
                 showlegend=fold is folds[0],
             )
-            for (key, name), colour in zip(curves.items(), COLOURS, strict=False)
+            for key, (name, colour) in curves.items()
             for fold in folds
             if key in fold.curves
         ]
+        y_axis = axis(y_title) | ({"tickformat": ".1~%"} if measure == "Accuracy" else {})
         with column:
-            show_traces(traces, axis("Step"), axis(title), height=360, has_legend=True)
+            title = f"{measure} during training"
+            show_traces(traces, axis("Training step"), y_axis, 360, has_legend=True, title=title)
+    has_validation = "validation_cost" in folds[0].curves
+    choice = " Validation samples, set aside from training, choose that step." * has_validation
     messages.caption(
-        "One line for each fold, with a dot at the step that is kept. The test folds are only "
-        "plotted, and have no influence on training."
+        f"The samples are split into {len(folds)} folds, and each line is a model that is tested "
+        "on one fold and learns from the others. Its dot marks the step whose model is used."
+        f"{choice} The test samples have no influence on training."
     )
 
 
@@ -128,7 +135,8 @@ def show_bounds(model: LevelModel) -> None:
         )
     ]
     traces.append(go.Scatter(x=ends, y=ends, name=title, mode="lines", line={"color": GREY}))
-    show_traces(traces, axis(title), axis("Bound"), height=380, has_legend=True)
+    heading = "Classical bounds against the exact value"
+    show_traces(traces, axis(title), axis("Bound"), height=380, has_legend=True, title=heading)
 
 
 def _in_plane(places: Floats) -> Floats:

@@ -1,18 +1,20 @@
 """The answer of the Monte Carlo page."""
 
 import math
-from typing import Any
+from typing import Any, cast
 
 import streamlit as st
 
-from relianet import ExactResult, SimulationResult, System
+from relianet import ExactResult, SimulationResult
 from relianet.model.queries import requirement_text
 from relianet.simulation.solve import crude_samples_needed
 from relianet.wording import duration_text
 from relianet_ui.jobs.exact_run import current_exact_run
 from relianet_ui.jobs.runs import Run
+from relianet_ui.views.monte_carlo.replications import show_add_button, show_replications
 from relianet_ui.views.monte_carlo.settings import BY_ERROR, SOLVES_EXACTLY
 from relianet_ui.widgets import messages
+from relianet_ui.widgets.charts import show_lines
 from relianet_ui.widgets.estimates import exact_text, show_convergence, show_estimate, side_to_plot
 from relianet_ui.widgets.result_tables import show_downloads
 
@@ -26,10 +28,19 @@ def show_so_far(result: SimulationResult, run: Run[SimulationResult]) -> None:
 
 
 def show_simulation(
-    result: SimulationResult, system: System, exact: ExactResult | None, settings: dict[str, Any]
+    result: SimulationResult,
+    run: Run[SimulationResult],
+    exact: ExactResult | None,
+    settings: dict[str, Any],
 ) -> None:
+    system, can_repeat = run.version.system, bool(result.samples) and not run.is_stale
+    solves_exactly = cast(dict[str, Any], run.options).get("solves_exactly", True)
     _show_figures(result)
-    st.text(requirement_text(system) + exact_text(exact if result.samples else None, result))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        verdict = exact_text(exact if result.samples else None, result)
+        st.text(requirement_text(system) + verdict, width="stretch")
+        if can_repeat:
+            show_add_button(result, solves_exactly)
     messages.notes(result.notes)
     _recommend_rare(result, exact, settings.get("rel_error", _DEFAULT_REL_ERROR))
     if not result.samples and settings.get("solves_exactly"):
@@ -39,6 +50,9 @@ def show_simulation(
             on_click=st.session_state.update,
             args=({SOLVES_EXACTLY: False},),
         )
+    with st.container():
+        if can_repeat:
+            show_replications(result, solves_exactly, exact, system.name)
     _show_history(result, exact)
     time = duration_text(result.seconds)
     how = f"Estimated from {result.evaluations:,} evaluations in {time}, with seed {result.seed}"
@@ -54,15 +68,26 @@ def _show_figures(result: SimulationResult) -> None:
 
 
 def _show_history(result: SimulationResult, exact: ExactResult | None) -> None:
-    if result.samples:
-        side = side_to_plot(result.reliability, result.unreliability)
-        show_convergence(
-            "Samples",
-            side,
-            exact,
-            {"Estimate": result.history},
-            is_availability=result.is_availability,
-        )
+    if not result.samples:
+        return
+    side = side_to_plot(result.reliability, result.unreliability)
+    steps = [step for step in result.history if 0 < step.rel_error < math.inf]
+    columns = st.columns([3, 2] if len(steps) > 1 else 1)
+    with columns[0]:
+        banded = {"Estimate": result.history}
+        show_convergence("Samples", side, exact, banded, is_availability=result.is_availability)
+    if len(steps) > 1:
+        with columns[1]:
+            show_lines(
+                [step.samples for step in steps],
+                {"Estimate": [100 * step.rel_error for step in steps]},
+                "Samples",
+                "Relative error (± %)",
+                is_log=True,
+                has_log_x=True,
+                title="Relative error over the whole run",
+                height=360,
+            )
 
 
 def _recommend_rare(result: SimulationResult, exact: ExactResult | None, target: float) -> None:

@@ -31,4 +31,4 @@ def show_page() -> None:
         show_partial=show_so_far,
     ):
         result, run = found
-        show_simulation(result, run.version.system, exact_beside(run), settings)
+        show_simulation(result, run, exact_beside(run), settings)

@@ -86,7 +86,7 @@ def _show_figures(result: OptimizationResult) -> None:
     assert p is not None and q is not None
     trust = f"95 %: {interval[0]:.4g} to {interval[1]:.4g}" if interval else "of this design"
     if result.before_polish is not None and not result.problem.minimize:
-        trust += f". Before the polish: {result.before_polish:.6g}"
+        trust += f". Before local search: {result.before_polish:.6g}"
     works, fails = measure_names(result.is_availability)
     trust += f". Down {downtime_text(q)} a year" * result.is_availability
     figures = [
@@ -101,7 +101,7 @@ def _show_figures(result: OptimizationResult) -> None:
     for limit in limits[:1]:
         most = "with no limit" if limit.most is None else f"of at most {limit.most:.10g}"
         if result.before_polish is not None and result.problem.minimize:
-            most += f". Before the polish: {result.before_polish:.6g}"
+            most += f". Before local search: {result.before_polish:.6g}"
         # A metric's label is Markdown, so it cannot hold the limit's own name.
         figures.append(
             ("Cost" if limit.name == "cost" else "Use", f"{result.uses[limit.name]:.8g}", most)
@@ -157,7 +157,7 @@ def _comparison(results: SolverResults) -> pd.DataFrame:
     columns = [
         "solver",
         f"best {goal}",
-        "before the polish",
+        "before local search",
         "designs evaluated",
         "seconds",
         "proven optimal",

@@ -12,16 +12,20 @@ from relianet_ui.jobs.method_runs import followed, run_button
 from relianet_ui.views.optimization.answer import SolverResults, show_design, show_so_far
 from relianet_ui.views.optimization.problem_editor import ask_for_problem
 from relianet_ui.views.optimization.settings import ask_for_settings
-from relianet_ui.widgets import controls
+from relianet_ui.widgets import controls, messages
 
 _NAME = "optimization"
+_PAPER = (
+    "SVM-IS is from C. Ling, J. Lei and W. Kuo, “Support Vector Machine-Assisted Importance "
+    "Sampling for Optimal Reliability Design”, Applied Sciences 12, 12750, 2022."
+)
 
 
 def show_page() -> None:
     model_panels.show_heading(
         "Redundancy optimization",
         "Use this page to decide where spare units go: the most reliable design within your "
-        "limits, or the cheapest that is reliable enough.",
+        "limits, or the cheapest that is reliable enough. SVM-IS follows Ling, Lei and Kuo (2022).",
         controls.is_on_current_system("problem source"),
     )
     if not (asked := ask_for_problem()):
@@ -42,6 +46,7 @@ def show_page() -> None:
     ):
         results, run = found
         show_design(results, is_current, is_fresh=run.options == settings)
+    messages.caption(_PAPER)
 
 
 def _solved(

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from relianet import OptimizationResult
-from relianet.optimization.svm_is_diagnostics import parameter_sweep
+from relianet.optimization.parameter_sweep import parameter_sweep
 from relianet_ui.jobs.method_runs import followed, run_button
 from relianet_ui.views.optimization import plots
 from relianet_ui.widgets.result_tables import show_downloads
@@ -11,7 +11,7 @@ from relianet_ui.widgets.result_tables import show_downloads
 
 def show_parameter_sweep(result: OptimizationResult) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.text("SVM-IS without its polish, at five values of p0 and three population sizes.")
+        st.text("SVM-IS at five values of p0 and three population sizes, with no local search.")
         is_requested = run_button("sweep", "Run the sweep")
     if found := followed(
         "sweep",

@@ -8,7 +8,7 @@ import streamlit as st
 
 from relianet import CurveResult, DesignProblem, OptimizationResult
 from relianet.model.interpretation import is_availability, measure_names
-from relianet.optimization.svm_is_diagnostics import ParameterSweepResult
+from relianet.optimization.parameter_sweep import ParameterSweepResult
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.charts import COLOURS, axis, literal, show_traces
 from relianet_ui.widgets.colours import BLUE, GREY, ORANGE
@@ -17,26 +17,43 @@ SOLVER_NAMES = {"svm-is": "SVM-IS", "ga": "the GA", "exact": "the exact solver"}
 
 
 def show_histories(results: Sequence[OptimizationResult]) -> None:
-    traces = []
+    traces, polished = [], []
     for result in results:
         if steps := result.detail.history:
-            polished = next((step for step in steps if step.is_polish), None)
+            colour = COLOURS[list(SOLVER_NAMES).index(result.method)]
+            name = SOLVER_NAMES[result.method].removeprefix("the ")
+            name = name[0].upper() + name[1:]
+            x = [*(step.evaluations for step in steps), result.evaluations]
+            y = [*(step.objective for step in steps), steps[-1].objective]
+            shared = {"legendgroup": name, "line": {"shape": "hv", "color": colour}}
             traces.append(
-                go.Scatter(
-                    x=[*(step.evaluations for step in steps), result.evaluations],
-                    y=[*(step.objective for step in steps), steps[-1].objective],
-                    name=SOLVER_NAMES[result.method].removeprefix("the "),
-                    mode="lines+markers",
-                    line={"shape": "hv", "color": COLOURS[list(SOLVER_NAMES).index(result.method)]},
-                    marker={"size": [*(11 * (step is polished) for step in steps), 5]},
-                )
+                go.Scatter(x=x, y=y, name=name, mode="lines+markers", marker={"size": 4}, **shared)
             )
-    x_axis = axis("Designs evaluated") | {"type": "log"}
-    show_traces(traces, x_axis, _goal_axis(results[0].problem), height=360, has_legend=True)
-    messages.caption(
-        "The best design so far. A large dot marks the first improvement by the polish. The "
-        "partial designs of the exact solver are not counted as evaluations."
-    )
+            if local := [step for step in steps if step.is_polish]:
+                polished.append(
+                    go.Scatter(
+                        x=[step.evaluations for step in local],
+                        y=[step.objective for step in local],
+                        name=f"{name}: found by local search",
+                        mode="markers",
+                        marker={"color": colour, "symbol": "diamond-open", "size": 10},
+                        **shared,
+                    )
+                )
+    axes = axis("Designs evaluated", is_log=True), _goal_axis(results[0].problem)
+    title = "The best feasible design so far (lower is better)"
+    show_traces([*traces, *polished], *axes, height=380, has_legend=True, title=title)
+    remarks = ["Each step down is a better design."]
+    if polished:
+        remarks.append(
+            "A search ends with a local search, which tries small changes to its best design."
+        )
+    if any(result.method == "exact" for result in results):
+        remarks.append(
+            "The exact solver rules out most designs without evaluating them, so compare its "
+            "effort by the time taken."
+        )
+    messages.caption(" ".join(remarks))
 
 
 def show_uses(result: OptimizationResult) -> None:
@@ -51,8 +68,9 @@ def show_uses(result: OptimizationResult) -> None:
         hoverinfo="skip",
     )
     if capped:
+        title = "How much of each limit is used"
         y_axis = axis("Used (%)") | {"range": [0, 100]}
-        show_traces([bars], axis("Limit") | {"type": "category"}, y_axis, height=420)
+        show_traces([bars], axis("Limit") | {"type": "category"}, y_axis, height=420, title=title)
 
 
 def show_curve(curve: CurveResult, result: OptimizationResult) -> None:
@@ -74,12 +92,15 @@ def show_curve(curve: CurveResult, result: OptimizationResult) -> None:
         axis(literal(curve.limit)),
         axis(measure_names(result.is_availability)[1], is_log=min(qs) > 0),
     )
-    show_traces(traces, *axes, height=380, has_legend=True)
+    title = "What a smaller or a larger budget buys"
+    show_traces(traces, *axes, height=380, has_legend=True, title=title)
 
 
 def show_sweep(found: ParameterSweepResult, problem: DesignProblem) -> None:
     sizes = dict.fromkeys(row["population"] for row in found.rows)
     axes = {"objective": _goal_axis(problem), "evaluations": axis("Designs evaluated")}
+    titles = {"objective": "The best design found", "evaluations": "The effort of the search"}
+    x_axis = axis("p0: share of the feasible designs labelled inferior")
     for column, (key, y_axis) in zip(st.columns(2), axes.items(), strict=True):
         traces = [
             go.Scatter(
@@ -91,7 +112,7 @@ def show_sweep(found: ParameterSweepResult, problem: DesignProblem) -> None:
             for size, colour in zip(sizes, COLOURS, strict=False)
         ]
         with column:
-            show_traces(traces, axis("p0"), y_axis, height=340, has_legend=True)
+            show_traces(traces, x_axis, y_axis, height=340, has_legend=True, title=titles[key])
 
 
 def _goal_axis(problem: DesignProblem) -> dict[str, Any]:

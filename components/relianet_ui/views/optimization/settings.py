@@ -48,6 +48,6 @@ def ask_for_settings(name: str) -> dict[str, Any]:
                 1,
                 "The search stops after so many generations without improvement.",
             ),
-            "polish": controls.switch("Polish by local search", "polish", True),
+            "polish": controls.switch("Finish with a local search", "polish", True),
             "seed": controls.seed(name),
         }

@@ -1,22 +1,15 @@
-"""The view of a generation's two SVMs over two variables, against the true regions.
+"""The view of the two SVMs of SVM-IS, generation by generation."""
 
-It follows Figure 9 of Ling, Lei and Kuo (2022).
-"""
-
-from typing import Any
-
-import numpy as np
-import plotly.graph_objects as go
 import streamlit as st
 
 from relianet import OptimizationResult
-from relianet.optimization.svm_is_diagnostics import DesignSlice, slice_of, variable_names
+from relianet.optimization.svm_is_slices import clearest_variables, slices_of, variable_names
+from relianet_ui.jobs.answers import answer
+from relianet_ui.views.optimization.boundary_figure import boundary_figure
 from relianet_ui.widgets import messages
-from relianet_ui.widgets.boundary_chart import dots
-from relianet_ui.widgets.charts import COLOURS, axis, literal, show_traces
-from relianet_ui.widgets.colours import BLUE, GREY, ORANGE
+from relianet_ui.widgets.charts import show_figure
 
-_GREEN = COLOURS[2]
+_QUICK_SECONDS = 20.0
 
 
 def show_boundaries(result: OptimizationResult | None) -> None:
@@ -28,74 +21,62 @@ def show_boundaries(result: OptimizationResult | None) -> None:
             args=({"solver": "Side by side"},),
         )
         return
-    names, generations = variable_names(result.detail.log.space), result.detail.generations
+    names = variable_names(result.detail.log.space)
     if len(names) < 2:
         messages.notes(["This problem has only one variable, and the plot needs two."])
         return
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        across = names.index(st.selectbox("Horizontal axis", names, width=240))
-        up = names.index(
-            st.selectbox("Vertical axis", [n for n in names if n != names[across]], width=240)
-        )
-        number = st.slider("Generation", 1, len(generations)) if len(generations) > 1 else 1
-    generation, plane = generations[number - 1], slice_of(result, number - 1, (across, up))
-    groups = {
-        "Infeasible": (~generation.scores.is_feasible, dots(ORANGE, "x")),
-        "Inferior": (generation.scores.is_feasible & ~generation.is_superior, dots(GREY)),
-        "Superior": (
-            generation.scores.is_feasible & generation.is_superior,
-            dots(_GREEN, "diamond"),
-        ),
-    }
-    jitter = np.random.default_rng(0).uniform(-0.2, 0.2, plane.population.shape)
-    x, y = plane.population + plane.is_integer[:, None] * jitter
-    true_regions = go.Heatmap(
-        x=plane.axes[0],
-        y=plane.axes[1],
-        z=plane.is_feasible.astype(np.int8) + plane.is_superior,
-        zmin=0,
-        zmax=2,
-        colorscale=[ORANGE, BLUE, _GREEN],
-        opacity=0.14,
-        showscale=False,
-        hoverinfo="skip",
+    clearest = answer(
+        "clearest variables",
+        lambda _, **limits: clearest_variables(result, **limits),
+        (result,),
+        seconds=_QUICK_SECONDS,
     )
-    traces = [
-        true_regions,
-        _boundary(plane, plane.feasibility, "Feasibility SVM", ORANGE, "solid"),
-        _boundary(plane, plane.superiority, "Superiority SVM", _GREEN, "dash"),
-        *(
-            go.Scatter(x=x[flags], y=y[flags], name=name, mode="markers", marker=marker)
-            for name, (flags, marker) in groups.items()
-        ),
-    ]
-    x_axis, y_axis = (
-        axis(literal(names[variable]))
-        | ({"tickformat": "d", "dtick": max(np.ptp(values) // 10, 1)} if is_integer else {})
-        for variable, is_integer, values in zip(
-            (across, up), plane.is_integer, plane.axes, strict=True
+    if not clearest:
+        return
+    picture = st.container()
+    across, up = _ask_for_variables(names, clearest)
+    with picture:
+        planes = answer(
+            "design slices",
+            lambda _, **limits: slices_of(result, (across, up), **limits),
+            (result, across, up),
+            seconds=_QUICK_SECONDS,
         )
+        if not planes:
+            return
+        # A chart keeps the frames that it was first given, so other planes need another chart.
+        name = f"boundaries {result.seconds} {across} {up}"
+        show_figure(boundary_figure(planes, names[across], names[up], len(names) == 2), name)
+    _explain(len(names), all(axis.is_integer for axis in planes[0].axes))
+
+
+def _ask_for_variables(names: list[str], clearest: tuple[int, int]) -> tuple[int, int]:
+    with st.container(horizontal=True):
+        across = st.selectbox("Horizontal axis", names, clearest[0], width=260)
+        others = [name for name in names if name != across]
+        usual = next(names[v] for v in reversed(clearest) if names[v] != across)
+        up = st.selectbox("Vertical axis", others, others.index(usual), width=260)
+    return names.index(across), names.index(up)
+
+
+def _explain(variables: int, is_integer: bool) -> None:
+    messages.caption(
+        "A design is feasible if it meets every limit, and superior if it is also as good as the "
+        "better part of its generation. One SVM learns each distinction, and the next generation "
+        "is drawn from the designs that both accept."
     )
-    show_traces(traces, x_axis, y_axis, height=440, has_legend=True)
-    others = (
-        " For the shading and the lines, the other variables are fixed at this generation's best "
-        "design. Each point has its own values of those, so it need not match the shading under it."
+    moved = (
+        " The other variables are fixed at the generation's best design. The points are moved "
+        "into this plane too and show their class there, so it can differ from that on the right."
+    )
+    zoom = " An axis of unit reliability zooms in as the generations draw together."
+    messages.caption(
+        "Left: each cell is one design, shaded by its true class. A point marks a cell that the "
+        "generation has designs in, and is larger for more. The lines are the SVMs' decision "
+        "boundaries, so an SVM errs where its line leaves the edge of the shading."
+        f"{moved * (variables > 2)}{zoom * (not is_integer)}"
     )
     messages.caption(
-        "The shading shows the true regions: orange is infeasible, blue is feasible, and green is "
-        "feasible and superior. The lines are the SVMs' decision boundaries in this plane. Integer "
-        f"variables are jittered.{others * (len(names) > 2)}"
-    )
-
-
-def _boundary(plane: DesignSlice, margins: Any, name: str, colour: str, dash: str) -> Any:
-    return go.Contour(
-        x=plane.axes[0],
-        y=plane.axes[1],
-        z=margins,
-        name=name,
-        contours={"type": "constraint", "operation": "=", "value": 0},
-        line={"color": colour, "width": 2.5, "dash": dash},
-        showlegend=True,
-        hoverinfo="skip",
+        "Right: the generation's designs as they are, in all their variables, with their true "
+        "class. An SVM accepts a design whose decision value is above 0."
     )
