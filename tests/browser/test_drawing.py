@@ -25,7 +25,9 @@ def test_draw_a_bridge_read_its_reliability_and_download_it(tab):
     tab.go_to("Exact")
     tab.expect_text('The network works when "n4" is reached from "n1".')
     tab.expect_reliability("0.97848")
-    (row,) = csv.DictReader(io.StringIO(tab.download("Download CSV")))
+    (row,) = csv.DictReader(
+        io.StringIO(tab.download_from_menu("Summary of the exact answer (CSV)"))
+    )
     assert float(row["reliability"]) == approx(0.97848, rel=1e-14)
     assert float(row["unreliability"]) == approx(0.02152, rel=1e-14)
 
@@ -145,4 +147,4 @@ def test_click_on_a_cut_shows_it_in_the_picture(tab):
     box = tab.page.get_by_test_id("stDataFrame").bounding_box()
     tab.page.mouse.click(box["x"] + 60, box["y"] + 35 * 3 + 18, delay=50)
     tab.page.wait_for_function(f"{marked}.map(link => link.name).sort().join() == 'x1,x3,x5'")
-    assert "x2, x3, x4" in tab.download("Download cuts CSV")
+    assert "x2, x3, x4" in tab.download_from_menu("Cuts (CSV)")

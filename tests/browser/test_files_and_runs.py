@@ -107,7 +107,7 @@ def test_bounds_narrow_in_view_and_outlive_cancelling(tab):
     tab.expect_reliability(re.compile(r"0\.9\d+ to 0\.97\d+"))
     tab.press("Cancel")
     tab.expect_text("guaranteed to lie within these bounds")
-    last = list(csv.DictReader(io.StringIO(tab.download("Download convergence CSV"))))[-1]
+    last = list(csv.DictReader(io.StringIO(tab.download_from_menu("Convergence (CSV)"))))[-1]
     assert float(last["reliability_low"]) <= 0.9756616304 <= float(last["reliability_high"])
 
 
@@ -146,7 +146,9 @@ def test_the_report_opens_by_itself_with_its_plots_and_its_picture(tab, new_tab,
     tab.go_to("Compare")
     # On a new machine, every method is compiled first.
     expect(tab.page.get_by_text("Trust the exact answer")).to_be_visible(timeout=300_000)
-    (tmp_path / "report.html").write_text(tab.download("Download report (HTML)"), encoding="utf-8")
+    (tmp_path / "report.html").write_text(
+        tab.download_from_menu("Comparison with its plots (HTML)"), encoding="utf-8"
+    )
     tab.page.goto((tmp_path / "report.html").as_uri())
     expect(tab.page.locator(".js-plotly-plot").first).to_contain_text("SVM-MC")
     expect(tab.page.frame_locator("iframe").locator("canvas")).to_be_visible()

@@ -57,6 +57,6 @@ def test_a_click_on_a_customer_or_a_pipe_is_answered_in_words_and_on_the_map(tab
     expect_marks(tab, "ring", ["High Farm"])
 
     tab.wait_until_idle()
-    first = next(csv.DictReader(tab.download("Download components CSV").splitlines()))
+    first = next(csv.DictReader(tab.download_from_menu("Components (CSV)").splitlines()))
     assert (first["component"], first["from"], first["to"]) == ("P23", "East Gate", "Bridge Farm")
     assert float(first["share_of_unserved"]) == close(0.226881, 1e-5)

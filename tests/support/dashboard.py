@@ -121,6 +121,12 @@ class Dashboard:
             self.press(button)
         return Path(started.value.path()).read_text(encoding="utf-8-sig")
 
+    def download_from_menu(self, label):
+        self.press("Download")
+        text = self.download(label)
+        self.page.keyboard.press("Escape")
+        return text
+
     def saved(self):
         return json.loads(self.download("Save"))
 

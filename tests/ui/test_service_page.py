@@ -11,8 +11,8 @@ import pytest
 from streamlit.dataframe_util import convert_arrow_bytes_to_pandas_df
 
 from relianet import Link, Network, Node, Probability, load, service_analysis
+from relianet.drawing.colour_scale import log_scale
 from relianet_ui.views.service import settings
-from relianet_ui.widgets.colour_scale import log_scale
 from relianet_ui.widgets.result_tables import with_bounds
 from support.app_test import figures, model_of, on_page, opened, press, settled, text_of
 from support.reference import close

@@ -11,6 +11,7 @@ from relianet.io.native.model_file import model_text
 from relianet.io.tables.exports import components_csv, edge_list_csv, node_table_csv
 from relianet_ui.shell.handover import request_file
 from relianet_ui.shell.workspace import Workspace
+from relianet_ui.widgets.downloads import start_download_menu
 from relianet_ui.widgets.map.html_export import picture_html
 from relianet_ui.widgets.map.viewport import is_drawable
 
@@ -20,7 +21,7 @@ def save_button() -> None:
 
 
 def export_menu(space: Workspace) -> None:
-    with st.popover("Export", icon=":material/download:"):
+    with start_download_menu("Export"):
         if is_drawable(space.current.drawing.network):
             _model_button("Interactive picture (HTML)", picture_html, ".html")
         if type(space.system) is Network:
@@ -41,4 +42,11 @@ def _model_button(
 ) -> None:
     # table_edits.js knows these buttons by the start of their key.
     key = f"save {ending}"
-    st.button(label, key=key, icon=icon, on_click=request_file, args=(write, ending, kind))
+    st.button(
+        label,
+        key=key,
+        icon=icon,
+        type="secondary" if icon else "tertiary",
+        on_click=request_file,
+        args=(write, ending, kind),
+    )

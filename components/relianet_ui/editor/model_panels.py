@@ -15,6 +15,7 @@ from relianet_ui.editor.unit_controls import show_mission_time, show_time_unit
 from relianet_ui.shell.navigation import page
 from relianet_ui.shell.workspace import workspace
 from relianet_ui.widgets import messages
+from relianet_ui.widgets.downloads import start_download_menu
 
 
 def size_text(system: System) -> str:
@@ -41,6 +42,7 @@ def show_heading(
         show_mission_time(for_any_rate=is_over_time)
         if is_over_time:
             show_time_unit()
+        start_download_menu()
     workspace().show_problem("settings")
 
 

@@ -3,10 +3,10 @@
 from collections.abc import Collection
 
 from relianet import BlockDiagram, Link, Network
+from relianet.drawing.colours import GREY, ORANGE
 from relianet.model.queries import components
 from relianet_ui.editor.canvas.canvas import network_picture, result_map
 from relianet_ui.shell.workspace import Version
-from relianet_ui.widgets.colours import GREY, ORANGE
 from relianet_ui.widgets.map.items import Item
 from relianet_ui.widgets.map.viewport import has_result_map
 

@@ -30,7 +30,7 @@ from relianet_ui.editor.table_rows import EXTRA, Edit, ProbabilityScale, Row
 from relianet_ui.shell.navigation import visit
 from relianet_ui.shell.workspace import ModelChangedError, workspace
 from relianet_ui.widgets import messages
-from relianet_ui.widgets.downloads import table_button
+from relianet_ui.widgets.downloads import offer_table
 from relianet_ui.widgets.result_tables import show_table
 
 # A tick box would swallow a pasted "one-way" in silence, so directions are text.
@@ -142,7 +142,7 @@ def show_tables() -> None:
     if is_shown:
         values = pd.DataFrame(values_in_effect(system))
         show_table(values)
-        table_button("Download these values as CSV", values, system.name, "values")
+        offer_table("What the rates come to", values, system.name, "values")
 
 
 def _columns(system: System, holder: Holder) -> list[str]:

@@ -12,10 +12,10 @@ from typing import TypeVar
 import streamlit as st
 
 from relianet import InputError, Network, System, load
+from relianet.drawing.sketches import Drawing, drawing_of
 from relianet.errors import sentence
 from relianet.model.layout import laid_out
 from relianet_ui.widgets import messages
-from relianet_ui.widgets.map.sketches import Drawing, drawing_of
 from relianet_ui.widgets.map.viewport import Viewport, is_drawable, viewport_for
 
 _FIRST_SAMPLE = "bridge"

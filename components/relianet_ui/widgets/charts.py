@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from relianet.arrays import Floats
-from relianet_ui.widgets.colours import BLUE, GREEN, GREY, ORANGE
+from relianet.drawing.colours import BLUE, GREEN, GREY, ORANGE
 
 Values = Sequence[float] | Floats
 # Okabe and Ito's palette.

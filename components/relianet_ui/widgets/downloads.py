@@ -1,8 +1,9 @@
-"""Buttons that download the model and the tables of results."""
+"""The one menu of a page that holds all its downloads."""
 
 import mimetypes
 import re
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from functools import partial
 
 import pandas as pd
@@ -11,26 +12,34 @@ import streamlit as st
 from relianet.io.tables.spreadsheet import table_bytes
 
 _MOST_CELLS_READY = 20_000
+_MENU = "download menu"
 
 
-def table_button(label: str, table: pd.DataFrame, subject: str, name: str) -> None:
+def start_download_menu(label: str = "Download") -> AbstractContextManager[object]:
+    """Every page begins with this. Whatever it offers later on appears in here."""
+    menu = st.popover(label, icon=":material/download:").container(gap=None, key="downloads")
+    st.session_state[_MENU] = menu
+    return menu
+
+
+def offer_table(label: str, table: pd.DataFrame, subject: str, name: str) -> None:
     # Streamlit drops a deferred file that is clicked during a rerun, so small ones are ready.
     content = table_bytes(table) if table.size <= _MOST_CELLS_READY else partial(table_bytes, table)
-    file_button(label, content, subject, f"-{name}.csv")
+    offer_file(f"{label} (CSV)", content, subject, f"-{name}.csv")
 
 
-def file_button(
+def offer_file(
     label: str, content: str | bytes | Callable[[], str | bytes], subject: str, ending: str
 ) -> None:
     name = file_name(subject, ending)
-    st.download_button(
+    st.session_state[_MENU].download_button(
         label,
         content,
         name,
         mimetypes.guess_type(name)[0],
         key=f"download {ending}",
         on_click="ignore",
-        icon=":material/download:",
+        type="tertiary",
     )
 
 

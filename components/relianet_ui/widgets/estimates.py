@@ -9,12 +9,12 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from relianet import Estimate, ExactResult
+from relianet.drawing.colours import BLUE, GREY
 from relianet.model.interpretation import measure_names
 from relianet.simulation.replications import covers
 from relianet.simulation.result import estimate_texts
 from relianet.wording import probability_text
 from relianet_ui.widgets.charts import COLOURS, Values, axis, show_traces
-from relianet_ui.widgets.colours import BLUE, GREY
 
 _BAND = "rgba(0, 114, 178, 0.25)"
 _MISS = "outside the 95 % interval, which happens in one run of twenty"

@@ -12,30 +12,42 @@ from relianet import System
 from relianet.model.queries import requirement_text
 from relianet.results import Result
 from relianet.wording import bounded_text, count_text, number_text, probability_text
-from relianet_ui.widgets.downloads import table_button
+from relianet_ui.widgets.downloads import offer_table
 
 _MOST_ROWS_UNROLLED, _MOST_ROWS_SHOWN, _MOST_CELLS_SHOWN = 20, 2000, 30_000
+
+# For pages that show several results.
+_SUBJECTS = {
+    "exact": "the exact answer",
+    "bounds": "the bounds",
+    "importance": "the importance",
+    "sets": "the paths and cuts",
+    "service": "the service",
+    "formula": "the formula",
+    "inclusion-exclusion": "inclusion–exclusion",
+    "states": "the states",
+    "polynomial": "the polynomial",
+    "what-if": "the what-if",
+    "availability": "the availability",
+}
 
 # A value and its interval, of which either may be missing.
 Bounded = tuple[float | None, tuple[float, float] | None]
 
 
-def show_downloads(result: Result, system: System | str, method: str) -> None:
+def offer_tables(result: Result, system: System | str, method: str) -> None:
     """In place of a system, a result from other data gives the data's name."""
     subject = system if isinstance(system, str) else system.name
-    with st.container(horizontal=True):
-        for name, table in tables_of(result).items():
-            if name == "summary":
-                # Away from the page, the figures must still say what they are about.
-                table = table.copy()
-                table.insert(0, "system", subject)
-                if isinstance(system, System):
-                    table["requirement"] = requirement_text(system)
-                label = "Download CSV" if method in ("exact", "bounds") else "Download summary CSV"
-                table_button(label, table, subject, method)
-            else:
-                label = f"Download {name.replace('-', ' ')} CSV"
-                table_button(label, table, subject, f"{method}-{name}")
+    for name, table in tables_of(result).items():
+        if name == "summary":
+            # Away from the page, the figures must still say what they are about.
+            table = table.copy()
+            table.insert(0, "system", subject)
+            if isinstance(system, System):
+                table["requirement"] = requirement_text(system)
+            offer_table(f"Summary of {_SUBJECTS.get(method, 'the result')}", table, subject, method)
+        else:
+            offer_table(name.replace("-", " ").capitalize(), table, subject, f"{method}-{name}")
 
 
 def tables_of(result: Result) -> dict[str, pd.DataFrame]:

@@ -13,10 +13,10 @@ import numpy as np
 import plotly.graph_objects as go
 
 from relianet.arrays import Flags, Floats
+from relianet.drawing.colours import BLUE, GREY, ORANGE, PURPLE
 from relianet.learning.svm.boundary import BoundarySlice, ClassifiedStates, Source, StateLattice
 from relianet.wording import listed
 from relianet_ui.widgets.charts import literal, styled
-from relianet_ui.widgets.colours import BLUE, GREY, ORANGE, PURPLE
 
 # A slice leaves room for its controls.
 _HEIGHT, _SLICE_HEIGHT = 335, 255

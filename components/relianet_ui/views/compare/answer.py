@@ -10,7 +10,7 @@ from relianet_ui.views.compare.plots import figures_of
 from relianet_ui.views.compare.report import CAPTION, report_html
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.charts import show_figure
-from relianet_ui.widgets.downloads import file_button, table_button
+from relianet_ui.widgets.downloads import offer_file, offer_table
 from relianet_ui.widgets.result_tables import show_table, tables_of
 
 
@@ -30,12 +30,12 @@ def show_comparison(result: ComparisonResult) -> None:
             with column:
                 show_figure(figure, name)
         messages.caption(CAPTION)
-    with st.container(horizontal=True):
-        file_button(
-            "Download report (HTML)", lambda: report_html(result), system.name, "-report.html"
-        )
-        file_button("Download all CSVs with the model (zip)", result.archive, system.name, ".zip")
-        table_button(
-            "Download comparison CSV", tables_of(result)["comparison"], system.name, "comparison"
-        )
+    offer_table("Comparison", tables_of(result)["comparison"], system.name, "comparison")
+    offer_file(
+        "Comparison with its plots (HTML)",
+        lambda: report_html(result),
+        system.name,
+        "-comparison.html",
+    )
+    offer_file("All CSVs with the model (zip)", result.archive, system.name, ".zip")
     messages.notes(method_notes(result))

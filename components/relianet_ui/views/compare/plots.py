@@ -7,9 +7,9 @@ import plotly.graph_objects as go
 
 from relianet import ComparisonResult
 from relianet.comparison.answers import Answer
+from relianet.drawing.colours import GREY
 from relianet.model.interpretation import is_availability, measure_names
 from relianet_ui.widgets.charts import COLOURS, axis, styled
-from relianet_ui.widgets.colours import GREY
 
 _KINDS = {
     "exact": "exact",

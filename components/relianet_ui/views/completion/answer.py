@@ -15,7 +15,7 @@ from relianet_ui.shell.workspace import shown_version, workspace
 from relianet_ui.views.completion.plots import show_replay, show_sigma_search
 from relianet_ui.widgets import controls, messages
 from relianet_ui.widgets.estimates import show_figures
-from relianet_ui.widgets.result_tables import show_downloads, show_table, tables_of
+from relianet_ui.widgets.result_tables import offer_tables, show_table, tables_of
 
 _FITTING_SAMPLE = "flow-21"
 
@@ -51,7 +51,7 @@ def show_completion(result: CompletionResult, run: Run[Any]) -> None:
             _show_next_tests(result)
         else:
             _show_sets(result)
-    show_downloads(result, detail.observations.name, "completion")
+    offer_tables(result, detail.observations.name, "completion")
 
 
 def _show_notes(result: CompletionResult, is_of_model: bool) -> None:

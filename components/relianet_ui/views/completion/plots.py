@@ -3,10 +3,10 @@
 import numpy as np
 import plotly.graph_objects as go
 
+from relianet.drawing.colours import BLUE, GREY, ORANGE
 from relianet.learning.completion.result import CompletionDetail
 from relianet.learning.svm.model_selection import KernelSelection
 from relianet_ui.widgets.charts import axis, show_traces
-from relianet_ui.widgets.colours import BLUE, GREY, ORANGE
 from relianet_ui.widgets.estimates import band, side_to_plot
 
 

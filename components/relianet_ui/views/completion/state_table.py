@@ -18,7 +18,7 @@ from relianet.papers import completion_examples
 from relianet.wording import counted, quoted
 from relianet_ui.jobs.uploads import Reader
 from relianet_ui.widgets import controls, messages
-from relianet_ui.widgets.downloads import table_button
+from relianet_ui.widgets.downloads import offer_table
 
 SOURCE, OWN_TABLE = "completion source", "My own table"
 _MOST_CELLS_EDITED = 100_000
@@ -162,15 +162,10 @@ def _show_rows(rows: Observations, draft: _TableDraft) -> None:
         st.caption(f"{counted(len(rows.works), 'row')}. A tick means up.")
     else:
         st.caption("This table is too large to edit here. Change the file, and open it again.")
-    with st.container(horizontal=True):
-        if draft.earlier:
-            st.button(
-                "Undo", on_click=_change, args=(lambda _: draft.earlier,), icon=":material/undo:"
-            )
-        outcomes = {"system": rows.works.astype(np.int8)}
-        table_button(
-            "Download these rows", states_table(rows.names, ~rows.up, outcomes), rows.name, "rows"
-        )
+    if draft.earlier:
+        st.button("Undo", on_click=_change, args=(lambda _: draft.earlier,), icon=":material/undo:")
+    table = states_table(rows.names, ~rows.up, {"system": rows.works.astype(np.int8)})
+    offer_table("The observed rows", table, rows.name, "rows")
 
 
 def _edited(rows: Observations, edits: dict[str, Any]) -> Observations:

@@ -10,7 +10,7 @@ from relianet_ui.views.exact.minimal_sets import show_sets
 from relianet_ui.views.exact.polynomial import show_polynomial
 from relianet_ui.views.exact.what_if import show_what_if
 from relianet_ui.widgets.controls import choice
-from relianet_ui.widgets.result_tables import show_downloads
+from relianet_ui.widgets.result_tables import offer_tables
 
 _VIEWS = {
     "Importance": show_importance,
@@ -27,7 +27,7 @@ _VIEWS_PAST_EXACT_REACH = 2
 
 def show_answer(result: ExactResult, system: System) -> None:
     show_figures(result, system)
-    show_downloads(result, system, "exact")
+    offer_tables(result, system, "exact")
 
 
 def show_explanations(*, has_exact_answer: bool = True) -> None:

@@ -13,7 +13,7 @@ from relianet.wording import duration_text
 from relianet_ui.jobs.runs import Run, Slot, show_failure, show_progress
 from relianet_ui.views.exact.plots import show_narrowing
 from relianet_ui.widgets import messages
-from relianet_ui.widgets.result_tables import show_downloads
+from relianet_ui.widgets.result_tables import offer_tables
 
 BOUNDS = Slot[BoundsResult]("bounds")
 
@@ -42,7 +42,7 @@ def show_bounds_run(run: Run[BoundsResult]) -> None:
         "The true values are guaranteed to lie within these bounds, for components that fail "
         f"independently. Narrowed for {duration_text(result.seconds)}."
     )
-    show_downloads(result, system, "bounds")
+    offer_tables(result, system, "bounds")
 
 
 def _show_figures(result: object, has_plots: bool) -> None:

@@ -8,7 +8,7 @@ from relianet_ui.jobs.answers import answer
 from relianet_ui.shell.workspace import workspace
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.charts import show_lines
-from relianet_ui.widgets.result_tables import readable, show_downloads
+from relianet_ui.widgets.result_tables import offer_tables, readable
 
 _MOST_TERMS_TYPESET = 80
 
@@ -25,7 +25,7 @@ def show_formula() -> None:
         st.code(text, language, wrap_lines=True, height=160 if len(text) > 800 else "content")
     if any(name != symbol for name, symbol in result.symbols.items()):
         st.dataframe(result.tables()["symbols"], hide_index=True)
-    show_downloads(result, workspace().system, "formula")
+    offer_tables(result, workspace().system, "formula")
 
 
 def show_inclusion_exclusion() -> None:
@@ -47,7 +47,7 @@ def show_inclusion_exclusion() -> None:
             )
         table.dataframe(readable(result.tables()["partial-sums"]), hide_index=True)
     messages.caption(" ".join(result.notes))
-    show_downloads(result, workspace().system, "inclusion-exclusion")
+    offer_tables(result, workspace().system, "inclusion-exclusion")
 
 
 def show_states() -> None:
@@ -59,4 +59,4 @@ def show_states() -> None:
     table = result.tables()["states"]
     digits = {table.columns[-1]: st.column_config.NumberColumn(format="%.14g")}
     st.dataframe(table, hide_index=True, column_config=digits)
-    show_downloads(result, workspace().system, "states")
+    offer_tables(result, workspace().system, "states")

@@ -16,7 +16,7 @@ from relianet_ui.shell.workspace import workspace
 from relianet_ui.views.service.ranking import show_lost_service
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.charts import show_ranking
-from relianet_ui.widgets.result_tables import readable, show_downloads
+from relianet_ui.widgets.result_tables import offer_tables, readable
 
 _MOST_BARS, _MOST_ROWS = 15, 5000
 _QUICK_SECONDS, _SECONDS_TO_NARROW, _LONGEST_TO_NARROW = 10.0, 0.3, 120.0
@@ -92,7 +92,7 @@ def _show_measure(label: str) -> str | None:
     messages.caption(f"{label}. {meaning} The more orange, the more it matters.")
     messages.notes(result.notes)
     st.dataframe(readable(_table(result), _MEASURES), hide_index=True)
-    show_downloads(result, version.system, "importance")
+    offer_tables(result, version.system, "importance")
     return result.verdict
 
 

@@ -8,7 +8,7 @@ from relianet_ui.editor.canvas.canvas import network_picture
 from relianet_ui.jobs.answers import answer
 from relianet_ui.shell.workspace import workspace
 from relianet_ui.widgets import messages
-from relianet_ui.widgets.result_tables import readable, show_downloads
+from relianet_ui.widgets.result_tables import offer_tables, readable
 
 
 def show_sets() -> None:
@@ -53,4 +53,4 @@ def show_sets() -> None:
         f"The probability is that of the whole set being {state}. Click a row to see that set."
     )
     messages.notes(result.notes)
-    show_downloads(result, space.system, "sets")
+    offer_tables(result, space.system, "sets")

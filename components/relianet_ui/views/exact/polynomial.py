@@ -7,7 +7,7 @@ from relianet_ui.jobs.answers import answer
 from relianet_ui.shell.workspace import workspace
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.charts import show_columns, show_lines
-from relianet_ui.widgets.result_tables import show_downloads
+from relianet_ui.widgets.result_tables import offer_tables
 
 
 def show_polynomial() -> None:
@@ -33,4 +33,4 @@ def show_polynomial() -> None:
             height=160 if len(result.text) > 800 else "content",
         )
     messages.notes(result.notes)
-    show_downloads(result, workspace().system, "polynomial")
+    offer_tables(result, workspace().system, "polynomial")

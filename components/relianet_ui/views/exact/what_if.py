@@ -17,7 +17,7 @@ from relianet_ui.jobs.answers import answer
 from relianet_ui.jobs.exact_run import current_exact_run
 from relianet_ui.shell.workspace import workspace
 from relianet_ui.widgets import messages
-from relianet_ui.widgets.result_tables import show_downloads
+from relianet_ui.widgets.result_tables import offer_tables
 
 
 def show_what_if() -> None:
@@ -59,6 +59,6 @@ def show_what_if() -> None:
             text += f". Down {downtime_text(result.unreliability)} a year" * result.is_availability
             messages.caption(f"{text}. The model itself is unchanged.")
             messages.notes(result.notes)
-            show_downloads(result, version.system, "what-if")
+            offer_tables(result, version.system, "what-if")
     with picture:
         network_picture(version, dict.fromkeys(down, 1.0))

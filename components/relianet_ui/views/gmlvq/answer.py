@@ -14,7 +14,7 @@ from relianet_ui.views.gmlvq.classification import current_design, design_figure
 from relianet_ui.widgets import controls, messages
 from relianet_ui.widgets.charts import show_ranking
 from relianet_ui.widgets.estimates import show_figures
-from relianet_ui.widgets.result_tables import show_downloads, show_table, tables_of
+from relianet_ui.widgets.result_tables import offer_tables, show_table, tables_of
 
 _MOST_BARS = 15
 _VIEWS = [
@@ -74,7 +74,7 @@ def show_levels(result: LevelsResult, run: Run[Any]) -> None:
         f"Learned from {counted(len(data), 'sample')} of {len(data.events)} events and their pairs "
         f"in {duration_text(result.seconds)}, with seed {result.seed}."
     )
-    show_downloads(result, data.name, "gmlvq")
+    offer_tables(result, data.name, "gmlvq")
 
 
 def _show_relevance(result: LevelsResult) -> None:

@@ -11,7 +11,7 @@ from relianet.wording import probability_text
 from relianet_ui.jobs.runs import Run
 from relianet_ui.jobs.uploads import ask_for_upload
 from relianet_ui.widgets import messages
-from relianet_ui.widgets.result_tables import show_downloads, show_table, tables_of
+from relianet_ui.widgets.result_tables import offer_tables, show_table, tables_of
 
 EXAMPLE = "A,B,A & B,tau\n0.2,0.3,0.1,0.4\n0.1,0.1,0.05,0.15"
 
@@ -47,4 +47,4 @@ def show_batch(result: LevelsResult) -> None:
             return
         messages.notes(found.notes)
         show_table(tables_of(found)["classified"])
-        show_downloads(found, rows.name, "gmlvq")
+        offer_tables(found, rows.name, "gmlvq")

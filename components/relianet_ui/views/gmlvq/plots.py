@@ -8,19 +8,19 @@ import streamlit as st
 
 from relianet import EventTable, LevelsResult
 from relianet.arrays import Floats
+from relianet.drawing.colours import BLUE, GREEN, GREY, ORANGE, PURPLE
 from relianet.learning.gmlvq.estimator import distances
 from relianet.learning.gmlvq.level_model import LevelModel
 from relianet.learning.gmlvq.training import FoldResult
 from relianet.learning.gmlvq.union_bounds import union_bounds
 from relianet.wording import share_text
 from relianet_ui.widgets import messages
-from relianet_ui.widgets.boundary_chart import CROSS, dots
 from relianet_ui.widgets.charts import COLOURS, axis, literal, show_traces
-from relianet_ui.widgets.colours import BLUE, GREEN, GREY, ORANGE
 
 _MOST_POINTS, _MOST_FEATURES, _GRID = 1500, 120, 160
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "pentagon", "hexagon")
 _PALE, _YELLOW = "#f4f4f4", "#F0E442"
+_CROSS = {"symbol": "x-thin", "size": 10, "line": {"width": 2, "color": PURPLE}}
 
 
 def show_regions(model: LevelModel, design: EventTable | None) -> None:
@@ -33,12 +33,12 @@ def show_regions(model: LevelModel, design: EventTable | None) -> None:
     plane_choice = prototype_classes[distances(points, prototypes).argmin(axis=1)]
     traces = [_regions(np.vstack([points, prototypes]), prototypes, prototype_classes, len(names))]
     for level, name in enumerate(names):
-        marker = dots(COLOURS[level], _SYMBOLS[level % len(_SYMBOLS)])
+        marker = _dots(COLOURS[level], _SYMBOLS[level % len(_SYMBOLS)])
         traces.append(_markers(points[labels == level], literal(name), marker))
     outline = {"width": 2, "color": [COLOURS[owner] for owner in prototype_classes]}
     star = {"symbol": "star", "size": 22, "color": _YELLOW, "line": outline}
     traces += [
-        _markers(points[true_choice != labels], "Misclassified", CROSS),
+        _markers(points[true_choice != labels], "Misclassified", _CROSS),
         _markers(prototypes, "Prototypes", star),
     ]
     if design:
@@ -129,7 +129,7 @@ def show_bounds(model: LevelModel) -> None:
     assert tau is not None
     ends, title = [tau.min(), tau.max()], f"Exact {model.measure}"
     traces = [
-        _markers(np.column_stack([tau, values])[:_MOST_POINTS], name, dots(colour, symbol, 5))
+        _markers(np.column_stack([tau, values])[:_MOST_POINTS], name, _dots(colour, symbol, 5))
         for (name, values), colour, symbol in zip(
             union_bounds(model.table).by_name().items(), COLOURS, _SYMBOLS, strict=False
         )
@@ -137,6 +137,10 @@ def show_bounds(model: LevelModel) -> None:
     traces.append(go.Scatter(x=ends, y=ends, name=title, mode="lines", line={"color": GREY}))
     heading = "Classical bounds against the exact value"
     show_traces(traces, axis(title), axis("Bound"), height=380, has_legend=True, title=heading)
+
+
+def _dots(colour: str, symbol: str, size: int = 6) -> dict[str, Any]:
+    return {"symbol": symbol, "size": size, "color": colour, "opacity": 0.75}
 
 
 def _in_plane(places: Floats) -> Floats:

@@ -10,7 +10,7 @@ from relianet_ui.jobs.method_runs import followed, run_button
 from relianet_ui.views.gmlvq.answer import show_levels
 from relianet_ui.views.gmlvq.settings import ask_for_study_settings
 from relianet_ui.widgets import controls, messages
-from relianet_ui.widgets.result_tables import show_downloads, show_table, tables_of
+from relianet_ui.widgets.result_tables import offer_tables, show_table, tables_of
 
 _NAME = "gmlvq paper"
 _COLUMNS = {
@@ -40,7 +40,7 @@ def show_published_study() -> None:
         "9-out-of-18 systems, 500 samples, three folds and one prototype per level. They do not "
         "say how a sample gets its level, so that rule is our own."
     )
-    show_downloads(study, "paper", "gmlvq")
+    offer_tables(study, "paper", "gmlvq")
     show_levels(study.results[controls.choice("Look into", list(study.results), _NAME)], run)
 
 

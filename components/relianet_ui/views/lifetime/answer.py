@@ -29,7 +29,7 @@ from relianet.wording import interval_texts, probability_text
 from relianet_ui.jobs.answers import answer
 from relianet_ui.views.lifetime.plots import show_curves
 from relianet_ui.widgets import messages
-from relianet_ui.widgets.result_tables import show_downloads
+from relianet_ui.widgets.result_tables import offer_tables
 
 _SECONDS_FOR_EXACT = 1.5
 
@@ -61,7 +61,7 @@ def show_lifetime(result: LifetimeResult, system: System) -> None:
     show_figures(figures)
     messages.notes(result.notes)
     show_curves(result)
-    show_downloads(result, system, "lifetime")
+    offer_tables(result, system, "lifetime")
 
 
 def show_figures(figures: Sequence[tuple[str, str, str | None]]) -> None:
@@ -94,7 +94,7 @@ def show_availability(system: System) -> None:
             "The rest of this page is without repair, which needs those for every component."
         )
         messages.notes(result.notes)
-        show_downloads(result, system, "availability")
+        offer_tables(result, system, "availability")
 
 
 def _availability(system: System, seconds: float, **limits: Any) -> ExactResult | BoundsResult:

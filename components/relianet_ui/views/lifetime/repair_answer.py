@@ -16,7 +16,7 @@ from relianet.model.units import HOURS, YEARS, time_text
 from relianet_ui.views.lifetime.answer import show_figures
 from relianet_ui.views.lifetime.plots import show_repair_curves
 from relianet_ui.widgets import messages
-from relianet_ui.widgets.result_tables import show_downloads
+from relianet_ui.widgets.result_tables import offer_tables
 
 
 def show_repair(result: RepairResult, system: System) -> None:
@@ -26,7 +26,7 @@ def show_repair(result: RepairResult, system: System) -> None:
     show_repair_curves(result)
     show_figures(_further_figures(result))
     messages.caption(ASSUMPTIONS)
-    show_downloads(result, system, "repair")
+    offer_tables(result, system, "repair")
 
 
 def _in_one_sentence(result: RepairResult) -> str:

@@ -16,7 +16,7 @@ from relianet_ui.views.monte_carlo.settings import BY_ERROR, SOLVES_EXACTLY
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.charts import show_lines
 from relianet_ui.widgets.estimates import exact_text, show_convergence, show_estimate, side_to_plot
-from relianet_ui.widgets.result_tables import show_downloads
+from relianet_ui.widgets.result_tables import offer_tables
 
 _DEFAULT_REL_ERROR = 0.02
 _SECONDS_OF_PATIENCE = 30
@@ -58,7 +58,7 @@ def show_simulation(
     how = f"Estimated from {result.evaluations:,} evaluations in {time}, with seed {result.seed}"
     how = how if result.samples else f"Solved in {time}"
     messages.caption(f"{how}, for components that fail independently.")
-    show_downloads(result, system, "monte-carlo")
+    offer_tables(result, system, "monte-carlo")
 
 
 def _show_figures(result: SimulationResult) -> None:

@@ -7,14 +7,14 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from relianet import ExactResult, SimulationResult
+from relianet.drawing.colours import BLUE, GREY, ORANGE
 from relianet.model.interpretation import measure_names
 from relianet.simulation.replications import Replications, probability_of_so_few, replicate
 from relianet.wording import counted, duration_text, number_text
 from relianet_ui.jobs.runs import Run, Slot, show_run
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.charts import axis, show_traces
-from relianet_ui.widgets.colours import BLUE, GREY, ORANGE
-from relianet_ui.widgets.downloads import table_button
+from relianet_ui.widgets.downloads import offer_table
 from relianet_ui.widgets.estimates import side_to_plot
 
 _SLOT = Slot[Replications]("replications")
@@ -54,7 +54,7 @@ def show_replications(
     if show_run(run, partial(_show_coverage, exact=exact)):
         found = _so_far(run, first)
         _show_coverage(found, exact)
-        table_button("Download runs CSV", found.table(), subject, "monte-carlo-runs")
+        offer_table("Runs", found.table(), subject, "monte-carlo-runs")
 
 
 def _size(first: SimulationResult, solves_exactly: bool) -> tuple[object, ...]:

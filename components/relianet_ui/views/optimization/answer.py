@@ -23,7 +23,7 @@ from relianet_ui.views.optimization.svm_boundaries import show_boundaries
 from relianet_ui.views.optimization.truss import show_tower
 from relianet_ui.widgets import controls, messages
 from relianet_ui.widgets.estimates import show_figures
-from relianet_ui.widgets.result_tables import show_downloads, show_table, tables_of
+from relianet_ui.widgets.result_tables import offer_tables, show_table, tables_of
 
 _APPLY = "apply a design"
 _VIEWS = ["Design", "Cost and reliability", "Convergence", "SVM boundaries", "Parameter sweep"]
@@ -78,7 +78,7 @@ def show_design(results: SolverResults, is_current: bool, is_fresh: bool) -> Non
             show_boundaries(next((r for r in results.each if r.detail.generations), None))
         else:
             show_parameter_sweep(result)
-    show_downloads(result, result.problem.name, "optimization")
+    offer_tables(result, result.problem.name, "optimization")
 
 
 def _show_figures(result: OptimizationResult) -> None:

@@ -9,9 +9,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from relianet.arrays import Floats
+from relianet.drawing.colours import BLUE, GREEN, GREY, ORANGE, PURPLE
 from relianet.optimization.svm_is_slices import DesignClass, DesignSlice, SliceAxis, boundary_of
 from relianet_ui.widgets.charts import axis, literal, styled
-from relianet_ui.widgets.colours import BLUE, GREEN, GREY, ORANGE, PURPLE
 
 _CLASSES = {
     DesignClass.INFEASIBLE: ("Infeasible", ORANGE, "x"),

@@ -7,7 +7,7 @@ from relianet.wording import quoted
 from relianet_ui.jobs.method_runs import followed
 from relianet_ui.views.optimization import plots
 from relianet_ui.widgets import messages
-from relianet_ui.widgets.result_tables import show_downloads
+from relianet_ui.widgets.result_tables import offer_tables
 
 
 def show_cost_curve(result: OptimizationResult) -> None:
@@ -28,4 +28,4 @@ def show_cost_curve(result: OptimizationResult) -> None:
             f"The best design found for each amount of {quoted(limit)}, within the other limits."
         )
         messages.notes(found[0].notes)
-        show_downloads(found[0], result.problem.name, "optimization")
+        offer_tables(found[0], result.problem.name, "optimization")

@@ -6,7 +6,7 @@ from relianet import OptimizationResult
 from relianet.optimization.parameter_sweep import parameter_sweep
 from relianet_ui.jobs.method_runs import followed, run_button
 from relianet_ui.views.optimization import plots
-from relianet_ui.widgets.result_tables import show_downloads
+from relianet_ui.widgets.result_tables import offer_tables
 
 
 def show_parameter_sweep(result: OptimizationResult) -> None:
@@ -22,4 +22,4 @@ def show_parameter_sweep(result: OptimizationResult) -> None:
         uses_model=False,
     ):
         plots.show_sweep(found[0], result.problem)
-        show_downloads(found[0], result.problem.name, "optimization")
+        offer_tables(found[0], result.problem.name, "optimization")

@@ -7,11 +7,11 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from relianet import CurveResult, DesignProblem, OptimizationResult
+from relianet.drawing.colours import BLUE, GREY, ORANGE
 from relianet.model.interpretation import is_availability, measure_names
 from relianet.optimization.parameter_sweep import ParameterSweepResult
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.charts import COLOURS, axis, literal, show_traces
-from relianet_ui.widgets.colours import BLUE, GREY, ORANGE
 
 SOLVER_NAMES = {"svm-is": "SVM-IS", "ga": "the GA", "exact": "the exact solver"}
 

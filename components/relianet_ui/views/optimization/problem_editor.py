@@ -26,7 +26,7 @@ from relianet_ui.views.optimization.problem_tables import (
     value_key,
 )
 from relianet_ui.widgets import controls, messages
-from relianet_ui.widgets.downloads import file_button
+from relianet_ui.widgets.downloads import offer_file
 
 _CURRENT, _SAMPLE, _FILE = controls.CURRENT_SYSTEM, "A sample", "A saved problem"
 _MOST_RELIABLE, _LEAST_COST = "Most reliable", "Least cost"
@@ -71,7 +71,7 @@ def ask_for_problem() -> tuple[DesignProblem, bool] | None:
             goal = _ask_for_goal(base, names, key)
         problem = tables.problem(base, **goal(), mix_types=st.session_state[f"{key} mix"])
     with save_area:
-        file_button("Save problem", problem_text(problem), problem.name, "-problem.json")
+        offer_file("The problem (JSON)", problem_text(problem), problem.name, "-problem.json")
     return problem, source == _CURRENT
 
 

@@ -6,11 +6,11 @@ import numpy as np
 import plotly.graph_objects as go
 
 from relianet.arrays import Floats
+from relianet.drawing.colours import GREY
 from relianet.optimization.problem import truss
 from relianet.optimization.problem.definition import Design
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.charts import COLOURS, show_figure, styled
-from relianet_ui.widgets.colours import GREY
 
 _MAGNIFIED = 50
 

@@ -27,7 +27,7 @@ from relianet_ui.views.service.wording import (
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.controls import choice
 from relianet_ui.widgets.map.viewport import has_result_map
-from relianet_ui.widgets.result_tables import show_downloads
+from relianet_ui.widgets.result_tables import offer_tables
 
 SAMPLE = "water-town"
 _MAP_HEIGHT, _BUTTON_HEIGHT = 365, 48
@@ -151,7 +151,7 @@ def _show_tables(result: ServiceResult, with_chart: bool) -> None:
             show_loss_chart(result)
         with table:
             show_loss_table(result)
-    show_downloads(result, workspace().system.name, "service")
+    offer_tables(result, workspace().system.name, "service")
     if not result.is_availability:
         messages.caption(
             "Outages and downtime a year need a failure rate and a repair time for each component. "

@@ -11,7 +11,7 @@ from relianet_ui.views.service.plots import show_heat_map
 from relianet_ui.views.service.tables import MOST_ROWS, show_rows
 from relianet_ui.views.service.wording import certainty_text, risk_measure, time_text
 from relianet_ui.widgets import messages
-from relianet_ui.widgets.result_tables import Bounded, show_downloads, tables_of, with_bounds
+from relianet_ui.widgets.result_tables import Bounded, offer_tables, tables_of, with_bounds
 
 _QUICK_SECONDS = 25.0
 
@@ -32,7 +32,7 @@ def show_pairs() -> None:
         show_heat_map(result)
     with side.container(gap="xsmall"):
         _show_worst(result, _notes(result, network))
-    show_downloads(result, network.name, "service")
+    offer_tables(result, network.name, "service")
     messages.caption(time_text(result))
 
 

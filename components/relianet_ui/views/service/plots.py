@@ -6,12 +6,12 @@ import numpy as np
 import plotly.graph_objects as go
 
 from relianet import PairsResult, ServiceResult
+from relianet.drawing.colour_scale import log_scale
+from relianet.drawing.colours import RISK_RAMP
 from relianet.wording import bounded_text, rounded
 from relianet_ui.views.service.wording import SHARE_OF_LOSS, least, risk_measure
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.charts import literal, show_figure, show_ranking, styled
-from relianet_ui.widgets.colour_scale import log_scale
-from relianet_ui.widgets.colours import RISK_RAMP
 
 _MOST_BARS = 15
 _MOST_NODES_ALL_NAMED, _HEAT_MAP_HEIGHT = 55, 560

@@ -12,7 +12,7 @@ from relianet_ui.views.service.settings import ask_for_weight, service_answer
 from relianet_ui.views.service.tables import show_component_table
 from relianet_ui.views.service.wording import SHARE_OF_LOSS, WHEN_DOWN, certainty_text, weighted
 from relianet_ui.widgets import messages
-from relianet_ui.widgets.result_tables import show_downloads
+from relianet_ui.widgets.result_tables import offer_tables
 
 _MAP_HEIGHT = 360
 
@@ -38,7 +38,7 @@ def show_lost_service() -> str | None:
         "is cut off, so they count a house as much as a town."
     )
     messages.notes(result.notes)
-    show_downloads(result, network.name, "service")
+    offer_tables(result, network.name, "service")
     return result.verdict
 
 

@@ -6,6 +6,8 @@ from heapq import nlargest
 from typing import Any
 
 from relianet import Link, Network, ServiceResult
+from relianet.drawing.colour_scale import log_scale
+from relianet.drawing.colours import LOSS_RAMP, LOSS_RAMP_ON_DARK, RISK_RAMP
 from relianet.model.queries import components
 from relianet_ui.editor.canvas.canvas import result_map
 from relianet_ui.shell.workspace import workspace
@@ -18,8 +20,6 @@ from relianet_ui.views.service.wording import (
     target_text,
 )
 from relianet_ui.widgets import messages
-from relianet_ui.widgets.colour_scale import log_scale
-from relianet_ui.widgets.colours import LOSS_RAMP, LOSS_RAMP_ON_DARK, RISK_RAMP
 from relianet_ui.widgets.map.items import Item
 from relianet_ui.widgets.map.viewport import (
     MOST_LINKS,

@@ -23,7 +23,7 @@ from relianet_ui.views.svm_mc.plots import (
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.charts import show_lines
 from relianet_ui.widgets.estimates import exact_text, show_convergence, show_estimate, side_to_plot
-from relianet_ui.widgets.result_tables import show_downloads, show_table
+from relianet_ui.widgets.result_tables import offer_tables, show_table
 
 
 def show_audited(both: tuple[SvmMcResult, SimulationResult], run: Run[Any]) -> None:
@@ -57,7 +57,7 @@ def show_audited(both: tuple[SvmMcResult, SimulationResult], run: Run[Any]) -> N
     messages.heading("Does the surrogate pay off?")
     st.text(_cost_text(result.detail.costs))
     show_training(training)
-    show_downloads(result, system, "svm-mc")
+    offer_tables(result, system, "svm-mc")
 
 
 def _show_curves(result: SvmMcResult, crude: SimulationResult, exact: ExactResult | None) -> None:

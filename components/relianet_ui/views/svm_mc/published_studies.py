@@ -15,7 +15,7 @@ from relianet_ui.jobs.runs import Run
 from relianet_ui.views.svm_mc.plots import caveats, show_surrogate_boundary, show_training
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.estimates import show_convergence, side_to_plot
-from relianet_ui.widgets.result_tables import show_downloads, show_table
+from relianet_ui.widgets.result_tables import offer_tables, show_table
 
 _BIASED = "The surrogate's figures are biased by an unknown amount: rely on the audited answer."
 
@@ -43,7 +43,7 @@ def show_sampled_states(result: SampledStatesResult, run: Run[Any]) -> None:
     show_convergence("Samples", side, exact, {}, lines)
     show_surrogate_boundary(result.detail, run.version)
     show_training(result.detail)
-    show_downloads(result, run.version.system, "sampled-states")
+    offer_tables(result, run.version.system, "sampled-states")
 
 
 def show_frequent_states(result: FrequentStatesResult, run: Run[Any]) -> None:
@@ -73,7 +73,7 @@ def show_frequent_states(result: FrequentStatesResult, run: Run[Any]) -> None:
     show_convergence("Training states", side, exact, {}, lines, has_log_x=False)
     show_surrogate_boundary(result.detail, run.version)
     show_training(result.detail)
-    show_downloads(result, run.version.system, "frequent-states")
+    offer_tables(result, run.version.system, "frequent-states")
 
 
 def _exact_text(exact: ExactResult | None) -> str:

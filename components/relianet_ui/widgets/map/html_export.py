@@ -1,9 +1,9 @@
 """An interactive picture of a network as one HTML file that needs no connection."""
 
 from relianet import System
+from relianet.drawing.sketches import drawing_of
 from relianet_ui.assets import asset
 from relianet_ui.widgets.map.items import link_items, node_items
-from relianet_ui.widgets.map.sketches import drawing_of
 from relianet_ui.widgets.map.viewport import viewport_for
 
 

@@ -4,6 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from typing import Any
 
+from relianet.drawing.colours import BLUE, GREY, ORANGE, PURPLE
+from relianet.drawing.sketches import Drawing
 from relianet.io.tables.cells import attribute_text
 from relianet.model.component import Part, has_value
 from relianet.model.failure_data import has_rate
@@ -15,8 +17,6 @@ from relianet.model.queries import components
 from relianet.model.system import System
 from relianet.model.units import PER_YEAR, with_unit
 from relianet.wording import HOURS_PER_YEAR, amount_text, probability_text
-from relianet_ui.widgets.colours import BLUE, GREY, ORANGE, PURPLE
-from relianet_ui.widgets.map.sketches import Drawing
 from relianet_ui.widgets.map.viewport import MOST_LABELLED_LINKS, Viewport
 
 _LONGEST_LABEL = 24

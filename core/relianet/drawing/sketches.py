@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from relianet import BlockDiagram, Link, Network, Node, System
 from relianet.model.attributes import FAILURE_DATA
 from relianet.model.component import Part
 from relianet.model.kinds import kind_of
+from relianet.model.network import BlockDiagram, Link, Network, Node
 from relianet.model.queries import components
+from relianet.model.system import System
 
 _MOST_BLOCKS = 200
 _MOST_IN_A_COLUMN = 25

@@ -1,0 +1,1 @@
+"""What the dashboard's pictures share with the report: sketches, colours and their scales."""
