@@ -94,7 +94,11 @@ def _latencies(tabs: list[Page], phase: int) -> list[str]:
 
 
 def _go_to(tab: Page, title: str) -> None:
-    tab.get_by_test_id("stTopNavLink").filter(has_text=title).click()
+    link = tab.get_by_test_id("stTopNavLink").filter(has_text=title)
+    if not link.count():
+        tab.get_by_test_id("stTopNavSection").click()
+        link = tab.get_by_test_id("stTopNavDropdownLink").filter(has_text=title)
+    link.click()
 
 
 def _set(tab: Page, label: str, text: str) -> None:
@@ -115,7 +119,7 @@ def _start_simulation(tab: Page) -> None:
 
 def _start_search(tab: Page) -> None:
     tab.get_by_role("button", name="Cancel").click()
-    _go_to(tab, "Redundancy")
+    _go_to(tab, "Optimization")
     for choice in ("A sample", "GA", "Advanced"):
         tab.locator("button", has_text=choice).locator("visible=true").first.click()
     for label, text in (("Population", "5000"), ("Most generations", "1000"), ("Patience", "1000")):

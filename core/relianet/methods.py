@@ -7,11 +7,15 @@ from typing import NamedTuple
 
 
 class Page(NamedTuple):
-    """A page of the dashboard. Its script is `pages/<name>.py`, and its route follows the name."""
+    """A page of the dashboard. Its script is `pages/<name>.py`, and its route follows the name.
+
+    A page with a `group` is in that menu of the navigation, and the others are in plain sight.
+    """
 
     name: str
     title: str
     icon: str
+    group: str = ""
 
 
 class Method(NamedTuple):
@@ -28,6 +32,7 @@ class Method(NamedTuple):
 
 
 _ANSWERS = "relianet.comparison.answers"
+_CROSS_CHECKS = "Cross-check"
 
 METHODS = (
     Method(
@@ -61,7 +66,7 @@ METHODS = (
     Method(
         "simulate",
         "a Monte Carlo estimate with its interval",
-        Page("monte_carlo", "Monte Carlo", "casino"),
+        Page("monte_carlo", "Monte Carlo", "casino", _CROSS_CHECKS),
         (
             ("Crude Monte Carlo", f"{_ANSWERS}:crude_answer"),
             ("Rare-event Monte Carlo", f"{_ANSWERS}:rare_event_answer"),
@@ -82,17 +87,17 @@ METHODS = (
     Method(
         "gmlvq",
         "levels of reliability, learned from paths or cuts and their pairs",
-        Page("gmlvq", "GMLVQ classification", "category"),
+        Page("gmlvq", "GMLVQ", "category"),
         (("GMLVQ", f"{_ANSWERS}:gmlvq_answer"),),
     ),
     Method(
         "optimize",
         "the best redundancy: of a problem, or of a system for a budget",
-        Page("optimization", "Redundancy optimization", "savings"),
+        Page("optimization", "Optimization", "savings"),
     ),
     Method(
         "compare",
         "every method's answer, and which one to trust",
-        Page("compare", "Compare", "compare_arrows"),
+        Page("compare", "Compare", "compare_arrows", _CROSS_CHECKS),
     ),
 )

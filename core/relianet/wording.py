@@ -89,7 +89,8 @@ def rounded(value: float, digits: int) -> float:
 def number_text(value: float | None, digits: int = 6) -> str:
     if value is None or math.isnan(value):
         return "–"
-    return "∞" if value == math.inf else f"{value:.{digits}g}"
+    # Few digits must not turn 51500 into 5.15e+04.
+    return "∞" if value == math.inf else f"{rounded(value, digits):.{max(digits, 6)}g}"
 
 
 def bounded_text(value: float | None, interval: tuple[float, float] | None, digits: int = 6) -> str:

@@ -133,18 +133,3 @@ def test_draw_a_block_diagram_with_a_vote_and_a_shared_component(tab):
     tab.click(tab.node("B2"))
     tab.canvas.locator("select").select_option("B1")
     tab.expect_reliability("0.9")
-
-
-def test_click_on_a_cut_shows_it_in_the_picture(tab):
-    tab.go_to("Exact")
-    tab.page.get_by_text("Paths and cuts").click()
-    tab.expect_text("4 minimal cuts")
-    marked = "document.querySelector('.rn-canvas')?.canvas?.view.links.get({filter: k => k.width})"
-    tab.page.wait_for_function(f"{marked}.map(link => link.name).sort().join() == 'x1,x2'")
-    tab.wait_until_idle()
-    expect(tab.page.get_by_test_id("stDataFrame")).to_have_count(1)
-    tab.page.get_by_test_id("stDataFrame").locator("canvas").first.wait_for()
-    box = tab.page.get_by_test_id("stDataFrame").bounding_box()
-    tab.page.mouse.click(box["x"] + 60, box["y"] + 35 * 3 + 18, delay=50)
-    tab.page.wait_for_function(f"{marked}.map(link => link.name).sort().join() == 'x1,x3,x5'")
-    assert "x2, x3, x4" in tab.download_from_menu("Cuts (CSV)")

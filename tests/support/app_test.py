@@ -1,5 +1,6 @@
 """Drives the dashboard without a browser."""
 
+import json
 import time
 from importlib.resources import files
 
@@ -68,3 +69,13 @@ def bound_widget(app, kind, name):
 
 def model_of(app):
     return app.session_state.workspace.system
+
+
+def map_data(app):
+    found = (json.loads(element.proto.json or "{}") for element in app.get("bidi_component"))
+    return next(data for data in found if isinstance(data, dict) and "legend" in data)
+
+
+def map_items(app):
+    data = map_data(app)
+    return {item["id"]: item for item in data["nodes"] + data["links"]}

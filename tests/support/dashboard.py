@@ -1,10 +1,15 @@
 """What a user does in the dashboard, in words."""
 
 import json
+import re
 from pathlib import Path
 
 from playwright.sync_api import expect
 
+from relianet.methods import METHODS
+
+_PAGES = {method.page.title: method.page for method in METHODS if method.page}
+_MAP = "document.querySelector('.rn-map')?.map"
 _VIEW = "document.querySelector('.rn-canvas')?.canvas?.view"
 
 
@@ -26,11 +31,14 @@ class Dashboard:
         expect(self.page.get_by_role("menu")).to_have_count(0)
 
     def go_to(self, title):
-        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).click()
+        if group := _PAGES[title].group:
+            self.page.get_by_test_id("stTopNavSection").filter(has_text=group).click()
+        kind = "stTopNavDropdownLink" if group else "stTopNavLink"
+        self.page.get_by_test_id(kind).filter(has_text=title).click()
 
     def expect_page(self, title):
-        current = self.page.locator("[data-testid=stTopNavLink][aria-current=page]")
-        expect(current).to_contain_text(title)
+        path = _PAGES[title].name.replace("_", "-").replace("network", "")
+        expect(self.page).to_have_url(re.compile(f"/{path}$"))
 
     def set_number(self, label, number):
         self.page.get_by_label(label, exact=True).fill(str(number))
@@ -76,6 +84,22 @@ class Dashboard:
             f"id => {_VIEW}.network.canvasToDOM({_VIEW}.network.getPosition(id))", f"n:{name}"
         )
         return self.spot(place["x"], place["y"])
+
+    def expect_on_map(self, expression, value):
+        """`expression` may speak of `map`, the page's result map."""
+        same = f"JSON.stringify((map => map && {expression})({_MAP})) === JSON.stringify(value)"
+        self.page.wait_for_function(f"value => {same}", arg=value)
+
+    def expect_marks(self, mark, ids):
+        marked = f"map.spots.filter(s => s.item.mark === '{mark}').map(s => s.item.id.slice(2))"
+        self.expect_on_map(f"{marked}.sort()", ids)
+
+    def on_map(self, item):
+        self.wait_until_idle()
+        at = f"id => !{_MAP}?.frame && {_MAP}?.spots.find(s => s.item.id === id)?.at"
+        place = self.page.wait_for_function(at, arg=item).json_value()
+        box = self.page.locator(".rn-map-stage").bounding_box()
+        return box["x"] + place["x"], box["y"] + place["y"]
 
     def between(self, first, second):
         return tuple((a + b) / 2 for a, b in zip(self.node(first), self.node(second), strict=True))

@@ -24,8 +24,9 @@ def test_stand_in_is_called_one_on_both_pages():
 
 
 def test_tiny_unreliability_is_shown_in_full():
-    figures = [metric.value for metric in opened(load("bridge", q=1e-12), "exact").metric]
-    assert figures == ["1 − 2.000000000002e-24", "2.000000000002e-24", "23.69"]
+    app = opened(load("bridge", q=1e-12), "exact")
+    assert list(figures(app).values()) == ["1 − 2e-24", "2e-24", "23.69"]
+    assert [code.value for code in app.code] == ["1 − 2.000000000002e-24", "2.000000000002e-24"]
 
 
 def test_zero_is_explained():
@@ -79,7 +80,7 @@ def test_generated_network_is_placed_answered_and_undoable(shape, links):
 def test_set_all_and_terminals():
     app = opened()
     app.text_input(key="value for all nodes").set_value("0.95")
-    assert press(app, "Set all nodes").metric[0].value == "0.866425"
+    assert press(app, "Set all nodes").metric[0].value == "0.8664"
     app.text_input(key="value for all links").set_value("2")
     assert "outside" in text_of(press(app, "Set all links"))
     bound_widget(app, "multiselect", "targets").select("a").run()
@@ -90,7 +91,7 @@ def test_set_all_and_terminals():
 
 def test_too_large_to_draw_is_not_too_large_to_analyse():
     app = opened(ring(4000, Probability.from_q(1e-6)))
-    assert "not drawn" in text_of(app)
+    assert "edited in the tables" in text_of(app)
     assert app.metric[0].value == "0.999996008"
 
 
@@ -102,7 +103,7 @@ def slow_grid(monkeypatch):
 
 def test_long_run_is_forecast_then_answered_then_marked_stale(slow_grid):
     assert "Expect an exact answer" in text_of(slow_grid)
-    assert press(slow_grid, "Run exact").metric[0].value == "0.9756616231416"
+    assert press(slow_grid, "Run exact").code[0].value == "0.9756616231416"
     space = slow_grid.session_state.workspace
     space.commit(replace(space.system, name="Renamed"), "rename")
     assert "Stale" not in text_of(settled(slow_grid))
@@ -143,7 +144,7 @@ def test_the_ranking_stays_while_fussell_vesely_is_narrowed(monkeypatch):
     monkeypatch.setattr("relianet_ui.views.exact.importance._SECONDS_TO_NARROW", 0)
     app = opened(load("flow-21"), "exact")
     assert " to " in app.dataframe[0].value["Fussell–Vesely"][0]
-    app = settled(app.radio(key="measure").set_value("Fussell–Vesely"))
+    app = settled(app.selectbox(key="measure").set_value("Fussell–Vesely"))
     app = next(b for b in app.button if b.label.startswith("Narrow")).click().run()
     assert len(app.dataframe[0].value) == 21
     assert settled(app).dataframe[0].value["Fussell–Vesely"].dtype == float
@@ -210,10 +211,6 @@ def test_explanations_of_the_series():
 def test_infinite_importance_shows_as_infinity():
     app = opened(load("parallel"), "exact")
     assert "∞".encode() in app.dataframe[0].proto.SerializeToString()
-    assert (
-        "\\u221e"
-        in settled(app.radio(key="measure").set_value("RRW")).get("plotly_chart")[0].proto.spec
-    )
 
 
 def test_lifetimes_by_point_and_click_and_a_mission_time_for_the_other_pages():
@@ -221,7 +218,7 @@ def test_lifetimes_by_point_and_click_and_a_mission_time_for_the_other_pages():
     assert press(app, "Apply").metric[0].value == "25 time units"
     settled(bound_widget(app, "text_input", "mission_time").set_value("25"))
     exact = settled(app.switch_page(str(ROOT / "pages/exact.py")))
-    assert exact.metric[0].value == "0.3678794411714"
+    assert exact.code[0].value == "0.3678794411714"
 
 
 def test_availability_comes_with_downtime():

@@ -14,7 +14,7 @@ from relianet import Link, Network, Node, Probability, load, service_analysis
 from relianet.drawing.colour_scale import log_scale
 from relianet_ui.views.service import settings
 from relianet_ui.widgets.result_tables import with_bounds
-from support.app_test import figures, model_of, on_page, opened, press, settled, text_of
+from support.app_test import figures, map_items, model_of, on_page, opened, press, settled, text_of
 from support.reference import close
 
 ODD = "<b>**b**</b> $x$"
@@ -39,14 +39,14 @@ def table_with(app, column):
     return [found.value for found in app.dataframe if column in found.value][-1]
 
 
-def map_of(app):
-    found = (json.loads(element.proto.json or "{}") for element in app.get("bidi_component"))
-    data = next(data for data in found if isinstance(data, dict) and data.get("results"))
-    return {item["id"]: item for item in data["nodes"] + data["links"]}
+def find(app, item):
+    """As the map reports a choice."""
+    app.session_state[f"service choice {app.session_state.workspace.current.lineage}"] = item
+    return settled(app)
 
 
 def marks(app):
-    return {name: item["mark"] for name, item in map_of(app).items() if item.get("mark")}
+    return {name: item["mark"] for name, item in map_items(app).items() if item.get("mark")}
 
 
 def test_the_weight_starts_on_customers_and_is_shared_with_the_exact_page():
@@ -55,12 +55,12 @@ def test_the_weight_starts_on_customers_and_is_shared_with_the_exact_page():
     assert "Exact. This is connectivity" in text_of(app) and "not SAIFI" in text_of(app)
     assert list(table_with(app, "Weight: customers")["Unreliability"]) == close([0.28, 0.1, 0.05])
     ranking = table_with(on_page(app, "exact"), "Share of the loss (%)")
-    assert list(ranking["Component"]) == ["z", "x", "y"] and ranking["To"][2] == ODD
+    assert list(ranking["Component"]) == ["s–c (z)", "s–a (x)", f"a – {ODD} (y)"]
     assert list(ranking["Share of the loss (%)"]) == close([400 / 7.8, 180 / 7.8, 180 / 7.8])
     settled(box(app, "Weight").select("equal"))
-    assert table_with(app, "Share of the loss (%)")["Component"][0] == "x"
-    settled(app.radio(key="measure for many targets").set_value("Criticality"))
-    assert 'The most critical component is "y"' in text_of(app)
+    assert table_with(app, "Share of the loss (%)")["Component"][0] == "s–a (x)"
+    settled(app.selectbox(key="measure for many targets").set_value("Criticality"))
+    assert f'The most critical component is "a – {ODD} (y)"' in text_of(app)
     assert figures(on_page(app, "service"))["Unserved share of the targets"] == "14.3 %"
 
 
@@ -77,12 +77,15 @@ def test_a_column_of_ones_own_weights_only_on_request_and_its_edits_count():
 
 def test_a_choice_and_a_requirement_show_in_words_and_on_the_map():
     app = opened(fork(demand=(1, 3, 4)), "service")
-    assert [map_of(app)[f"n:{name}"]["risk"] for name in ("c", "a", ODD)] == [0, 2, 4]
-    settled(box(app, "Find").set_value(f"n:{ODD}"))
+    assert [map_items(app)[f"n:{name}"]["risk"] for name in ("c", "a", ODD)] == [0, 2, 4]
+    find(app, f"n:{ODD}")
     assert "cut off with a probability of 0.28" in text_of(app)
-    assert table_with(app, "Likeliest cuts").values.tolist() == [["y", 0.2], ["x", 0.1]]
+    assert table_with(app, "Likeliest cuts").values.tolist() == [
+        [f"a – {ODD} (y)", 0.2],
+        ["s–a (x)", 0.1],
+    ]
     assert marks(app) == {"l:x": "cross", "l:y": "cross"}
-    settled(box(app, "Find").set_value("l:x"))
+    find(app, "l:x")
     assert "cuts off 2 targets (demand: 4). While it is down, supply is lost to 52.5 %" in text_of(
         app
     )
@@ -104,10 +107,10 @@ def test_a_failing_node_is_told_from_the_link_of_the_same_name():
     ]
     links = [replace(k, id="a") if k.id == "z" else k for k in network.links]
     app = opened(replace(network, nodes=nodes, links=links), "service")
-    settled(box(app, "Find").set_value("n:a"))
-    assert table_with(app, "Likeliest cuts").values.tolist() == [["node a", 0.5], ["x", 0.1]]
+    find(app, "n:a")
+    assert table_with(app, "Likeliest cuts").values.tolist() == [["node a", 0.5], ["s–a (x)", 0.1]]
     assert list(table_with(app, "Cut off")["Cut off"]) == ["a", ODD]
-    assert marks(settled(box(app, "Find").set_value("l:a"))) == {"l:a": "cross", "n:c": "ring"}
+    assert marks(find(app, "l:a")) == {"l:a": "cross", "n:c": "ring"}
 
 
 def test_without_a_source_it_opens_on_all_pairs():
@@ -165,15 +168,19 @@ def test_sampled_targets_are_marked_and_vague_shares_show_only_their_intervals(m
     low, high = map(float, app.metric[0].value.removesuffix(" %").split(" to "))
     # Two nodes of K4 are connected in 48 of its 64 states, and the source is always served.
     assert low < 100 * 3 / 4 * 16 / 64 < high and "Estimated in part" in text_of(app)
-    settled(box(app, "Find").set_value("l:x1"))
+    find(app, "l:x1")
     assert re.search(r"While it is down, supply is lost to [\d.]+ to [\d.]+ %", text_of(app))
     settled(app.segmented_control(key="service table").set_value("Which components cause it"))
     assert list(table_with(app, "Targets cut off")["Targets cut off"]) == [0] * 6
 
 
-def test_a_network_too_large_for_a_map_gets_the_ranking_in_its_place():
-    app = opened(load(nx.star_graph(2600), sources=0, all_terminal=True, p=0.9), "service")
+def test_a_network_too_large_for_a_map_gets_the_ranking_in_its_place(monkeypatch):
+    monkeypatch.setattr("relianet_ui.widgets.result_map.geometry.MOST_NODES", 1000)
+    app = opened(load(nx.star_graph(1100), sources=0, all_terminal=True, p=0.9), "service")
     assert "There is no map" in text_of(app) and app.get("plotly_chart")
+    assert "cut off with a probability of 0.1" in text_of(
+        settled(box(app, "Find").set_value("n:7"))
+    )
     settled(app.segmented_control(key="service table").set_value("Which components cause it"))
     assert list(table_with(app, "Targets cut off")["Targets cut off"]) == [1] * 1000
 

@@ -45,9 +45,9 @@ def test_times_are_shown_in_the_chosen_unit_and_the_mission_time_keeps_its_own()
     assert figures(app)["MTTF"] == "2 years"
     app = settled(bound_widget(app, "selectbox", "time unit False").set_value("months"))
     assert figures(app)["MTTF"] == "24 months"
-    assert figures(app)["Reliability at 12 months"] == f"{math.exp(-0.5):.6f}"
+    assert figures(app)["Reliability at 12 months"] == f"{math.exp(-0.5):.4f}"
     app = settled(bound_widget(app, "text_input", "mission_time").set_value("730.5 d"))
-    assert figures(app)["Reliability at 24 months"] == f"{math.exp(-1):.6f}"
+    assert figures(app)["Reliability at 24 months"] == f"{math.exp(-1):.4f}"
     assert all("Time (months)" in chart.proto.spec for chart in app.get("plotly_chart"))
 
 

@@ -11,12 +11,14 @@ from relianet.learning.svm.boundary import (
     DecisionBoundary,
     Source,
 )
+from relianet.model.link_names import link_names
 from relianet.wording import counted, listed
 from relianet_ui.assets import asset
-from relianet_ui.editor.state_map import show_state_map
 from relianet_ui.shell.workspace import Version
 from relianet_ui.widgets import controls, messages
 from relianet_ui.widgets.charts import show_figure
+from relianet_ui.widgets.result_map.component import show_map
+from relianet_ui.widgets.result_map.contents import Highlight
 from relianet_ui.widgets.state_charts import (
     StateWords,
     lattice_figure,
@@ -28,7 +30,7 @@ from relianet_ui.widgets.state_charts import (
 
 _PROBABILITY, _FAILURES, _SLICE, _LATTICE = "By probability", "By failures", "Slice", "All states"
 _CHART, _POINTER, _POINTED = "boundary-chart", "state pointer", "state pointed at"
-_MAP_HEIGHT, _TEXT_HEIGHT, _MOST_NAMED = 225, 104, 4
+_MAP_HEIGHT, _TEXT_HEIGHT, _MOST_NAMED = 270, 104, 4
 _LINES = (
     "The solid line is the decision boundary, at 0, and the dashed ones are the margins, at ±1."
 )
@@ -41,7 +43,8 @@ _MEANINGS = {
 
 def show_boundary(boundary: DecisionBoundary, version: Version | None, observed: str) -> None:
     """`version` has the system's picture, if any. `observed` is the word for a seen outcome."""
-    words, size = StateWords(boundary.names, observed), len(boundary.names)
+    names, size = link_names(version and version.system), len(boundary.names)
+    words = StateWords(tuple(names[name] for name in boundary.names), observed)
     views = [_LATTICE] * (size <= MOST_LATTICE_COMPONENTS) + [_PROBABILITY, _FAILURES]
     views += [_SLICE] * (size > 1)
     left, right = st.columns([2, 1])
@@ -53,7 +56,7 @@ def show_boundary(boundary: DecisionBoundary, version: Version | None, observed:
         with st.container(key=_CHART):
             show_figure(figure, "the decision boundary")
     with right:
-        _show_pointed_state(states, words, version)
+        _show_pointed_state(states, boundary.names, words, version)
     meanings = [text for source, text in _MEANINGS.items() if source in states.sources]
     messages.caption(" ".join([caption, _errors_text(states), *meanings]))
 
@@ -84,7 +87,7 @@ def _view(
 
 
 def _slice_view(boundary: DecisionBoundary, words: StateWords) -> tuple[Any, ClassifiedStates, str]:
-    names, (first, second, held) = boundary.names, boundary.crossing_slice
+    names, (first, second, held) = words.names, boundary.crossing_slice
     # Another SVM starts again from a slice that its own boundary crosses.
     key = f"slice {hash((names, first, second, held.tobytes()))}"
     across, up, rest = st.columns([1, 1, 2])
@@ -130,7 +133,7 @@ def _errors_text(states: ClassifiedStates) -> str:
 
 @st.fragment
 def _show_pointed_state(
-    states: ClassifiedStates, words: StateWords, version: Version | None
+    states: ClassifiedStates, ids: tuple[str, ...], words: StateWords, version: Version | None
 ) -> None:
     """A fragment, so that pointing does not draw the plots again."""
     keys, pointed = state_keys(states), st.session_state.get(_POINTED)
@@ -144,8 +147,8 @@ def _show_pointed_state(
         messages.caption(which)
         st.text(_state_text(states, row, words, _MOST_NAMED if version else 60))
     if version:
-        down = {words.names[column] for column in np.flatnonzero(states.down[row])}
-        show_state_map(version, down, _MAP_HEIGHT)
+        down = Highlight(crossed={ids[column] for column in np.flatnonzero(states.down[row])})
+        show_map(version.system, "state map", highlight=down, height=_MAP_HEIGHT, is_inset=True)
     st.components.v2.component("relianet_state_pointer", js=asset("editor/state_pointer.js"))(
         key=_POINTER, data={"container": _CHART}, on_state_change=_take_pointed
     )

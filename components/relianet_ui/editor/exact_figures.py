@@ -6,6 +6,7 @@ import streamlit as st
 
 from relianet import ExactResult, System, TooLargeError
 from relianet.model.interpretation import (
+    DOWNTIME,
     downtime_text,
     measure_names,
 )
@@ -15,6 +16,7 @@ from relianet_ui.jobs.exact_run import current_exact_run
 from relianet_ui.jobs.runs import show_failure, show_progress
 from relianet_ui.shell.navigation import page
 from relianet_ui.widgets import messages
+from relianet_ui.widgets.figures import DIGITS, Figure, probability_figures, show_figures
 
 
 def show_live_reliability() -> None:
@@ -24,11 +26,12 @@ def show_live_reliability() -> None:
     elif result := job.result:
         reliability, unreliability = result.reliability, result.unreliability
         st.metric(
-            measure_names(result.is_availability)[0], probability_text(reliability, unreliability)
+            measure_names(result.is_availability)[0],
+            probability_text(reliability, unreliability, DIGITS),
         )
         messages.caption(
             f"Exact. {measure_names(result.is_availability)[1]} "
-            f"{probability_text(unreliability, reliability, digits=4)}."
+            f"{probability_text(unreliability, reliability, DIGITS)}."
             + f" Down {downtime_text(unreliability)} a year."
             * result.is_availability
         )
@@ -41,32 +44,28 @@ def show_live_reliability() -> None:
         show_failure(job)
 
 
-def show_figures(result: ExactResult, system: System) -> None:
-    reliability, unreliability = result.reliability, result.unreliability
-    first, second, third = st.columns([2, 2, 1])
-    first.metric(
-        measure_names(result.is_availability)[0],
-        probability_text(reliability, unreliability, 13),
-        border=True,
-    )
-    second.metric(
-        measure_names(result.is_availability)[1],
-        probability_text(unreliability, reliability, 13),
-        border=True,
-    )
-    third.metric(
-        "Nines",
-        "∞" if math.isinf(result.nines) else f"{math.floor(100 * result.nines + 1e-9) / 100:.2f}",
-        border=True,
-        help="−log₁₀ of the unreliability: 3 for a reliability of 0.999.",
-    )
-    odds = ""
+def show_exact_figures(result: ExactResult, system: System) -> None:
+    figures = probability_figures(result.reliability, result.unreliability, result.is_availability)
     if result.is_availability:
-        odds = f" Expect {downtime_text(unreliability)} of downtime a year."
-    elif 1e-15 < unreliability < 0.1:
-        odds = f" It fails in about 1 of {rounded(1 / unreliability, 3):,.0f} cases."
-    st.text(f"{requirement_text(system)}{odds}")
+        figures.append(Figure(DOWNTIME, downtime_text(result.unreliability)))
+    nines = math.floor(100 * result.nines + 1e-9) / 100 if result.unreliability else math.inf
+    meaning = "−log₁₀ of the unreliability: 3 for a reliability of 0.999."
+    figures.append(Figure("Nines", f"{nines:.2f}".replace("inf", "∞"), meaning=meaning))
+    st.text(f"{requirement_text(system)} {_in_one_sentence(result)}")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        show_figures(figures)
+        st.caption(
+            "Exact, for components that fail independently. "
+            f"Solved in {duration_text(result.seconds)}.",
+            width=230,
+        )
     messages.notes(result.notes)
-    messages.caption(
-        f"Exact, for components that fail independently. Solved in {duration_text(result.seconds)}."
-    )
+
+
+def _in_one_sentence(result: ExactResult) -> str:
+    works, fails = result.reliability, result.unreliability
+    if result.is_availability:
+        return f"Expect {downtime_text(fails)} of downtime a year."
+    if 1e-15 < fails < 0.1:
+        return f"It fails in about 1 of {rounded(1 / fails, 3):,.0f} cases."
+    return f"It fails with a probability of {probability_text(fails, works, DIGITS)}."

@@ -15,6 +15,7 @@ from relianet_ui.editor.unit_controls import show_mission_time, show_time_unit
 from relianet_ui.shell.navigation import page
 from relianet_ui.shell.workspace import workspace
 from relianet_ui.widgets import messages
+from relianet_ui.widgets.controls import Place
 from relianet_ui.widgets.downloads import start_download_menu
 
 
@@ -32,18 +33,21 @@ def size_text(system: System) -> str:
 
 def show_heading(
     title: str, purpose: str, is_about_model: bool = True, *, is_over_time: bool = False
-) -> None:
+) -> Place:
+    """Returns a place beside the title, for a control that changes the whole page."""
     system = workspace().system
     named, size = f" of {system.name or 'the system'}", f"{size_text(system)}. "
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, vertical_alignment="bottom"):
         with st.container(gap=None):
             messages.title(title + named * is_about_model)
             messages.caption(size * is_about_model + purpose)
         show_mission_time(for_any_rate=is_over_time)
         if is_over_time:
             show_time_unit()
+        place = st.container(width="content")
         start_download_menu()
     workspace().show_problem("settings")
+    return place
 
 
 def missing_input(

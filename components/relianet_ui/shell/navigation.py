@@ -16,8 +16,11 @@ def page(name: str) -> StreamlitPage:
     return st.Page(script, title=title, icon=icon, url_path=path, default=name == "network")
 
 
-def all_pages() -> list[StreamlitPage]:
-    return [page(name) for name in _PAGES]
+def all_pages() -> dict[str, list[StreamlitPage]]:
+    groups: dict[str, list[StreamlitPage]] = {}
+    for name, entry in _PAGES.items():
+        groups.setdefault(entry.group, []).append(page(name))
+    return groups
 
 
 def count_visit(chosen: StreamlitPage) -> None:

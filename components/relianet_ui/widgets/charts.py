@@ -74,7 +74,9 @@ def show_ranking(values: Mapping[str, float], title: str, of: str = "Component")
 
 def show_columns(x: Sequence[int], heights: Values, x_title: str, y_title: str) -> None:
     bars = go.Bar(x=list(x), y=heights, marker_color=BLUE)
-    show_traces([bars], {"title": x_title, "tickformat": "d"}, {"title": y_title}, height=320)
+    show_traces(
+        [bars], {"title": x_title, "tickformat": "d"}, {"title": y_title}, height=320, title=y_title
+    )
 
 
 def axis(title: str, *, is_log: bool = False) -> dict[str, Any]:

@@ -1,12 +1,16 @@
 """Settings that keep their value across page switches."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from typing import TypeVar
 
 import streamlit as st
 
 CURRENT_SYSTEM = "The current system"
 CROSS_VALIDATION, TRAINING_ERROR = "Cross-validation", "Training error"
+
+# A container that was made earlier on the page, to be entered with `with`.
+Place = AbstractContextManager[object]
 
 _Number = TypeVar("_Number", int, float)
 

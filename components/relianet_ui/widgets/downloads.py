@@ -3,19 +3,19 @@
 import mimetypes
 import re
 from collections.abc import Callable
-from contextlib import AbstractContextManager
 from functools import partial
 
 import pandas as pd
 import streamlit as st
 
 from relianet.io.tables.spreadsheet import table_bytes
+from relianet_ui.widgets.controls import Place
 
 _MOST_CELLS_READY = 20_000
 _MENU = "download menu"
 
 
-def start_download_menu(label: str = "Download") -> AbstractContextManager[object]:
+def start_download_menu(label: str = "Download") -> Place:
     """Every page begins with this. Whatever it offers later on appears in here."""
     menu = st.popover(label, icon=":material/download:").container(gap=None, key="downloads")
     st.session_state[_MENU] = menu

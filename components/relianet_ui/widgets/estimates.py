@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
-import streamlit as st
 
 from relianet import Estimate, ExactResult
 from relianet.drawing.colours import BLUE, GREY
@@ -15,6 +14,7 @@ from relianet.simulation.replications import covers
 from relianet.simulation.result import estimate_texts
 from relianet.wording import probability_text
 from relianet_ui.widgets.charts import COLOURS, Values, axis, show_traces
+from relianet_ui.widgets.figures import DIGITS, Figure, probability_figures, show_figures
 
 _BAND = "rgba(0, 114, 178, 0.25)"
 _MISS = "outside the 95 % interval, which happens in one run of twenty"
@@ -22,16 +22,22 @@ _MISS = "outside the 95 % interval, which happens in one run of twenty"
 _HEIGHT_IN_INTERVALS = 8
 
 
-def show_estimate(estimate: Estimate, further: Sequence[tuple[str, str, str]] = ()) -> None:
-    show_figures([*((name, *texts) for name, texts in estimate_texts(estimate).items()), *further])
+def show_estimate(estimate: Estimate, further: Sequence[Figure] = ()) -> None:
+    shown = [Figure(name, *texts) for name, texts in estimate_texts(estimate).items()]
+    if len(set(estimate.unreliability_interval)) == 1:
+        is_availability = getattr(estimate, "is_availability", False)
+        exact = probability_figures(estimate.reliability, estimate.unreliability, is_availability)
+        shown[:2] = [figure._replace(remark=shown[0].remark) for figure in exact]
+    show_figures([*shown, *further])
 
 
-def show_figures(figures: Sequence[tuple[str, str, str]]) -> None:
-    """Each has a name, a value and a remark."""
-    for column, (name, value, remark) in zip(st.columns(len(figures)), figures, strict=True):
-        with column.container(border=True, gap=None, height="stretch"):
-            st.metric(name, value)
-            st.caption(remark)
+def estimate_clause(estimate: Estimate) -> str:
+    """A clause, to be put into a sentence."""
+    measure = measure_names(getattr(estimate, "is_availability", False))[1]
+    value = estimate_texts(estimate)[measure][0]
+    if len(set(estimate.unreliability_interval)) == 1:
+        value = probability_text(estimate.unreliability, estimate.reliability, DIGITS)
+    return f"the {measure.lower()} is {value}"
 
 
 def exact_text(exact: ExactResult | None, estimate: Estimate) -> str:
@@ -39,7 +45,7 @@ def exact_text(exact: ExactResult | None, estimate: Estimate) -> str:
         return ""
     side = side_to_plot(exact.reliability, exact.unreliability)
     is_inside = covers(estimate, side, getattr(exact, side))
-    value = probability_text(exact.unreliability, exact.reliability)
+    value = probability_text(exact.unreliability, exact.reliability, DIGITS + 1)
     verdict = "inside the interval" if is_inside else _MISS
     return f" The exact {measure_names(exact.is_availability)[1].lower()} is {value}, {verdict}."
 

@@ -9,6 +9,7 @@ import streamlit as st
 from pandas.io.formats.style import Styler
 
 from relianet import System
+from relianet.model.link_names import LinkNames, link_names
 from relianet.model.queries import requirement_text
 from relianet.results import Result
 from relianet.wording import bounded_text, count_text, number_text, probability_text
@@ -35,10 +36,15 @@ _SUBJECTS = {
 Bounded = tuple[float | None, tuple[float, float] | None]
 
 
-def offer_tables(result: Result, system: System | str, method: str) -> None:
+def offer_tables(
+    result: Result,
+    system: System | str,
+    method: str,
+    tables: Mapping[str, pd.DataFrame] | None = None,
+) -> None:
     """In place of a system, a result from other data gives the data's name."""
     subject = system if isinstance(system, str) else system.name
-    for name, table in tables_of(result).items():
+    for name, table in (tables or named_tables(result, system)).items():
         if name == "summary":
             # Away from the page, the figures must still say what they are about.
             table = table.copy()
@@ -48,6 +54,21 @@ def offer_tables(result: Result, system: System | str, method: str) -> None:
             offer_table(f"Summary of {_SUBJECTS.get(method, 'the result')}", table, subject, method)
         else:
             offer_table(name.replace("-", " ").capitalize(), table, subject, f"{method}-{name}")
+
+
+def named_tables(result: Result, system: object) -> dict[str, pd.DataFrame]:
+    """Beside the id of each component stands the name by which the pages show it."""
+    tables = tables_of(result)
+    if any("component" in table for table in tables.values()) and (names := link_names(system)):
+        return {title: _with_names(table, names) for title, table in tables.items()}
+    return tables
+
+
+def _with_names(table: pd.DataFrame, names: LinkNames) -> pd.DataFrame:
+    if "component" in table and "name" not in table:
+        table = table.copy(deep=False)
+        table.insert(list(table).index("component") + 1, "name", table["component"].map(names))
+    return table
 
 
 def tables_of(result: Result) -> dict[str, pd.DataFrame]:

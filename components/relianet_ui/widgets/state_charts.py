@@ -24,7 +24,7 @@ _FAILING, _WORKING = "rgba(213, 94, 0, 0.11)", "rgba(0, 114, 178, 0.1)"
 _BOUNDARY, _MARGIN = {"color": GREY, "width": 2.5}, {"color": GREY, "width": 1, "dash": "dash"}
 _SYMBOLS = "circle", "square-open", "diamond-open", "triangle-up-open"
 _WIDEST_LINEAR_AXIS = 4
-_MOST_RINGED, _CHARACTERS_IN_A_ROW = 300, 130
+_MOST_RINGED, _CHARACTERS_IN_A_ROW = 300, 150
 
 
 @dataclass(frozen=True)
@@ -140,8 +140,10 @@ def value_text(value: float) -> str:
 def _lattice_label(names: Any, state: Flags) -> str:
     if state.all() or not state.any():
         return "all down" if state.all() else "all up"
-    gap = ", " if " " in "".join(names) else " "
-    return literal(f"all but {names[~state][0]}" if state.sum() > 3 else gap.join(names[state]))
+    if state.sum() > 3:
+        return f"all but<br>{literal(names[~state][0])}"
+    gap, down = ", " if " " in "".join(names) else " ", list(map(literal, names[state]))
+    return "<br>".join(gap.join(down[start : start + 2]) for start in range(0, len(down), 2))
 
 
 def _figure(traces: list[Any], x_axis: dict[str, Any], y_axis: dict[str, Any]) -> Any:

@@ -21,6 +21,7 @@ from relianet.exact.decomposition.evaluation import SolvedSystem
 from relianet.exact.decomposition.truncation import solutions_of
 from relianet.exact.zero_results import UNDERFLOW_THRESHOLD
 from relianet.model.interpretation import DOWNTIME, downtime_text, interpreted, is_availability
+from relianet.model.link_names import link_names
 from relianet.model.queries import is_reachability, probabilities, require_complete
 from relianet.model.system import System
 from relianet.model.validation import check_amount
@@ -350,7 +351,7 @@ class _Ranking:
             reliability=works,
             unreliability=fails,
             importance=importance,
-            verdict=_verdict(importance, fails * self._can_divide, is_availability(self._system)),
+            verdict=_verdict(importance, fails * self._can_divide, self._system),
             reliability_interval=tuple(self._works.tolist()) if self._is_bounded else None,
             unreliability_interval=tuple(self._fails.tolist()) if self._is_bounded else None,
             seconds=self._limits.elapsed,
@@ -465,12 +466,12 @@ def measure_texts(found: Importance) -> dict[str, str]:
     return {key: bounded_text(values[key], values[f"{key}_interval"]) for key in keys}
 
 
-def _verdict(importance: dict[str, Importance], fails: float, availability: bool) -> str:
+def _verdict(importance: dict[str, Importance], fails: float, system: System) -> str:
     name, first = next(iter(importance.items()), ("", None))
     if fails < UNDERFLOW_THRESHOLD:
         return "The unreliability is 0 or too small to compute, so no component is critical."
     if not (first and first.criticality):
-        return "No single component's repair would change the answer."
+        return "Making one component perfect would not change the answer."
     if (
         first.criticality_interval
         and first.criticality_interval[1] > 1.5 * first.criticality_interval[0]
@@ -479,8 +480,11 @@ def _verdict(importance: dict[str, Importance], fails: float, availability: bool
     ties = sum(math.isclose(i.criticality or 0, first.criticality) for i in importance.values()) - 1
     tied = f", tied with {ties:,} more" if ties else ""
     measure, text = (
-        (DOWNTIME.lower(), downtime_text) if availability else ("unreliability", "{:.4g}".format)
+        (DOWNTIME.lower(), downtime_text)
+        if is_availability(system)
+        else ("unreliability", "{:.4g}".format)
     )
+    name = link_names(system)[name]
     return (
         f"The most critical component is {quoted(name)}{tied}. Making it perfect would cut the "
         f"{measure} by {100 * first.criticality:.3g} %, from {text(fails)} to "

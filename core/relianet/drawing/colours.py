@@ -8,3 +8,7 @@ GREEN = "#009E73"
 RISK_RAMP = ("#FFF7BC", "#FDD04E", "#F7912B", "#DD4A2F", "#A11A4B", "#4F0A3F")
 LOSS_RAMP = ("#B9C4CF", "#8DB9DD", "#5AA2D6", "#2B7FC0", "#0B559F", "#08306B")
 LOSS_RAMP_ON_DARK = ("#4A5868", "#3F6E99", "#3D8CC8", "#62AEE6", "#9CD0F5", "#E0F2FF")
+# For components where nothing else on a map has colour. What matters little stays grey.
+WEAKNESS_RAMP = ("#B9C4CF", "#F2C14E", "#F7912B", "#DD4A2F", "#A11A4B", "#4F0A3F")
+WEAKNESS_RAMP_ON_DARK = ("#4A5868", "#8C4A78", "#C8404E", "#F07A2B", "#FDB93E", "#FFF3A8")
+PLAIN, PLAIN_ON_DARK = "#A9B5C1", "#667585"

@@ -34,7 +34,7 @@ def _at_least(k: int, hit: Floats, miss: Floats, limits: RunLimits) -> Probabili
     counts, enough = np.zeros(k), 0.0
     counts[0] = 1
     for number, (up, down) in enumerate(zip(hit.tolist(), miss.tolist(), strict=True)):
-        limits.report(number / len(hit), "Counting")
+        limits.report(number / len(hit), "Computing the exact value")
         moved = counts * up
         enough += moved[-1]
         counts *= down

@@ -78,7 +78,8 @@ def execute_plan(plan: SolutionPlan, limits: RunLimits) -> ProbabilityPair:
     if plan.by_subsets:
         return solve_by_subsets(plan.problem, limits)
     too_wide = TooLargeError(
-        f"the network is too densely meshed: a sweep must track {plan.width} nodes at once."
+        f"the network is too densely meshed: the exact method must track {plan.width} nodes at "
+        "once."
     )
     if plan.width > WIDEST_FRONTIER:
         raise too_wide

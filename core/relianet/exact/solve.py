@@ -218,7 +218,7 @@ def plans_for(
     """Reduce a graph in place. Returns the factor, and a plan for each irreducible part."""
     limits.report(0, "Simplifying the network")
     factor, parts = independent_parts(graph, limits)
-    limits.report(0, "Choosing the order of the links")
+    limits.report(0, "Planning the computation")
     return factor, [plan_for(part, limits, most_effort) for part in parts]
 
 

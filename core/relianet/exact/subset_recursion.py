@@ -70,7 +70,7 @@ def solve_by_subsets(problem: ConnectivityProblem, limits: RunLimits) -> Probabi
         terms, start = np.cumsum(2.0 ** np.bitwise_count(np.arange(2**v)).astype(float)) / 2, 1
         while start < 2**v:
             limits.report(
-                (3**v / 2 + 2 * terms[start]) / (3**size / 2), "Summing over node subsets"
+                (3**v / 2 + 2 * terms[start]) / (3**size / 2), "Computing the exact value"
             )
             stop = min(int(np.searchsorted(terms, terms[start] + _TERMS_PER_CALL)) + 1, 2**v)
             _recursion(start, stop, pieces, rests, exponents, _POWERS_OF_TWO)

@@ -17,6 +17,7 @@ from relianet.model.failure_data import (
     probability_of,
     repair_time,
 )
+from relianet.model.link_names import link_names
 from relianet.model.link_rates import rates_text
 from relianet.model.probability import Probability
 from relianet.model.queries import components, timing_of
@@ -179,20 +180,21 @@ def _on_absurdity(
     is_absurd = 0 < reliability < least or (not reliability and worst.p < LEAST_OF_A_COMPONENT)
     if not (is_absurd or (availability and worst.p < LEAST_OF_A_COMPONENT)):
         return []
+    shown = quoted(link_names(system)[name])
     if name in groups[Basis.REPAIR]:
         up, down = mean_up_time(part, timing.usual_unit), repair_time(part, timing.usual_unit)
         fact = (
-            f"{quoted(name)} fails after {time_text(*up, 3)} and takes {time_text(*down, 3)} to "
+            f"{shown} fails after {time_text(*up, 3)} and takes {time_text(*down, 3)} to "
             f"repair, so it is down {share_text(worst.q)} of the time."
         )
         fact += f" {rates_text(rates)}" if (rates := getattr(system, "link_rates", ())) else ""
     elif timing.mission and name not in groups[Basis.PLAIN]:
         fact = (
-            f"After the mission time of {time_text(*timing.mission)}, {quoted(name)} has failed "
+            f"After the mission time of {time_text(*timing.mission)}, {shown} has failed "
             f"with a probability of {worst.q:.3g}."
         )
     else:
-        fact = f"{quoted(name)} is down {share_text(worst.q)} of the time."
+        fact = f"{shown} is down {share_text(worst.q)} of the time."
     return [f"{CHECK_THE_UNITS} {fact}"]
 
 

@@ -1,10 +1,13 @@
 """Positions for drawing: distances on the page follow distances in the network.
 
 This is stress majorization, started from classical scaling.
-networkx's Kamada–Kawai layout has the same aim, but cannot keep given positions.
+A large network keeps only the distances to its neighbours and to some pivots, which is the sparse
+stress model of Ortmann, Klimenta and Brandes (2016). networkx's Kamada–Kawai layout has the same
+aim, but cannot keep given positions.
 """
 
 from dataclasses import replace
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -16,6 +19,7 @@ _Array = NDArray[np.float32]
 _PIVOTS = 50
 _MOST_ROUNDS = 200
 _PAIR_VISITS = 1e8
+_MOST_NODES_ALL_PAIRED, _SPARSE_ROUNDS = 2500, 80
 
 
 def laid_out(network: Network, *, keep: bool = True) -> Network:
@@ -25,16 +29,21 @@ def laid_out(network: Network, *, keep: bool = True) -> Network:
         return network
     if isinstance(network, BlockDiagram) and not fixed.any():
         return _left_to_right(network)
-    distances = _distances(network)
     jitter = np.random.default_rng(0).normal(scale=0.1, size=(len(fixed), 2))
-    if fixed.any():
+    if len(fixed) > _MOST_NODES_ALL_PAIRED and fixed.any():
+        places = _beside_the_placed(network, fixed, jitter)
+    elif len(fixed) > _MOST_NODES_ALL_PAIRED:
+        places = _turned(_sparse_stress(_adjacency(network), jitter), network).round(3)
+    elif fixed.any():
+        distances = _distances(_adjacency(network))
         given = np.array([node.position or (0.0, 0.0) for node in network.nodes])
         origin, unit = given[fixed].mean(axis=0), _unit(given[fixed], distances[fixed][:, fixed])
         nearest = np.flatnonzero(fixed)[distances[:, fixed].argmin(axis=1)]
         start = (given[nearest] - origin) / unit + jitter * ~fixed[:, None]
         places = _relaxed(start.astype(np.float32), distances, ~fixed) * unit + origin
     else:
-        start = _classical_scaling(distances) + jitter
+        distances = _distances(_adjacency(network))
+        start = _classical_scaling(distances[:, :: 1 + len(fixed) // _PIVOTS]) + jitter
         places = _turned(_relaxed(start.astype(np.float32), distances, ~fixed), network).round(3)
     nodes = (
         node if stays else replace(node, position=(x, y))
@@ -60,18 +69,76 @@ def _left_to_right(diagram: BlockDiagram) -> Network:
     return replace(diagram, nodes=tuple(replace(n, position=places[n.id]) for n in diagram.nodes))
 
 
-def _distances(network: Network) -> _Array:
+def _adjacency(network: Network) -> Any:
     from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import shortest_path
 
     number = {node.id: index for index, node in enumerate(network.nodes)}
-    ends = np.array([(number[k.source], number[k.target]) for k in network.links], np.int32)
-    tails, heads = ends.reshape(-1, 2).T
-    links = coo_array((np.ones(len(tails)), (tails, heads)), shape=(len(number),) * 2).tocsr()
-    distances: _Array = shortest_path(links, directed=False, unweighted=True).astype(np.float32)
-    apart = np.isinf(distances)
-    distances[apart] = distances[~apart].max() * 0.75 + 1.5
-    return distances
+    pairs = [(number[k.source], number[k.target]) for k in network.links if k.source != k.target]
+    ends = np.array(pairs, np.int32).reshape(-1, 2)
+    tails, heads = np.vstack([ends, ends[:, ::-1]]).T
+    return coo_array((np.ones(len(tails)), (tails, heads)), shape=(len(number),) * 2).tocsr()
+
+
+def _distances(adjacency: Any, starts: NDArray[np.int64] | None = None) -> _Array:
+    from scipy.sparse.csgraph import shortest_path
+
+    found: _Array = shortest_path(adjacency, unweighted=True, indices=starts).astype(np.float32)
+    apart = np.isinf(found)
+    found[apart] = found[~apart].max() * 0.75 + 1.5
+    return found
+
+
+def _beside_the_placed(
+    network: Network, fixed: NDArray[np.bool_], jitter: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    from scipy.sparse.csgraph import dijkstra
+
+    given = np.array([node.position or (0.0, 0.0) for node in network.nodes])
+    placed = np.flatnonzero(fixed)
+    *_, nearest = dijkstra(
+        _adjacency(network),
+        indices=placed,
+        unweighted=True,
+        min_only=True,
+        return_predecessors=True,
+    )
+    step = float(np.ptp(given[fixed], axis=0).max()) / np.sqrt(len(fixed)) or 1.0
+    places: NDArray[np.float64] = given[np.where(nearest < 0, placed[0], nearest)]
+    return places + 5 * step * jitter
+
+
+def _sparse_stress(adjacency: Any, jitter: NDArray[np.float64]) -> NDArray[np.float64]:
+    size = len(jitter)
+    pivots = np.random.default_rng(0).choice(size, _PIVOTS, replace=False)
+    to_pivots = _distances(adjacency, pivots).T
+    # A pivot stands for those nodes of its region that are nearer to it than to the moving node.
+    regions = to_pivots.argmin(axis=1)
+    counts = np.column_stack(
+        [
+            np.searchsorted(np.sort(column[regions == pivot]), column / 2, "right")
+            for pivot, column in enumerate(to_pivots.T)
+        ]
+    )
+    tails, heads = adjacency.nonzero()
+    # Two neighbours of one node are kept apart, or all its leaves would lie on one spot.
+    shares_tail = tails[1:] == tails[:-1]
+    first, second = heads[:-1][shares_tail], heads[1:][shares_tail]
+    rows, columns = np.nonzero(to_pivots > 1)
+    lengths = np.concatenate(
+        [np.ones(len(tails)), np.full(2 * len(first), 2), to_pivots[rows, columns]]
+    )
+    weights = 1 / lengths**2
+    weights[len(lengths) - len(rows) :] *= counts[rows, columns]
+    moved = np.concatenate([tails, first, second, rows])
+    others = np.concatenate([heads, second, first, pivots[columns]])
+    totals = np.bincount(moved, weights, size)
+    places = (_classical_scaling(to_pivots) + jitter) @ np.array([1, 1j])
+    for _ in range(_SPARSE_ROUNDS):
+        gaps = places[moved] - places[others]
+        pulls = weights * gaps * (lengths / (np.abs(gaps) + 1e-9) - 1)
+        steps = np.bincount(moved, pulls.real, size) + 1j * np.bincount(moved, pulls.imag, size)
+        places += 0.8 * steps / np.maximum(totals, 1e-9)
+    return np.column_stack([places.real, places.imag])
 
 
 def _unit(places: NDArray[np.float64], distances: _Array) -> float:
@@ -82,7 +149,8 @@ def _unit(places: NDArray[np.float64], distances: _Array) -> float:
 
 
 def _classical_scaling(distances: _Array) -> NDArray[np.float64]:
-    squares = distances[:, :: 1 + len(distances) // _PIVOTS].astype(np.float64) ** 2
+    """From the distances of all nodes to a few."""
+    squares = distances.astype(np.float64) ** 2
     squares -= squares.mean(axis=0)
     squares -= squares.mean(axis=1, keepdims=True)
     vectors, values, _ = np.linalg.svd(squares, full_matrices=False)

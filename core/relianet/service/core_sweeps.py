@@ -322,7 +322,7 @@ def swept_core(core: OrderedCore, odds: Floats, effort: Effort, limits: RunLimit
     gap = 0.0 if takes_all else effort.gap
     pairs = effort.spare_pairs / 2 / max(len(sides), 1), effort.pairs / max(len(sides), 1)
     for element, own in groupby(zip(core.questions, sides, strict=True), lambda x: x[0][0]):
-        limits.report(element / core.size, "Joining the sweeps")
+        limits.report(element / core.size, "Computing each target's service")
         states = forward.states[element], backward.states[~element]
         q, singles = odds[forward.slots[forward.layers[element]], 0], list[float]()
         for (_, ports, slot), (before, after) in own:

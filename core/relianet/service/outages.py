@@ -96,7 +96,7 @@ class _Solver:
         self._supply, self._limits = supply, limits
         limits.report(0, "Simplifying the network")
         self._tape = outage_tape(graph, len(q), supply.targets, limits)
-        limits.report(0.05, "Ordering the links")
+        limits.report(0.05, "Planning the computation")
         effort = min(MOST_EFFORT, states_within(_SHARE_FOR_ORDER * limits.remaining))
         self._cores = [OrderedCore(core, effort, limits) for core in self._tape.cores]
         self._swept: list[SweptCore | None] = [None] * len(self._cores)

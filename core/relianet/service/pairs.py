@@ -60,7 +60,7 @@ class PairsResult(Result):
     --------
     >>> import relianet
     >>> relianet.pair_reliability(relianet.load("bridge")).verdict
-    'The worst pair is "s" and "t", cut apart with a probability of 0.0215.'
+    'The worst pair is "s" and "t", disconnected with a probability of 0.0215.'
     """
 
     nodes: tuple[str, ...]
@@ -235,8 +235,8 @@ def _verdict(names: tuple[str, ...], bounds: Floats, is_symmetric: bool, availab
     i, j = _worst_first(bounds.mean(axis=0), is_symmetric)[0]
     low, high = bounds[:, i, j].tolist()
     if not high:
-        return "No two nodes can be cut apart."
+        return "No two nodes can be disconnected."
     if high > 1.5 * low:
         return "The bounds are too wide to name the worst pair."
     pair = f"{quoted(names[i])} {'and' if is_symmetric else 'to'} {quoted(names[j])}"
-    return f"The worst pair is {pair}, cut apart {risk_text((low, high), availability)}."
+    return f"The worst pair is {pair}, disconnected {risk_text((low, high), availability)}."

@@ -9,6 +9,7 @@ import numpy as np
 from relianet.arrays import Floats
 from relianet.errors import advice_when_too_large
 from relianet.model.interpretation import interpreted, is_availability, risk_text
+from relianet.model.link_names import link_names
 from relianet.model.network import Link, Network
 from relianet.model.probability import Probability
 from relianet.model.queries import components, probabilities
@@ -279,6 +280,7 @@ class _Analysis:
         if first and (share := first.share_of_unserved):
             shares = np.array(first.share_of_unserved_interval or (share, share))
             if relative_spread(shares) <= _WIDEST_SPREAD:
+                name = link_names(self._network)[name]
                 text += (
                     f" Making {quoted(name)} perfect would remove {_percent(shares)} of the loss."
                 )

@@ -280,7 +280,7 @@ class _SimulationRun:
         last, notes = self.history[-1], []
         if self.samples and last.samples > self.samples:
             notes.append(
-                f"It took {last.samples:,} samples, since the method needs enough whole runs."
+                f"It took {last.samples:,} samples, which is the least that the method needs."
             )
         if self.rel_error and self.rel_error < last.rel_error < math.inf:
             notes.append(
@@ -303,7 +303,7 @@ class _SimulationRun:
             limit = f"below {last.reliability_interval[1]:.3g}"
             notes = [f"No sample worked, which shows only that the reliability is {limit}.", *notes]
         if last.samples < self.fewest_samples:
-            notes = ["Too few runs are done for this interval to be trusted.", *notes]
+            notes = ["Too few samples have been taken for this interval to be trusted.", *notes]
         return SimulationResult(
             **vars(last),
             method=self.method,

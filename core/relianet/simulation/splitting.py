@@ -185,7 +185,7 @@ def _run_pilot(
     level, step, unreliability = 0.0, 1 / max(-math.log(q[q > 0].min()), 1), 1.0
     move_size, sizes, is_diverse = int(np.count_nonzero(q)) / 8, list[int](), True
     while True:
-        limits.report(0, f"Choosing level {len(schedule.levels) + 1}")
+        limits.report(0, f"Closing in on the rare failures, stage {len(schedule.levels) + 1}")
         if not (found := _next_level(propose, level, step, limits)):
             return False
         states, step, trials = found

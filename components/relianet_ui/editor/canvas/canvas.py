@@ -1,6 +1,6 @@
 """The canvas. Python owns the model: the browser sends numbered commands and gets a picture."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from importlib.util import find_spec
@@ -15,12 +15,12 @@ from relianet_ui.assets import asset
 from relianet_ui.editor.canvas.commands import carry_out
 from relianet_ui.shell.workspace import Version, workspace
 from relianet_ui.widgets import messages
-from relianet_ui.widgets.map.items import Item, link_items, mark, node_items, tag
+from relianet_ui.widgets.map.items import Item, link_items, node_items
 from relianet_ui.widgets.map.viewport import MOST_LINKS, MOST_NODES, is_drawable
+from relianet_ui.widgets.result_map.component import show_map
 
 _EDITOR = "canvas"
-_SCRIPTS = ("view", "outbox", "inspector", "editor", "legend", "painter", "result_map", "main")
-_GEOMETRY = ("id", "name", "x", "y", "from", "to", "smooth", "selfReference", "directed")
+_SCRIPTS = ("view", "outbox", "inspector", "editor", "main")
 
 
 @dataclass
@@ -42,6 +42,8 @@ def network_editor() -> None:
     network = space.system
     if not (isinstance(network, Network) and is_drawable(network)):
         network_picture(space.current)
+        if isinstance(network, Network):
+            _say_too_large()
         with st.container(horizontal=True):
             st.button("Undo", on_click=space.undo, disabled=not space.past)
             st.button("Redo", on_click=space.redo, disabled=not space.future)
@@ -59,48 +61,12 @@ def network_editor() -> None:
     _mount(space.current, _EDITOR, 470, *_items(space.current), editing=editing)
 
 
-def network_picture(
-    version: Version,
-    weights: Mapping[str, float] | None = None,
-    tags: Mapping[str, str] | None = None,
-    key: str = "picture",
-) -> None:
-    """`weights` colours components, from 0 for not at all to 1. `tags` adds to their labels."""
+def network_picture(version: Version, key: str = "picture") -> None:
+    """The model with its values, as the editor draws it. A larger one gets the result map."""
     if is_drawable(version.drawing.network):
-        nodes, links = _items(version)
-        mark(nodes + links, version.system, version.drawing, weights or {})
-        tag(nodes + links, version.system, version.drawing, tags or {})
-        _mount(version, key, 420, nodes, links)
+        _mount(version, key, 420, *_items(version))
     else:
-        _say_too_large()
-
-
-def result_map(
-    version: Version,
-    styles: Mapping[str, Item],
-    legend: Mapping[str, Any],
-    *,
-    key: str,
-    height: int,
-    chosen: str | None = None,
-    on_pick: Callable[[str | None], None] | None = None,
-) -> None:
-    """A network that `has_result_map`, in classes of colour and in symbols of a constant size.
-
-    `styles` has the look of each item by its id, and `painter.js` describes it and the `legend`.
-    `on_pick` gets the id of the item that was clicked, or None for empty space.
-    """
-
-    def picked() -> None:
-        if on_pick and (pick := st.session_state[key].get("pick")):
-            on_pick(pick["id"])
-
-    nodes, links = (
-        [{k: item[k] for k in _GEOMETRY if k in item} | styles[item["id"]] for item in items]
-        for items in _items(version)
-    )
-    results = {"legend": legend, "chosen": chosen, "canPick": bool(on_pick)}
-    _mount(version, key, height, nodes, links, results=results, on_pick=picked)
+        show_map(version.system, f"large {key}")
 
 
 def _items(version: Version) -> tuple[list[Item], list[Item]]:
@@ -167,8 +133,8 @@ def _receipt() -> _Receipt:
 def _say_too_large() -> None:
     messages.notes(
         [
-            f"Networks of more than {MOST_NODES:,} nodes or {MOST_LINKS:,} links are not drawn. "
-            "The tables and the analyses work as usual."
+            f"Networks of more than {MOST_NODES:,} nodes or {MOST_LINKS:,} links are edited "
+            "in the tables below. The analyses work as usual."
         ]
     )
 

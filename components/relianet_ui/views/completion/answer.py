@@ -14,7 +14,7 @@ from relianet_ui.shell.navigation import page
 from relianet_ui.shell.workspace import shown_version, workspace
 from relianet_ui.views.completion.plots import show_replay, show_sigma_search
 from relianet_ui.widgets import controls, messages
-from relianet_ui.widgets.estimates import show_figures
+from relianet_ui.widgets.figures import show_figures
 from relianet_ui.widgets.result_tables import offer_tables, show_table, tables_of
 
 _FITTING_SAMPLE = "flow-21"

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from relianet import ExactResult, System
-from relianet_ui.editor.exact_figures import show_figures
+from relianet_ui.editor.exact_figures import show_exact_figures
 from relianet_ui.views.exact.formulas import show_formula, show_inclusion_exclusion, show_states
 from relianet_ui.views.exact.importance import show_importance
 from relianet_ui.views.exact.minimal_sets import show_sets
@@ -12,31 +12,30 @@ from relianet_ui.views.exact.what_if import show_what_if
 from relianet_ui.widgets.controls import choice
 from relianet_ui.widgets.result_tables import offer_tables
 
-_VIEWS = {
-    "Importance": show_importance,
-    "Paths and cuts": show_sets,
+# These also serve a network that has only bounds.
+_VIEWS_WITH_CONTROLS = {"Importance": show_importance, "Paths and cuts": show_sets}
+_PLAIN_VIEWS = {
     "Formula": show_formula,
     "Inclusion–exclusion": show_inclusion_exclusion,
     "State table": show_states,
     "Polynomial": show_polynomial,
     "What if": show_what_if,
 }
-# So many of the first views also serve a network that has only bounds.
-_VIEWS_PAST_EXACT_REACH = 2
 
 
 def show_answer(result: ExactResult, system: System) -> None:
-    show_figures(result, system)
+    show_exact_figures(result, system)
     offer_tables(result, system, "exact")
 
 
 def show_explanations(*, has_exact_answer: bool = True) -> None:
-    views = list(_VIEWS)[: None if has_exact_answer else _VIEWS_PAST_EXACT_REACH]
-    view = choice(
-        "Explanation",
-        views,
-        f"explanation{'' if has_exact_answer else ' by bounds'}",
-        is_label_shown=False,
-    )
-    with st.container():
-        _VIEWS[view]()
+    views = [*_VIEWS_WITH_CONTROLS, *(_PLAIN_VIEWS if has_exact_answer else ())]
+    # A view puts its own controls beside the choice, so that its picture stays on the first screen.
+    with (controls := st.container(horizontal=True, vertical_alignment="center")):
+        key = f"explanation{'' if has_exact_answer else ' by bounds'}"
+        view = choice("Explanation", views, key, is_label_shown=False)
+    with st.container(gap="xsmall"):
+        if view in _VIEWS_WITH_CONTROLS:
+            _VIEWS_WITH_CONTROLS[view](controls)
+        else:
+            _PLAIN_VIEWS[view]()

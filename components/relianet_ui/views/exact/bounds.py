@@ -13,6 +13,7 @@ from relianet.wording import duration_text
 from relianet_ui.jobs.runs import Run, Slot, show_failure, show_progress
 from relianet_ui.views.exact.plots import show_narrowing
 from relianet_ui.widgets import messages
+from relianet_ui.widgets.figures import Figure, show_figures
 from relianet_ui.widgets.result_tables import offer_tables
 
 BOUNDS = Slot[BoundsResult]("bounds")
@@ -35,13 +36,13 @@ def show_bounds_run(run: Run[BoundsResult]) -> None:
     ):
         show_failure(job)
         return
-    _show_figures(result, has_plots=run.is_long)
     st.text(requirement_text(system))
-    messages.notes(result.notes)
+    _show_figures(result, has_plots=run.is_long)
     messages.caption(
-        "The true values are guaranteed to lie within these bounds, for components that fail "
+        "The true values are guaranteed to lie within these bounds, if components fail "
         f"independently. Narrowed for {duration_text(result.seconds)}."
     )
+    messages.notes(result.notes)
     offer_tables(result, system, "bounds")
 
 
@@ -50,7 +51,6 @@ def _show_figures(result: object, has_plots: bool) -> None:
     assert isinstance(result, BoundsResult)
     intervals = result.reliability_interval, result.unreliability_interval
     texts = bounds_texts(*intervals, result.is_availability)
-    for column, (name, text) in zip(st.columns(len(texts)), texts.items(), strict=True):
-        column.metric(name, text, border=True)
+    show_figures([Figure(name, text) for name, text in texts.items()])
     if has_plots:
         show_narrowing(result)

@@ -1,14 +1,17 @@
 """The formula, inclusion–exclusion and the state table."""
 
+from typing import Any
+
 import streamlit as st
 
 from relianet import inclusion_exclusion, reliability_formula, state_table
+from relianet.model.link_names import link_names
 from relianet.wording import counted
 from relianet_ui.jobs.answers import answer
 from relianet_ui.shell.workspace import workspace
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.charts import show_lines
-from relianet_ui.widgets.result_tables import offer_tables, readable
+from relianet_ui.widgets.result_tables import named_tables, offer_tables, readable
 
 _MOST_TERMS_TYPESET = 80
 
@@ -23,8 +26,9 @@ def show_formula() -> None:
     )
     for text, language in ((result.text, None), (result.latex, "latex")):
         st.code(text, language, wrap_lines=True, height=160 if len(text) > 800 else "content")
-    if any(name != symbol for name, symbol in result.symbols.items()):
-        st.dataframe(result.tables()["symbols"], hide_index=True)
+    symbols = named_tables(result, workspace().system)["symbols"]
+    if "name" in symbols or any(name != symbol for name, symbol in result.symbols.items()):
+        st.dataframe(symbols, hide_index=True)
     offer_tables(result, workspace().system, "formula")
 
 
@@ -43,7 +47,12 @@ def show_inclusion_exclusion() -> None:
         with chart:
             lines = {"Partial sum": sums, "Answer": [result.reliability] * len(sums)}
             show_lines(
-                range(1, len(sums) + 1), lines, "Paths joined", "Reliability", with_dots=True
+                range(1, len(sums) + 1),
+                lines,
+                "Paths joined",
+                "Reliability",
+                with_dots=True,
+                title="Convergence of the partial sums",
             )
         table.dataframe(readable(result.tables()["partial-sums"]), hide_index=True)
     messages.caption(" ".join(result.notes))
@@ -58,5 +67,6 @@ def show_states() -> None:
     )
     table = result.tables()["states"]
     digits = {table.columns[-1]: st.column_config.NumberColumn(format="%.14g")}
-    st.dataframe(table, hide_index=True, column_config=digits)
+    columns: dict[str, Any] = {**link_names(workspace().system), **digits}
+    st.dataframe(table, hide_index=True, column_config=columns)
     offer_tables(result, workspace().system, "states")

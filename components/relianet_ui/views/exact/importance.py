@@ -1,6 +1,5 @@
 """Importance: a sentence, a ranking, the coloured picture and the table."""
 
-import math
 from functools import partial
 from itertools import islice
 
@@ -8,17 +7,19 @@ import pandas as pd
 import streamlit as st
 
 from relianet import Importance, ImportanceResult, component_importance
+from relianet.model.link_names import LinkNames, link_names
 from relianet.service.targets import has_many_targets
 from relianet.wording import bounded_text
-from relianet_ui.editor.canvas.canvas import network_picture
 from relianet_ui.jobs.answers import answer
 from relianet_ui.shell.workspace import workspace
 from relianet_ui.views.service.ranking import show_lost_service
 from relianet_ui.widgets import messages
-from relianet_ui.widgets.charts import show_ranking
+from relianet_ui.widgets.controls import Place
+from relianet_ui.widgets.result_map.component import show_map
+from relianet_ui.widgets.result_map.contents import Shading, ranking_of
 from relianet_ui.widgets.result_tables import offer_tables, readable
 
-_MOST_BARS, _MOST_ROWS = 15, 5000
+_LEADERS, _MOST_ROWS = 15, 5000
 _QUICK_SECONDS, _SECONDS_TO_NARROW, _LONGEST_TO_NARROW = 10.0, 0.3, 120.0
 _LOST_SERVICE, _FUSSELL_VESELY = "Lost service", "Fussell–Vesely"
 _MEASURES = {
@@ -40,66 +41,65 @@ _MEASURES = {
 }
 
 
-def show_importance() -> None:
+def show_importance(controls: Place) -> None:
     has_many = has_many_targets(workspace().system)
-    on_top = st.container()
-    label = st.radio(
-        "Rank by",
-        [_LOST_SERVICE] * has_many + list(_MEASURES),
-        horizontal=True,
-        # A key of its own, or the measure of an earlier model would take the default's place.
-        key="measure for many targets" if has_many else "measure",
-        persist_state="session",
-    )
-    if verdict := show_lost_service() if label == _LOST_SERVICE else _show_measure(label):
-        on_top.text(verdict)
+    with controls:
+        label = st.selectbox(
+            "Rank by",
+            [_LOST_SERVICE] * has_many + list(_MEASURES),
+            format_func="Rank by: {}".format,
+            label_visibility="collapsed",
+            width=220,
+            # A key of its own, or the measure of an earlier model would take the default's place.
+            key="measure for many targets" if has_many else "measure",
+            persist_state="session",
+        )
+    if label == _LOST_SERVICE:
+        show_lost_service(controls)
+    else:
+        _show_measure(label, controls)
 
 
-def _show_measure(label: str) -> str | None:
-    """Returns the verdict, once there is one."""
-    version = workspace().current
+def _show_measure(label: str, controls: Place) -> None:
+    system = workspace().system
     result: ImportanceResult | None = answer(
         "importance",
         partial(component_importance, narrow_seconds=_SECONDS_TO_NARROW),
         seconds=_QUICK_SECONDS,
         long_method=partial(component_importance, narrow_seconds=_LONGEST_TO_NARROW),
         what_is_left=partial(_what_is_left, label),
+        offer_in=controls,
     )
     if not result:
-        network_picture(version)
-        return None
+        show_map(system, "plain map")
+        return
     key, meaning = _MEASURES[label]
     values = {
         name: value
         for name, found in result.importance.items()
         if (value := _value(found, key)) is not None
     }
-    infinite = [name for name, value in values.items() if math.isinf(value)]
-    finite = dict(
-        sorted(((n, v) for n, v in values.items() if n not in infinite), key=lambda pair: -pair[1])
-    )
-    least, most = float(key in ("raw", "rrw")), max(finite.values(), default=0)
-    weights = {name: max(value - least, 0) / (most - least or 1) for name, value in finite.items()}
-    chart, picture = st.columns([2, 3])
-    with chart:
-        # An infinite value gets a bar longer than all others, and its sign.
-        bars = {f"{name} (∞)": 1.2 * max(most, 1) for name in infinite} | finite
-        show_ranking(dict(list(bars.items())[:_MOST_BARS]), label)
-    with picture:
-        network_picture(version, weights | dict.fromkeys(infinite, 1.0))
+
+    def text(name: str) -> str:
+        found = result.importance[name]
+        return bounded_text(getattr(found, key), getattr(found, f"{key}_interval"), 3)
+
+    st.text(result.verdict)
+    shading = Shading(label, values, lambda name: f"{label}: {text(name)}")
+    ranking = ranking_of(shading, text, least=float(key in ("raw", "rrw")))
+    show_map(system, "importance map", components=shading, ranking=ranking)
     if result.is_availability:
         meaning = meaning.replace("unreliability", "unavailability")
-    messages.caption(f"{label}. {meaning} The more orange, the more it matters.")
+    messages.caption(f"{label}. {meaning}")
     messages.notes(result.notes)
-    st.dataframe(readable(_table(result), _MEASURES), hide_index=True)
-    offer_tables(result, version.system, "importance")
-    return result.verdict
+    st.dataframe(readable(_table(result, link_names(system)), _MEASURES), hide_index=True)
+    offer_tables(result, system, "importance")
 
 
-def _table(result: ImportanceResult) -> pd.DataFrame:
+def _table(result: ImportanceResult, names: LinkNames) -> pd.DataFrame:
     """A column is text, which does not sort as numbers do, only if some cell must show bounds."""
     rows = dict(islice(result.importance.items(), _MOST_ROWS))
-    table = pd.DataFrame({"component": list(rows)})
+    table = pd.DataFrame({"component": [names[name] for name in rows]})
     for label, (key, _) in _MEASURES.items():
         cells = [
             (getattr(found, key), getattr(found, f"{key}_interval")) for found in rows.values()
@@ -122,7 +122,7 @@ def _value(found: Importance, key: str) -> float | None:
 
 def _what_is_left(label: str, result: ImportanceResult) -> str:
     if result.kind == "bounded":
-        leaders = islice(result.importance.values(), _MOST_BARS)
+        leaders = islice(result.importance.values(), _LEADERS)
         return "Refine the ranking" * any(
             _is_open(found.criticality_interval or (0, 1)) for found in leaders
         )

@@ -26,9 +26,13 @@ _OUT_OF_REACH_FACTOR = 100
 
 def show_long_runs() -> None:
     forecast = _FORECAST.keep_fresh(_forecast, _SECONDS_FOR_A_FORECAST).job
-    with st.container():
+    long = BOUNDS.latest()
+    # The plots of a long run need the whole width. Until then, the map is to stay in sight.
+    is_stacked = (long and not long.is_stale) or not is_reachability(workspace().system)
+    answer, side = (st.container(), st.container()) if is_stacked else st.columns([3, 2])
+    with answer.container(gap="xsmall"):
         _show_bounds()
-    verdict, controls = st.container(), st.container(horizontal=True)
+    verdict, controls = side.container(), side.container(horizontal=True)
     buttons = controls.container(horizontal=True, width="content")
     with controls.popover("Limits", icon=":material/tune:"):
         limits = ask_for_limits()
@@ -36,7 +40,7 @@ def show_long_runs() -> None:
         if forecast.is_active:
             show_progress(forecast)
         elif forecast.result:
-            messages.notes([_forecast_text(forecast.result, limits)])
+            messages.caption(_forecast_text(forecast.result, limits))
         else:
             messages.notes(["This takes more than a moment, and its cost cannot be forecast."])
     with buttons:
@@ -70,6 +74,8 @@ def _show_buttons(limits: LongRunLimits, exact_fits: bool, has_bounds: bool) -> 
         "Narrow the bounds", type="secondary" if exact_fits else "primary", key="run-bounds"
     ):
         BOUNDS.start(reliability_bounds, limits.bounds_seconds, limits.memory_gb)
+        # The bounds stand above this button, and have been drawn already.
+        st.rerun()
 
 
 def _show_exact_run() -> None:
@@ -87,12 +93,9 @@ def _show_exact_run() -> None:
 
 
 def _forecast_text(forecast: Forecast, limits: LongRunLimits) -> str:
-    bounds = "The bounds above are guaranteed, and more time narrows them."
+    bounds = "More time narrows the bounds."
     if limits.overrun(forecast) > _OUT_OF_REACH_FACTOR:
-        return (
-            f"An exact answer is out of reach: it must track {forecast.width} nodes at once, and "
-            f"each one more costs about four times as much. {bounds}"
-        )
+        return f"This mesh is so dense that an exact answer is out of reach. {bounds}"
     cost = (
         f"Expect an exact answer to take about {duration_text(forecast.seconds, 2)} and "
         f"{max(forecast.memory_gb, 0.1):,.1f} GB. This is a rough forecast."

@@ -1,34 +1,34 @@
-"""Minimal paths and cuts. A click on one shows it in the picture."""
+"""Minimal paths and cuts. A click on one shows it on the map."""
 
+import pandas as pd
 import streamlit as st
 
 from relianet import SetsResult, minimal_sets
-from relianet.wording import count_text, listed
-from relianet_ui.editor.canvas.canvas import network_picture
+from relianet.model.link_names import LinkNames, link_names
+from relianet.wording import count_text, listed, number_text
 from relianet_ui.jobs.answers import answer
 from relianet_ui.shell.workspace import workspace
 from relianet_ui.widgets import messages
-from relianet_ui.widgets.result_tables import offer_tables, readable
+from relianet_ui.widgets.controls import Place
+from relianet_ui.widgets.result_map.component import show_map
+from relianet_ui.widgets.result_map.contents import MOST_RANKED, RankedRow, Ranking
+from relianet_ui.widgets.result_map.geometry import has_result_map
+from relianet_ui.widgets.result_tables import offer_tables, show_table, tables_of
 
 
-def show_sets() -> None:
+def show_sets(controls: Place) -> None:
     def what_is_left(result: SetsResult) -> str:
         return "Try to count them" * (None in (result.cut_count, result.path_count))
 
-    if not (result := answer("sets", minimal_sets, what_is_left=what_is_left)):
+    if not (result := answer("sets", minimal_sets, what_is_left=what_is_left, offer_in=controls)):
         return
-    space = workspace()
-    if single_points := result.single_points_of_failure:
-        messages.warning(f"Single points of failure: {listed(single_points, most=12)}.")
-    else:
-        messages.notes(["No single component brings the system down by itself."])
-    left, right = st.columns([2, 3])
-    with left:
-        counts = {"cuts": result.cut_count, "paths": result.path_count}
-        labels = {
-            kind: f"Minimal {kind}" if count is None else f"{count_text(count)} minimal {kind}"
-            for kind, count in counts.items()
-        }
+    system = workspace().system
+    names, counts = link_names(system), {"cuts": result.cut_count, "paths": result.path_count}
+    labels = {
+        kind: f"Minimal {kind}" if count is None else f"{count_text(count)} minimal {kind}"
+        for kind, count in counts.items()
+    }
+    with controls:
         kind = st.radio(
             "List",
             counts,
@@ -37,20 +37,39 @@ def show_sets() -> None:
             label_visibility="collapsed",
             key="set kind",
         )
-        chosen = st.dataframe(
-            readable(result.tables()[kind]),
-            hide_index=True,
-            height=360,
-            on_select="rerun",
-            selection_mode="single-cell",
-            key=f"{kind} of version {space.revision}",
-        ).selection.cells
-    sets, row = result.cuts if kind == "cuts" else result.paths, chosen[0][0] if chosen else 0
-    with right:
-        network_picture(space.current, dict.fromkeys(sets[row] if sets else (), 1.0))
+    if single_points := [names[name] for name in result.single_points_of_failure]:
+        messages.warning(f"Single points of failure: {listed(single_points, most=3)}.")
+    else:
+        st.text("No single component brings the system down by itself.")
+    tables = _named_tables(result, names)
+    show_map(system, "sets map", ranking=_ranking(result, kind, counts[kind]))
+    if not has_result_map(system):
+        show_table(tables[kind])
     state = "down" if kind == "cuts" else "up"
     messages.caption(
-        f"The probability is that of the whole set being {state}. Click a row to see that set."
+        f"The probability is that of the whole set being {state}. Click a row to see that set, or "
+        "a component for the likeliest set that has it."
     )
     messages.notes(result.notes)
-    offer_tables(result, space.system, "sets")
+    offer_tables(result, system, "sets", tables)
+
+
+def _ranking(result: SetsResult, kind: str, count: int | None) -> Ranking:
+    is_cuts = kind == "cuts"
+    sets = result.cuts if is_cuts else result.paths
+    chances = result.cut_probabilities if is_cuts else result.path_probabilities
+    rows = [
+        RankedRow(members, chance, number_text(chance, 3))
+        for members, chance in zip(sets[:MOST_RANKED], chances, strict=False)
+    ]
+    if is_cuts:
+        return Ranking("Cut", "Probability", rows, count, "cross", "In the chosen cut")
+    return Ranking("Path", "Probability", rows, count, "lit", "In the chosen path")
+
+
+def _named_tables(result: SetsResult, names: LinkNames) -> dict[str, pd.DataFrame]:
+    tables = tables_of(result)
+    for kind, sets in (("cuts", result.cuts), ("paths", result.paths)) if names else ():
+        tables[kind] = tables[kind].copy()
+        tables[kind].insert(1, "names", [", ".join(names[n] for n in members) for members in sets])
+    return tables

@@ -5,26 +5,26 @@ import streamlit as st
 from relianet import TooLargeError
 from relianet.model.queries import is_reachability, require_complete
 from relianet_ui.editor import model_panels
-from relianet_ui.editor.canvas.canvas import network_picture
 from relianet_ui.jobs.exact_run import current_exact_run
 from relianet_ui.jobs.runs import show_failure, show_progress
 from relianet_ui.shell.workspace import workspace
 from relianet_ui.views.exact.answer import show_answer, show_explanations
 from relianet_ui.views.exact.long_runs import show_long_runs
+from relianet_ui.widgets.result_map.component import show_map
 
 
 def show_page() -> None:
     system = workspace().system
     model_panels.show_heading(
         "Exact reliability",
-        "Try this method first: it has no sampling error, and where a mesh is too wide for it, "
-        "it still gives guaranteed bounds.",
+        "Try this method first: it has no sampling error, and gives guaranteed bounds where a "
+        "mesh is too dense for it.",
     )
     model_panels.stop_unless(require_complete)
 
     job = current_exact_run().job
     result, is_too_large = None, False
-    with st.container():
+    with st.container(gap="xsmall"):
         if job.is_active:
             show_progress(job)
         elif result := job.result:
@@ -39,4 +39,4 @@ def show_page() -> None:
     elif is_too_large and is_reachability(system):
         show_explanations(has_exact_answer=False)
     else:
-        network_picture(workspace().current)
+        show_map(system, "plain map")

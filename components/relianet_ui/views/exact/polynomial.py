@@ -17,7 +17,14 @@ def show_polynomial() -> None:
     left, right = st.columns(2)
     with left:
         lines = {"System": works, "One component": p}
-        show_lines(p, lines, "Reliability p of every component", "Reliability", leads=True)
+        show_lines(
+            p,
+            lines,
+            "Reliability p of every component",
+            "Reliability",
+            leads=True,
+            title="The reliability polynomial",
+        )
     if result.signature:
         with right:
             numbers = range(1, len(result.signature) + 1)

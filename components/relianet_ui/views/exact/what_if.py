@@ -5,60 +5,89 @@ from typing import Any
 
 import streamlit as st
 
-from relianet import ExactResult, System, exact_reliability, forced
+from relianet import ExactResult, Network, System, exact_reliability, forced
 from relianet.model.interpretation import (
     downtime_text,
-    measure_names,
 )
+from relianet.model.link_names import link_names
 from relianet.model.queries import components
-from relianet.wording import listed, number_text, probability_text
-from relianet_ui.editor.canvas.canvas import network_picture
+from relianet.wording import listed, number_text
 from relianet_ui.jobs.answers import answer
 from relianet_ui.jobs.exact_run import current_exact_run
 from relianet_ui.shell.workspace import workspace
 from relianet_ui.widgets import messages
+from relianet_ui.widgets.figures import probability_figures, show_figures
+from relianet_ui.widgets.result_map.component import show_map
+from relianet_ui.widgets.result_map.contents import Highlight
+from relianet_ui.widgets.result_map.geometry import component_ids
 from relianet_ui.widgets.result_tables import offer_tables
+
+_DOWN, _UP = "forced down", "forced up"
 
 
 def show_what_if() -> None:
-    version = workspace().current
-    names = list(components(version.system))
-    controls, picture = st.columns([2, 3])
-    with controls:
-        down = st.multiselect(
-            "What if these are down",
-            names,
-            select_all=False,
-            key="forced down",
-            persist_state="session",
-        )
-        up = st.multiselect(
-            "and these never fail",
-            names,
-            select_all=False,
-            key="forced up",
-            persist_state="session",
-        )
-
-        def solve(system: System, **limits: Any) -> ExactResult:
-            result = exact_reliability(forced(system, up=up, down=down), **limits)
-            notes = [
-                f"Forced {state}: {listed(chosen, 50)}."
-                for state, chosen in (("down", down), ("up", up))
-                if chosen
-            ]
-            return replace(result, notes=(*notes, *result.notes))
-
-        if (up or down) and (result := answer("what-if", solve, (up, down))):
-            works, fails = measure_names(result.is_availability)
-            st.metric(f"{works} then", probability_text(result.reliability, result.unreliability))
-            text = f"{fails} {probability_text(result.unreliability, result.reliability)}"
-            if (now := current_exact_run().job.result) and now.unreliability:
-                ratio = result.unreliability / now.unreliability
-                text += f", {number_text(ratio, 4)} times what it is now"
-            text += f". Down {downtime_text(result.unreliability)} a year" * result.is_availability
-            messages.caption(f"{text}. The model itself is unchanged.")
-            messages.notes(result.notes)
-            offer_tables(result, version.system, "what-if")
+    system = workspace().system
+    left, right = st.columns(2)
+    with left:
+        down = _ask_for_components(system, "What if these are down", _DOWN)
+    with right:
+        up = _ask_for_components(system, "and these never fail", _UP)
+    picture, side = st.columns([3, 1])
     with picture:
-        network_picture(version, dict.fromkeys(down, 1.0))
+        on_pick = _toggle_down if isinstance(system, Network) else None
+        show_map(
+            system, "what-if map", highlight=Highlight(crossed=down), on_pick=on_pick, height=370
+        )
+    with side:
+        if up or down:
+            _show_answer(up, down)
+        else:
+            how = ", or click one on the map to take it down" * bool(on_pick)
+            messages.caption(f"Choose components above{how}. The model itself is unchanged.")
+
+
+def _ask_for_components(system: System, label: str, key: str) -> list[str]:
+    return st.multiselect(
+        label,
+        list(components(system)),
+        format_func=link_names(system).__getitem__,
+        select_all=False,
+        key=key,
+        persist_state="session",
+    )
+
+
+def _toggle_down(item: str | None) -> None:
+    system, down = workspace().system, st.session_state.get(_DOWN, [])
+    ids = component_ids(system) if isinstance(system, Network) else {}
+    for name in (name for name in ids if ids[name] == item):
+        st.session_state[_DOWN] = [n for n in down if n != name] if name in down else [*down, name]
+        st.session_state[_UP] = [n for n in st.session_state.get(_UP, []) if n != name]
+
+
+def _show_answer(up: list[str], down: list[str]) -> None:
+    def solve(system: System, **limits: Any) -> ExactResult:
+        result, names = (
+            exact_reliability(forced(system, up=up, down=down), **limits),
+            link_names(system),
+        )
+        notes = [
+            f"Forced {state}: {listed([names[name] for name in chosen], 50)}."
+            for state, chosen in (("down", down), ("up", up))
+            if chosen
+        ]
+        return replace(result, notes=(*notes, *result.notes))
+
+    if not (result := answer("what-if", solve, (up, down))):
+        return
+    works, fails = probability_figures(
+        result.reliability, result.unreliability, result.is_availability
+    )
+    show_figures([works._replace(name=f"{works.name} then")])
+    text = f"{fails.name} {fails.value}"
+    if (now := current_exact_run().job.result) and now.unreliability:
+        text += f", {number_text(result.unreliability / now.unreliability, 4)} times what it is now"
+    text += f". Down {downtime_text(result.unreliability)} a year" * result.is_availability
+    messages.caption(f"{text}. The model itself is unchanged.")
+    messages.notes(result.notes)
+    offer_tables(result, workspace().system, "what-if")

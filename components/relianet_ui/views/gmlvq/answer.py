@@ -7,13 +7,14 @@ import streamlit as st
 
 from relianet import LevelsResult
 from relianet.wording import counted, duration_text, share_text
-from relianet_ui.editor.canvas.canvas import network_picture
 from relianet_ui.jobs.runs import Run
 from relianet_ui.views.gmlvq import plots
 from relianet_ui.views.gmlvq.classification import current_design, design_figure, show_batch
 from relianet_ui.widgets import controls, messages
 from relianet_ui.widgets.charts import show_ranking
-from relianet_ui.widgets.estimates import show_figures
+from relianet_ui.widgets.figures import show_figures
+from relianet_ui.widgets.result_map.component import show_map
+from relianet_ui.widgets.result_map.contents import Shading, ranking_of
 from relianet_ui.widgets.result_tables import offer_tables, show_table, tables_of
 
 _MOST_BARS = 15
@@ -92,16 +93,18 @@ def _show_relevance(result: LevelsResult) -> None:
 
 
 def _show_components(result: LevelsResult, run: Run[Any]) -> None:
-    shares = result.component_relevance
-    chart, picture = st.columns([2, 3])
-    with chart:
-        show_ranking(dict(list(shares.items())[:_MOST_BARS]), "Share of the relevance")
-    with picture:
-        most = max(shares.values()) or 1
-        network_picture(run.version, {name: share / most for name, share in shares.items()})
+    shares = {name: 100 * share for name, share in result.component_relevance.items()}
+
+    def text(name: str) -> str:
+        return f"{shares[name]:.3g} %"
+
+    shading = Shading("Share of the relevance (%)", shares, lambda name: f"Relevance: {text(name)}")
+    show_map(
+        run.version.system, "relevance map", components=shading, ranking=ranking_of(shading, text)
+    )
     messages.caption(
-        "How far each component moves a sample, by the learned distance. The more orange, the more "
-        "it decides the level."
+        "How far each component moves a sample, by the learned distance, and so how much it "
+        "decides the level."
     )
 
 

@@ -1,6 +1,6 @@
 """The Lifetime page's answer without repair, and the availability of a partly repaired system."""
 
-from collections.abc import Sequence
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -23,12 +23,14 @@ from relianet.model.interpretation import (
     downtime_span_text,
     downtime_text,
 )
+from relianet.model.link_names import link_names
 from relianet.model.queries import components, is_reachability, with_components, without_reliability
 from relianet.model.units import rate_text, time_text
 from relianet.wording import interval_texts, probability_text
 from relianet_ui.jobs.answers import answer
 from relianet_ui.views.lifetime.plots import show_curves
 from relianet_ui.widgets import messages
+from relianet_ui.widgets.figures import DIGITS, Figure, probability_figures, show_figures
 from relianet_ui.widgets.result_tables import offer_tables
 
 _SECONDS_FOR_EXACT = 1.5
@@ -36,40 +38,44 @@ _SECONDS_FOR_EXACT = 1.5
 
 def show_lifetime(result: LifetimeResult, system: System) -> None:
     unit = result.time_unit
+
+    def life(name: str, value: float, meaning: str) -> Figure:
+        # Bounds do not support more digits than the notes give.
+        in_full = time_text(value, unit, 10) if result.kind == "exact" else ""
+        return Figure(name, time_text(value, unit, DIGITS), in_full=in_full, meaning=meaning)
+
     figures = [
-        ("MTTF", time_text(result.mttf, unit), "The mean time to the system's failure."),
-        (
-            "B10 life",
-            time_text(result.b10_life, unit),
-            "The time by which a tenth of such systems have failed.",
-        ),
-        ("Median life", time_text(result.median_life, unit), None),
+        life("MTTF", result.mttf, "The mean time to the system's failure."),
+        life("B10 life", result.b10_life, "The time by which a tenth of such systems have failed."),
+        life("Median life", result.median_life, "The time by which half of them have failed."),
     ]
     if result.reliability is not None and result.unreliability is not None:
+        works, at = (
+            probability_figures(result.reliability, result.unreliability, False)[0],
+            time_text(result.time, unit),
+        )
         figures += [
-            (
-                f"Reliability at {time_text(result.time, unit)}",
-                probability_text(result.reliability, result.unreliability),
-                None,
+            works._replace(
+                name=f"Reliability at {at}", in_full=works.in_full * (result.kind == "exact")
             ),
-            (
-                f"Hazard at {time_text(result.time, unit)}",
-                rate_text(result.hazard, unit, 4),
-                "The hazard rate: the failure rate of a system that has survived until then.",
+            Figure(
+                f"Hazard at {at}",
+                rate_text(result.hazard, unit, DIGITS),
+                meaning="The failure rate of a system that has survived until then.",
             ),
         ]
+    st.text(_in_one_sentence(result))
     show_figures(figures)
     messages.notes(result.notes)
-    show_curves(result)
+    show_curves(result, link_names(system))
     offer_tables(result, system, "lifetime")
 
 
-def show_figures(figures: Sequence[tuple[str, str, str | None]]) -> None:
-    """Each is a label, a value and what it means."""
-    # With their units, the figures do not fit columns of equal width.
-    with st.container(horizontal=True):
-        for label, value, meaning in figures:
-            st.metric(label, value, help=meaning, border=True, width="content")
+def _in_one_sentence(result: LifetimeResult) -> str:
+    if math.isinf(result.mttf):
+        return "Without repair, the system may still last for ever, so its mean life is infinite."
+    mean, early = (time_text(t, result.time_unit, 3) for t in (result.mttf, result.b10_life))
+    return f"Without repair, the system lasts {mean} on average. One in ten fails within {early}."
 
 
 def show_availability(system: System) -> None:
@@ -84,11 +90,11 @@ def show_availability(system: System) -> None:
             availability = " to ".join(interval_texts(*intervals))
             downtime = downtime_span_text(result.unreliability_interval)
         else:
-            availability = probability_text(result.reliability, result.unreliability)
+            availability = probability_text(result.reliability, result.unreliability, DIGITS)
             downtime = downtime_text(result.unreliability)
-        left, right = st.columns(2)
-        left.metric("Steady-state availability", availability, border=True)
-        right.metric(DOWNTIME, downtime, border=True)
+        show_figures(
+            [Figure("Steady-state availability", availability), Figure(DOWNTIME, downtime)]
+        )
         messages.caption(
             "From the failure rates and repair times, with every component repaired on its own. "
             "The rest of this page is without repair, which needs those for every component."

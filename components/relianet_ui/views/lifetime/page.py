@@ -12,6 +12,7 @@ from relianet.model.queries import require_structure
 from relianet.model.units import MissingUnitError
 from relianet_ui.editor import model_panels
 from relianet_ui.editor.lifetime_form import show_lifetime_form
+from relianet_ui.editor.open_dialog import offer_sample
 from relianet_ui.jobs.answers import answer
 from relianet_ui.shell.workspace import workspace
 from relianet_ui.views.lifetime.answer import show_availability, show_lifetime
@@ -25,13 +26,11 @@ def show_page() -> None:
     # A unit can be chosen right here, but other gaps would leave the page without an answer.
     is_possible = not refusal or isinstance(refusal, MissingUnitError)
     is_usual = is_possible and has_all_repair_times(system)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        with st.container():
-            model_panels.show_heading(
-                "Lifetime",
-                "Reliability over time and the MTTF, without repair or with it.",
-                is_over_time=True,
-            )
+    with model_panels.show_heading(
+        "Lifetime",
+        "Reliability over time and the MTTF, without repair or with it.",
+        is_over_time=True,
+    ):
         # Each default has its own switch, so a choice for one kind of model spares the other.
         has_repair = st.toggle(
             "With repair",
@@ -52,7 +51,8 @@ def _show_with_repair(system: System, refusal: InputError | None) -> None:
         if isinstance(refusal, MissingUnitError):
             messages.warning(sentence(refusal))
         elif refusal:
-            messages.notes([sentence(refusal), "The sample Water town has repair times."])
+            messages.notes([sentence(refusal)])
+            offer_sample("water-town")
         elif result := answer("repair", _with_repair, seconds=20):
             show_repair(result, system)
 
@@ -71,7 +71,8 @@ def _show_without_repair(system: System, can_repair: bool) -> None:
         if isinstance(missing, MissingUnitError):
             messages.warning(sentence(missing))
         elif missing:
-            messages.notes([sentence(missing), "The sample Pumping station has lifetimes."])
+            messages.notes([sentence(missing)])
+            offer_sample("pumping-station")
         elif result := answer("lifetime", lifetime_analysis, seconds=15):
             show_lifetime(result, system)
     show_lifetime_form(is_open=bool(missing) and not isinstance(missing, MissingUnitError))

@@ -5,6 +5,7 @@ import streamlit as st
 
 from relianet import LifetimeResult, RepairResult
 from relianet.arrays import Floats
+from relianet.model.link_names import LinkNames
 from relianet.model.units import HOURS, UNNAMED_TIME, converted, rate_unit_text
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.charts import MOST_LINES, show_lines
@@ -15,38 +16,50 @@ _LEAST_UNAVAILABILITY = 1e-5
 _SETTLED = 0.995
 
 
-def show_curves(result: LifetimeResult) -> None:
+def show_curves(result: LifetimeResult, names: LinkNames) -> None:
     curves, times = result.curves, result.curves["time"]
     time, per = f"Time ({result.time_unit or UNNAMED_TIME})", rate_unit_text(result.time_unit)
     ranked = sorted(result.criticality, key=lambda name: -np.nansum(result.criticality[name]))
     shown = ranked[: MOST_LINES - 1]
-    own = {name: result.component_reliability[name] for name in shown}
+    own = {names[name]: result.component_reliability[name] for name in shown}
     # The space keeps it apart from a component that is called System.
     whole = {"System ": curves["reliability"]}
     left, right = st.columns(2)
     with left:
-        show_lines(times, whole | own, time, "Reliability", leads=True)
+        show_lines(
+            times,
+            whole | own,
+            time,
+            "Reliability",
+            leads=True,
+            title="Reliability over time",
+            height=400,
+        )
         show_lines(
             times,
             {"Density": _plottable(curves["density"], times)},
             time,
-            f"Density of the lifetime ({per})",
+            f"Density ({per})",
+            title="When the system fails",
         )
     with right:
         measure = st.session_state.get("measure over time") or "Criticality"
         values = result.criticality if measure == "Criticality" else result.birnbaum
         show_lines(
             times,
-            {name: values[name] for name in shown},
+            {names[name]: values[name] for name in shown},
             time,
             f"{measure} importance",
             first_colour=1,
+            title="Which components matter when",
+            height=400,
         )
         show_lines(
             times,
             {"Hazard": _plottable(curves["hazard"], times)},
             time,
             f"Hazard rate ({per})",
+            title="Failure rate of a system that still works",
         )
     st.radio(
         "Importance over time",
@@ -73,14 +86,16 @@ def show_repair_curves(result: RepairResult) -> None:
             times[early] * (converted(1, unit, HOURS, "time") if unit else 1),
             {name: values[early] for name, values in _with_bounds(result, key).items()},
             f"Time ({HOURS if unit else UNNAMED_TIME})",
-            f"{key.capitalize()} at that time",
+            key.capitalize(),
+            title=f"{key.capitalize()} after a start with everything up",
         )
     with right:
         show_lines(
             times,
             _with_bounds(result, "reliability"),
             f"Time ({unit or UNNAMED_TIME})",
-            "Reliability: no failure so far",
+            "Reliability",
+            title="Probability of no failure so far",
         )
 
 

@@ -1,6 +1,10 @@
 """The answer of the Lifetime page with repair."""
 
 import math
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
 
 from relianet import RepairResult, System
 from relianet.analysis.repair.result import (
@@ -13,14 +17,14 @@ from relianet.analysis.repair.solve import ASSUMPTIONS
 from relianet.model.failure_data import Duration
 from relianet.model.interpretation import DOWNTIME
 from relianet.model.units import HOURS, YEARS, time_text
-from relianet_ui.views.lifetime.answer import show_figures
 from relianet_ui.views.lifetime.plots import show_repair_curves
 from relianet_ui.widgets import messages
+from relianet_ui.widgets.figures import DIGITS, Figure, show_figures
 from relianet_ui.widgets.result_tables import offer_tables
 
 
 def show_repair(result: RepairResult, system: System) -> None:
-    messages.heading(_in_one_sentence(result))
+    st.text(_in_one_sentence(result))
     show_figures(_headline_figures(result))
     messages.notes([note for note in result.notes if note != ASSUMPTIONS])
     show_repair_curves(result)
@@ -47,51 +51,59 @@ def _legible(result: RepairResult) -> str:
     return next((unit for unit in (YEARS, "days") if up.in_unit(unit) >= 2), HOURS)
 
 
-def _headline_figures(result: RepairResult) -> list[tuple[str, str, str]]:
+def _figure(name: str, text: Callable[..., str], meaning: str) -> Figure:
+    return Figure(name, text(digits=DIGITS), in_full=text(digits=10), meaning=meaning)
+
+
+def _headline_figures(result: RepairResult) -> list[Figure]:
     figures = [
-        (
+        _figure(
             "Availability",
-            probability_figure(result, "availability", "unavailability"),
+            partial(probability_figure, result, "availability", "unavailability"),
             "The share of time for which the system is up, in the long run.",
         ),
-        (DOWNTIME, downtime_figure(result), "In the long run."),
-        ("Failure frequency", frequency_figure(result, 4), "How often it fails, in the long run."),
-        (
+        Figure(DOWNTIME, downtime_figure(result), meaning="In the long run."),
+        _figure(
+            "Failure frequency",
+            partial(frequency_figure, result),
+            "How often it fails, in the long run.",
+        ),
+        _figure(
             "MTTF",
-            time_figure(result, "mttf"),
+            partial(time_figure, result, "mttf"),
             "The mean time to the system's first failure, from a start with everything up.",
         ),
     ]
     if result.time is not None:
         figures.append(
-            (
+            _figure(
                 f"Reliability at {time_text(result.time, result.time_unit)}",
-                probability_figure(result, "reliability", "unreliability"),
+                partial(probability_figure, result, "reliability", "unreliability"),
                 "The probability that the system has not been down at any time until then.",
             )
         )
     return figures
 
 
-def _further_figures(result: RepairResult) -> list[tuple[str, str, str]]:
+def _further_figures(result: RepairResult) -> list[Figure]:
     figures = [
-        (
+        _figure(
             "Mean up time",
-            time_figure(result, "mean_up_time"),
+            partial(time_figure, result, "mean_up_time"),
             "From the end of one outage to the start of the next. It is at most the MTTF, since "
             "other components may still be down when an outage ends.",
         ),
-        (
+        _figure(
             "Mean down time",
-            time_figure(result, "mean_down_time", unit=HOURS),
+            partial(time_figure, result, "mean_down_time", unit=HOURS),
             "The mean length of an outage.",
         ),
     ]
     if result.time is not None:
         figures.append(
-            (
+            _figure(
                 f"Availability at {time_text(result.time, result.time_unit)}",
-                probability_figure(result, "point_availability", "point_unavailability"),
+                partial(probability_figure, result, "point_availability", "point_unavailability"),
                 "The probability that the system is up at that moment.",
             )
         )

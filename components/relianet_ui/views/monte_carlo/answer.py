@@ -15,7 +15,14 @@ from relianet_ui.views.monte_carlo.replications import show_add_button, show_rep
 from relianet_ui.views.monte_carlo.settings import BY_ERROR, SOLVES_EXACTLY
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.charts import show_lines
-from relianet_ui.widgets.estimates import exact_text, show_convergence, show_estimate, side_to_plot
+from relianet_ui.widgets.estimates import (
+    estimate_clause,
+    exact_text,
+    show_convergence,
+    show_estimate,
+    side_to_plot,
+)
+from relianet_ui.widgets.figures import Figure
 from relianet_ui.widgets.result_tables import offer_tables
 
 _DEFAULT_REL_ERROR = 0.02
@@ -35,10 +42,11 @@ def show_simulation(
 ) -> None:
     system, can_repeat = run.version.system, bool(result.samples) and not run.is_stale
     solves_exactly = cast(dict[str, Any], run.options).get("solves_exactly", True)
-    _show_figures(result)
+    start = f"From {result.samples:,} samples" if result.samples else "Without sampling"
+    verdict = exact_text(exact if result.samples else None, result)
+    st.text(f"{start}, {estimate_clause(result)}.{verdict}")
     with st.container(horizontal=True, vertical_alignment="center"):
-        verdict = exact_text(exact if result.samples else None, result)
-        st.text(requirement_text(system) + verdict, width="stretch")
+        _show_figures(result)
         if can_repeat:
             show_add_button(result, solves_exactly)
     messages.notes(result.notes)
@@ -57,14 +65,16 @@ def show_simulation(
     time = duration_text(result.seconds)
     how = f"Estimated from {result.evaluations:,} evaluations in {time}, with seed {result.seed}"
     how = how if result.samples else f"Solved in {time}"
-    messages.caption(f"{how}, for components that fail independently.")
+    messages.caption(f"{requirement_text(system)} {how}, for components that fail independently.")
     offer_tables(result, system, "monte-carlo")
 
 
 def _show_figures(result: SimulationResult) -> None:
     error = f"± {100 * result.rel_error:.2g} %" if result.rel_error < 0.995 else "over 100 %"
     texts = (error, f"after {result.samples:,} samples")
-    show_estimate(result, [("Relative error", *(texts if result.samples else ("none", "exact")))])
+    show_estimate(
+        result, [Figure("Relative error", *(texts if result.samples else ("none", "exact")))]
+    )
 
 
 def _show_history(result: SimulationResult, exact: ExactResult | None) -> None:

@@ -13,16 +13,17 @@ from relianet.model.interpretation import (
 )
 from relianet.optimization.problem.truss import Truss
 from relianet.optimization.reporting import optimality_text
-from relianet.wording import duration_text, probability_text
-from relianet_ui.editor.canvas.canvas import network_picture
-from relianet_ui.shell.workspace import shown_version, workspace
+from relianet.wording import counted, duration_text, probability_text
+from relianet_ui.shell.workspace import workspace
 from relianet_ui.views.optimization import plots
 from relianet_ui.views.optimization.cost_curve import show_cost_curve
 from relianet_ui.views.optimization.parameter_sweep import show_parameter_sweep
 from relianet_ui.views.optimization.svm_boundaries import show_boundaries
 from relianet_ui.views.optimization.truss import show_tower
 from relianet_ui.widgets import controls, messages
-from relianet_ui.widgets.estimates import show_figures
+from relianet_ui.widgets.figures import show_figures
+from relianet_ui.widgets.result_map.component import show_map
+from relianet_ui.widgets.result_map.contents import Shading
 from relianet_ui.widgets.result_tables import offer_tables, show_table, tables_of
 
 _APPLY = "apply a design"
@@ -131,11 +132,9 @@ def _show_choices(result: OptimizationResult) -> None:
         if isinstance(result.problem.system, Truss):
             show_tower(result.design)
         else:
-            weights = {
-                name: max(n - 1, 0) / max(max(units.values()) - 1, 1) for name, n in units.items()
-            }
-            tags = {name: f"({count} units)" for name, count in units.items() if count != 1}
-            network_picture(shown_version(result.applied()), weights, tags)
+            shading = Shading("Units", units, lambda name: counted(units[name], "unit"))
+            tags = {name: f"×{count}" for name, count in units.items() if count != 1}
+            show_map(result.applied(), "design map", components=shading, tags=tags)
     with limits:
         plots.show_uses(result)
     show_table(tables_of(result)["design"])

@@ -1,11 +1,13 @@
 """The service of the targets: the answer and the map, what is chosen on it, and the tables."""
 
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
 from relianet import Network, Probability, ServiceResult
 from relianet.model.interpretation import CHECK_THE_UNITS
+from relianet.model.link_names import link_names
 from relianet.service.solve import CONNECTIVITY_ONLY
 from relianet.wording import HOURS_PER_YEAR, counted
 from relianet_ui.editor.open_dialog import offer_sample
@@ -13,8 +15,8 @@ from relianet_ui.shell.workspace import workspace
 from relianet_ui.views.service import settings
 from relianet_ui.views.service.plots import show_loss_chart
 from relianet_ui.views.service.ranking import show_loss_table
-from relianet_ui.views.service.selection import ask_for_item, choose, show_selection
-from relianet_ui.views.service.service_map import show_service_map
+from relianet_ui.views.service.selection import choose, chosen_item, show_selection
+from relianet_ui.views.service.service_map import component_shading, target_shading
 from relianet_ui.views.service.tables import show_target_table
 from relianet_ui.views.service.wording import (
     SHARE_OF_LOSS,
@@ -26,11 +28,14 @@ from relianet_ui.views.service.wording import (
 )
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.controls import choice
-from relianet_ui.widgets.map.viewport import has_result_map
-from relianet_ui.widgets.result_tables import offer_tables
+from relianet_ui.widgets.figures import Figure, show_figures
+from relianet_ui.widgets.result_map.component import show_map
+from relianet_ui.widgets.result_map.geometry import has_result_map
+from relianet_ui.widgets.result_tables import named_tables, offer_tables
 
 SAMPLE = "water-town"
-_MAP_HEIGHT, _BUTTON_HEIGHT = 365, 48
+_MAP_HEIGHT = 450
+_ALL_DIGITS = 12
 _SAID_ON_TOP = (CONNECTIVITY_ONLY, CHECK_THE_UNITS)
 
 
@@ -42,9 +47,10 @@ def show_service(network: Network) -> None:
         on_required = st.container()
         with on_required:
             required = settings.required_in(text, network)
-        chosen = ask_for_item(network)
+        more_time = st.container()
+        chosen = chosen_item(network)
     with main.container(gap="xsmall"):
-        if not (result := settings.service_answer(network, weight)):
+        if not (result := settings.service_answer(network, weight, more_time)):
             return
         result = _with_required(result, required)
         _show_figures(result, network)
@@ -62,11 +68,17 @@ def show_service(network: Network) -> None:
         colouring = settings.ask_for_colouring() if has_map else SHARE_OF_LOSS
     with picture:
         if not has_map:
-            show_loss_chart(result)
-        # The legend stays on the first screen, also below the button that offers more time.
-        height = _MAP_HEIGHT - _BUTTON_HEIGHT * result.timed_out
-        show_service_map(network, result, colouring, height, highlight, choose)
-    _show_tables(result, with_chart=has_map)
+            show_loss_chart(result, link_names(network))
+        show_map(
+            network,
+            "service map",
+            components=component_shading(result, colouring),
+            targets=target_shading(network, result),
+            highlight=highlight,
+            on_pick=choose,
+            height=_MAP_HEIGHT,
+        )
+    _show_tables(network, result, with_chart=has_map)
 
 
 def _with_required(result: ServiceResult, required: Probability | None) -> ServiceResult:
@@ -83,21 +95,22 @@ def _show_figures(result: ServiceResult, network: Network) -> None:
     st.text(result.verdict)
     targets = (node for node in network.nodes if node.id in result.targets)
     each = "customer" if any(node.customers for node in targets) else "target"
-    figures = {
-        f"Unserved share of the {_plain(weighted(result))}": figure_text(
-            result, "unserved_share", "%"
-        ),
-        f"Interruptions per {each} and year": figure_text(
-            result, "interruptions_per_customer_year"
-        ),
-        f"Hours per {each} and year": figure_text(result, "hours_per_customer_year"),
+    fields = {
+        f"Unserved share of the {_plain(weighted(result))}": (result, "unserved_share", "%"),
+        f"Interruptions per {each} and year": (result, "interruptions_per_customer_year", ""),
+        f"Hours per {each} and year": (result, "hours_per_customer_year", ""),
     }
+    figures = [
+        Figure(name, text, in_full=figure_text(*field, _ALL_DIGITS))
+        for name, field in fields.items()
+        if (text := figure_text(*field))
+    ]
     if not result.is_availability:
-        worst = next(iter(result.targets.values()))
-        figures["Worst target's unreliability"] = figure_text(worst, "unreliability")
-    shown = {name: text for name, text in figures.items() if text}
-    for column, (name, text) in zip(st.columns(3), shown.items(), strict=False):
-        column.metric(name, text)
+        worst = partial(figure_text, next(iter(result.targets.values())), "unreliability")
+        figures.append(
+            Figure("Worst target's unreliability", worst(), in_full=worst(digits=_ALL_DIGITS))
+        )
+    show_figures(figures)
     messages.caption(f"{certainty_text(result)} {CONNECTIVITY_ONLY}")
     # Figures that rest on a slip in the units must not be read without this.
     for note in result.notes:
@@ -139,19 +152,19 @@ def _offer_more_targets() -> None:
             st.button("Make every node a target", on_click=target_every_node)
 
 
-def _show_tables(result: ServiceResult, with_chart: bool) -> None:
+def _show_tables(network: Network, result: ServiceResult, with_chart: bool) -> None:
     tables = ["Who loses service", "Which components cause it"]
     if choice("Table", tables, "service table", is_label_shown=False) == tables[0]:
         show_target_table(result)
     elif not with_chart:
-        show_loss_table(result)
+        show_loss_table(network, result)
     else:
-        chart, table = st.columns([1, 4])
+        chart, table = st.columns([1, 2])
         with chart:
-            show_loss_chart(result)
+            show_loss_chart(result, link_names(network))
         with table:
-            show_loss_table(result)
-    offer_tables(result, workspace().system.name, "service")
+            show_loss_table(network, result)
+    offer_tables(result, network.name, "service", named_tables(result, network))
     if not result.is_availability:
         messages.caption(
             "Outages and downtime a year need a failure rate and a repair time for each component. "

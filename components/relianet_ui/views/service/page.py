@@ -23,12 +23,9 @@ _BACKBONE = "germany50"
 def show_page() -> None:
     system = workspace().system
     unfit = model_panels.what_is_missing(system, connectivity_network)
-    with st.container(horizontal=True):
-        with st.container():
-            model_panels.show_heading(
-                "Service",
-                "Use this page to see who loses supply, how often, for how long and why.",
-            )
+    with model_panels.show_heading(
+        "Service", "Use this page to see who loses supply, how often, for how long and why."
+    ):
         view = None if unfit else ask_for_view()
     if unfit:
         _show_obstacle(unfit, SAMPLE, "exact", "See the importance on the Exact page")

@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 from relianet import PairsResult, ServiceResult
 from relianet.drawing.colour_scale import log_scale
 from relianet.drawing.colours import RISK_RAMP
+from relianet.model.link_names import LinkNames
 from relianet.wording import bounded_text, rounded
 from relianet_ui.views.service.wording import SHARE_OF_LOSS, least, risk_measure
 from relianet_ui.widgets import messages
@@ -17,15 +18,20 @@ _MOST_BARS = 15
 _MOST_NODES_ALL_NAMED, _HEAT_MAP_HEIGHT = 55, 560
 
 
-def show_loss_chart(result: ServiceResult) -> None:
+def show_loss_chart(result: ServiceResult, names: LinkNames) -> None:
     digits = 6 if result.kind == "exact" else 3
     bars = {
-        name: rounded(100 * least(found, "share_of_unserved"), digits)
+        names[name]: rounded(100 * least(found, "share_of_unserved"), digits)
         for name, found in islice(result.components.items(), _MOST_BARS)
     }
     if any(bars.values()):
         show_ranking(bars, f"{SHARE_OF_LOSS} (%)" + ", at least" * result.timed_out)
-    elif result.timed_out:
+    else:
+        say_nothing_is_ranked(result)
+
+
+def say_nothing_is_ranked(result: ServiceResult) -> None:
+    if result.timed_out:
         messages.notes(["The intervals are too wide to rank the components by lost service."])
     else:
         messages.notes(["Making one component perfect would remove none of the loss."])

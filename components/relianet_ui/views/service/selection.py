@@ -8,14 +8,16 @@ import streamlit as st
 from pandas.io.formats.style import Styler
 
 from relianet import Network, ServiceResult
+from relianet.model.link_names import LinkNames, link_names
 from relianet.service.cuts import target_cuts
 from relianet.wording import HOURS_PER_YEAR
 from relianet_ui.jobs.answers import answer
 from relianet_ui.shell.workspace import workspace
-from relianet_ui.views.service.service_map import Highlight, component_ids, item_titles
 from relianet_ui.views.service.tables import MOST_ROWS, cut_off_table, risk_table, say_if_cut_short
 from relianet_ui.views.service.wording import cut_off_text, loss_text, target_text, undecided
 from relianet_ui.widgets import messages
+from relianet_ui.widgets.result_map.contents import Highlight
+from relianet_ui.widgets.result_map.geometry import component_ids, has_result_map, item_titles
 from relianet_ui.widgets.result_tables import with_bounds
 
 _MOST_CUTS, _SECONDS_FOR_CUTS = 8, 10.0
@@ -28,17 +30,20 @@ def choose(item: str | None) -> None:
     st.session_state[_key()] = item
 
 
-def ask_for_item(network: Network) -> str | None:
-    """The id of an item of the map."""
+def chosen_item(network: Network) -> str | None:
+    """The id of an item of the map. Where there is no map, a field asks for it."""
     titles = item_titles(network)
     if st.session_state.get(_key()) not in titles:
         choose(None)
+    if has_result_map(network):
+        chosen: str | None = st.session_state[_key()]
+        return chosen
     return st.selectbox(
         "Find a node or link",
         titles,
         index=None,
         format_func=titles.__getitem__,
-        placeholder="Type a name, or click on the map",
+        placeholder="Type a name",
         key=_key(),
         persist_state="session",
     )
@@ -54,6 +59,7 @@ def show_selection(network: Network, result: ServiceResult, chosen: str | None) 
         meaning = "Misses" + ", or may miss," * bool(undecided(result)) + " the requirement"
         return Highlight(ringed=missing, ring_meaning=meaning)
 
+    messages.heading(item_titles(network)[chosen])
     names = {item: name for name, item in component_ids(network).items()}
     node, component = chosen[2:] if chosen.startswith("n:") else None, names.get(chosen)
     down, cut_off = list[str](), tuple[str, ...]()
@@ -68,7 +74,7 @@ def show_selection(network: Network, result: ServiceResult, chosen: str | None) 
             if found
             else "It is not a target, so its outages do not count."
         )
-        down = _show_cuts(result, node)
+        down = _show_cuts(result, node, link_names(network))
     if component is not None:
         loss, cut_off = result.components[component], result.cut_off_by(component)
         st.text(f"{cut_off_text(result, loss)} {loss_text(result, loss)}")
@@ -102,7 +108,7 @@ def _show_targets(
         say_if_cut_short(len(names))
 
 
-def _show_cuts(result: ServiceResult, node: str) -> list[str]:
+def _show_cuts(result: ServiceResult, node: str, names: LinkNames) -> list[str]:
     """Returns the components of the cut whose row is clicked, or else those of all that matter."""
     method = partial(target_cuts, target=node, most=_MOST_CUTS)
     if not (cuts := answer("target cuts", method, node, seconds=_SECONDS_FOR_CUTS)):
@@ -114,7 +120,7 @@ def _show_cuts(result: ServiceResult, node: str) -> list[str]:
         ("Hours a year", HOURS_PER_YEAR) if result.is_availability else ("Probability", 1)
     )
     table = with_bounds(
-        {"Likeliest cuts": [" + ".join(cut.components) for cut in cuts]},
+        {"Likeliest cuts": [" + ".join(names[name] for name in cut.components) for cut in cuts]},
         {title: [(factor * cut.probability, None) for cut in cuts]},
         3,
     )

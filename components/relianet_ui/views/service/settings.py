@@ -14,7 +14,7 @@ from relianet_ui.shell.workspace import workspace
 from relianet_ui.views.service.selection import choose
 from relianet_ui.views.service.wording import SHARE_OF_LOSS, WHEN_DOWN
 from relianet_ui.widgets import messages
-from relianet_ui.widgets.controls import choice
+from relianet_ui.widgets.controls import Place, choice
 
 TARGETS, PAIRS = "Targets", "All pairs"
 _QUICK_SECONDS = 15.0
@@ -27,7 +27,7 @@ def ask_for_view() -> str:
     return choice("View", [TARGETS, PAIRS], key, is_label_shown=False)
 
 
-def ask_for_weight(network: Network) -> str:
+def ask_for_weight(network: Network, *, is_label_shown: bool = True) -> str:
     choices = weight_choices(_targets(network))
     # Another column, such as an elevation, is a weight only if the user says so.
     usual = next(name for name in (DEMAND, CUSTOMERS, EQUAL) if name in choices)
@@ -37,6 +37,8 @@ def ask_for_weight(network: Network) -> str:
     return st.selectbox(
         "Weight targets by",
         choices,
+        format_func=str if is_label_shown else "Weight: {}".format,
+        label_visibility="visible" if is_label_shown else "collapsed",
         key=key,
         help="How much each target counts in the unserved share and in the ranking of components.",
         persist_state="session",
@@ -78,7 +80,9 @@ def ask_for_colouring() -> str:
         )
 
 
-def service_answer(network: Network, weight: str) -> ServiceResult | None:
+def service_answer(
+    network: Network, weight: str, offer_in: Place | None = None
+) -> ServiceResult | None:
     """The Exact page shares this run."""
     # A user's own column does not count as a change of the model, but here it changes the answer.
     amounts = [node.attributes.get(weight) for node in _targets(network)]
@@ -88,6 +92,7 @@ def service_answer(network: Network, weight: str) -> ServiceResult | None:
         (weight, amounts),
         seconds=_QUICK_SECONDS,
         what_is_left=lambda result: "Narrow the intervals" * result.timed_out,
+        offer_in=offer_in,
     )
 
 

@@ -8,6 +8,7 @@ from pandas.io.formats.style import Styler
 
 from relianet import ServiceResult
 from relianet.model.interpretation import measure_names
+from relianet.model.link_names import LinkNames
 from relianet.service.targets import EQUAL
 from relianet.wording import listed, rounded
 from relianet_ui.views.service.wording import DIGITS, LOSS_KEYS, figure, risk_measure, undecided
@@ -36,14 +37,9 @@ def show_target_table(result: ServiceResult) -> None:
     show_rows(with_bounds(plain, bounded, DIGITS), len(result.targets))
 
 
-def show_component_table(result: ServiceResult) -> None:
+def show_component_table(result: ServiceResult, names: LinkNames) -> None:
     rows = dict(islice(result.components.items(), MOST_ROWS))
-    ends = [found.ends or ("", "") for found in rows.values()]
-    plain: dict[str, Sequence[object]] = {
-        "Component": list(rows),
-        "From": [first for first, _ in ends],
-        "To": [second for _, second in ends],
-    }
+    plain: dict[str, Sequence[object]] = {"Component": [names[name] for name in rows]}
     bounded = {
         f"{title} (%)": [figure(found, key, 100) for found in rows.values()]
         for title, key in LOSS_KEYS.items()

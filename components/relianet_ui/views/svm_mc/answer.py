@@ -10,7 +10,6 @@ from relianet.learning.svm_mc.result import SurrogateCosts
 from relianet.model.interpretation import measure_names
 from relianet.model.queries import requirement_text
 from relianet.results import table
-from relianet.simulation.result import estimate_texts
 from relianet.wording import duration_text, probability_text
 from relianet_ui.jobs.exact_run import exact_beside
 from relianet_ui.jobs.runs import Run
@@ -22,7 +21,14 @@ from relianet_ui.views.svm_mc.plots import (
 )
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.charts import show_lines
-from relianet_ui.widgets.estimates import exact_text, show_convergence, show_estimate, side_to_plot
+from relianet_ui.widgets.estimates import (
+    estimate_clause,
+    exact_text,
+    show_convergence,
+    show_estimate,
+    side_to_plot,
+)
+from relianet_ui.widgets.figures import Figure
 from relianet_ui.widgets.result_tables import offer_tables, show_table
 
 
@@ -30,17 +36,15 @@ def show_audited(both: tuple[SvmMcResult, SimulationResult], run: Run[Any]) -> N
     result, crude = both
     exact, system = exact_beside(run), run.version.system
     raw = probability_text(result.surrogate_reliability, result.surrogate_unreliability, 4)
-    remark = f"unreliability {result.surrogate_unreliability:.3g}; biased, with no interval"
-    training, measure = result.detail.training, measure_names(result.is_availability)[1]
-    answer = (
-        f"From {result.true_evaluations:,} true evaluations, the {measure.lower()} is "
-        f"{estimate_texts(result)[measure][0]}."
-    )
+    fails = measure_names(result.is_availability)[1].lower()
+    remark = f"{fails} {result.surrogate_unreliability:.3g}; biased, with no interval"
+    training = result.detail.training
+    answer = f"From {result.true_evaluations:,} true evaluations, {estimate_clause(result)}."
     notes, (low, high) = caveats(training, result.notes), result.unreliability_interval
     # That the answer is exact is part of it, and no warning.
     is_exact = low == high
     st.text(" ".join([answer, *notes]) if is_exact else answer + exact_text(exact, result))
-    show_estimate(result, [("Surrogate alone", raw, remark)])
+    show_estimate(result, [Figure("Surrogate alone", raw, remark)])
     messages.notes([] if is_exact else notes)
     show_surrogate_boundary(training, run.version)
     messages.heading("Convergence")

@@ -1,7 +1,6 @@
 """A network as the nodes and edges that vis-network draws, for the canvas and the HTML export."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
 from typing import Any
 
 from relianet.drawing.colours import BLUE, GREY, ORANGE, PURPLE
@@ -13,8 +12,6 @@ from relianet.model.lifetime import family_of
 from relianet.model.link_rates import Derived
 from relianet.model.network import RULES, BlockDiagram, Link, Network, Node
 from relianet.model.probability import p_text
-from relianet.model.queries import components
-from relianet.model.system import System
 from relianet.model.units import PER_YEAR, with_unit
 from relianet.wording import HOURS_PER_YEAR, amount_text, probability_text
 from relianet_ui.widgets.map.viewport import MOST_LABELLED_LINKS, Viewport
@@ -60,46 +57,6 @@ def link_items(network: Network) -> list[Item]:
         for bundle in bundles.values()
         for index, link in enumerate(bundle)
     ]
-
-
-def tag(items: list[Item], system: System, drawing: Drawing, tags: Mapping[str, str]) -> None:
-    """Adds to the labels of some components, wherever they are drawn."""
-    by_id = _by_item(system, drawing, tags)
-    for item in items:
-        if text := by_id.get(item["id"]):
-            item["label"] = "\n".join(filter(None, [item["label"], text]))
-
-
-def _by_item(system: System, drawing: Drawing, values: Mapping[str, Any]) -> dict[str, Any]:
-    if drawing.shows:
-        return {f"n:{block}": values.get(name) for block, name in drawing.shows.items()}
-    parts = components(system)
-    by_id = {
-        f"{'l' if isinstance(parts[name], Link) else 'n'}:{parts[name].id}": value
-        for name, value in values.items()
-    }
-    shared = (node for node in drawing.network.nodes if node.same_as)
-    return by_id | {f"n:{node.id}": by_id.get(f"n:{node.same_as}") for node in shared}
-
-
-def mark(items: list[Item], system: System, drawing: Drawing, weights: Mapping[str, float]) -> None:
-    """Colours each component by its weight from 0 to 1, wherever it is drawn."""
-    by_id = _by_item(system, drawing, weights)
-    for item in items:
-        if weight := by_id.get(item["id"]):
-            is_box = item.get("shape") == "box"
-            colour = _blend(
-                _PALE if is_box else GREY, ORANGE if not is_box else _LIGHT_ORANGE, weight**0.5
-            )
-            if "from" in item:
-                item |= {"color": colour, "width": 1.8 + 5 * weight}
-            else:
-                item |= {"color": colour} | ({} if is_box else {"size": item["size"] + 6 * weight})
-
-
-def _blend(first: str, second: str, share: float) -> str:
-    channels = zip(bytes.fromhex(first[1:]), bytes.fromhex(second[1:]), strict=True)
-    return "#" + bytes(round(a + (b - a) * share) for a, b in channels).hex()
 
 
 def _node_item(

@@ -7,8 +7,6 @@ from dataclasses import dataclass
 from relianet import BlockDiagram, Network
 
 MOST_NODES, MOST_LINKS = 2500, 6000
-# A result map paints by itself, and needs no layout if the file has placed the nodes.
-MOST_PLACED_NODES, MOST_PLACED_LINKS = 5000, 8000
 MOST_LABELLED_LINKS = 45
 _CANVAS_PIXELS = (800, 370)
 # The pixels of a typical link: with a label, without one, and at most.
@@ -36,15 +34,10 @@ def is_drawable(network: Network) -> bool:
     return len(network.nodes) <= MOST_NODES and len(network.links) <= MOST_LINKS
 
 
-def has_result_map(network: Network) -> bool:
-    fits = len(network.nodes) <= MOST_PLACED_NODES and len(network.links) <= MOST_PLACED_LINKS
-    return is_drawable(network) or (fits and all(node.position for node in network.nodes))
-
-
 def viewport_for(network: Network) -> Viewport:
     """A viewport that fills the canvas, as far as that leaves room for the labels."""
     places = {node.id: node.position for node in network.nodes if node.position}
-    if not places or not has_result_map(network):
+    if not places or not is_drawable(network):
         return Viewport()
     origin = next(iter(places.values()))
     pairs = [(places[link.source], places[link.target]) for link in network.links]

@@ -14,6 +14,7 @@ from relianet.arrays import Floats
 from relianet.errors import advice_when_too_large
 from relianet.exact.decomposition.build import decomposition_of
 from relianet.model.interpretation import CHECK_THE_UNITS, LEAST_AVAILABILITY, LEAST_OF_A_COMPONENT
+from relianet.model.link_names import link_names
 from relianet.model.link_rates import rates_text
 from relianet.model.queries import components, time_unit_of, timing_of
 from relianet.model.system import System
@@ -206,9 +207,10 @@ def _on_absurdity(
     setting = f" {rates_text(own)}" if (own := getattr(system, "link_rates", ())) else ""
     if availability < LEAST_AVAILABILITY or 1 - q.max() < LEAST_OF_A_COMPONENT:
         worst = int(q.argmax())
+        name = link_names(system)[list(components(system))[worst]]
         up, down = (time_text(1 / r[worst], unit, 3) for r in (rates.failure, rates.repair))
         return [
-            f"{CHECK_THE_UNITS} {quoted(list(components(system))[worst])} fails after {up} and "
+            f"{CHECK_THE_UNITS} {quoted(name)} fails after {up} and "
             f"takes {down} to repair, so it is down {share_text(q[worst])} of the time.{setting}"
         ]
     if unit and converted(mttf[1], unit, HOURS, "time") < 1:

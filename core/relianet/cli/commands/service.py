@@ -7,6 +7,7 @@ from relianet.cli.common import Answer, aligned, complete_system, limits_of, nam
 from relianet.cli.options import add_limit_options, add_seed_option, add_system_options
 from relianet.errors import InputError, located
 from relianet.model.interpretation import measure_names
+from relianet.model.link_names import LinkNames, link_names
 from relianet.model.queries import probabilities
 from relianet.model.system import System
 from relianet.results import Result
@@ -48,7 +49,7 @@ def run(options: Namespace) -> Answer:
         found = service_analysis(
             system, weight=options.weight, required=options.required, seed=options.seed, **limits
         )
-    return _answer(system, found, _service_lines(found))
+    return _answer(system, found, _service_lines(found, link_names(system)))
 
 
 def _answer(system: System, result: Result, lines: list[str]) -> Answer:
@@ -56,7 +57,7 @@ def _answer(system: System, result: Result, lines: list[str]) -> Answer:
     return values, [*filter(None, [system.name]), *lines]
 
 
-def _service_lines(result: ServiceResult) -> list[str]:
+def _service_lines(result: ServiceResult, names: LinkNames) -> list[str]:
     figures = {
         "Unserved share": "unserved_share",
         "Interruptions per customer and year": "interruptions_per_customer_year",
@@ -82,7 +83,7 @@ def _service_lines(result: ServiceResult) -> list[str]:
     lines = [result.verdict, *aligned(shown | {"Time": duration_text(result.seconds)})]
     for title, rows, columns in (
         ("Target", result.targets, of_targets),
-        ("Component", result.components, of_components),
+        ("Component", {names[name]: x for name, x in result.components.items()}, of_components),
     ):
         first = dict(islice(rows.items(), _ROWS_SHOWN))
         used = {n: k for n, k in columns.items() if any(_has_figure(x, k) for x in first.values())}

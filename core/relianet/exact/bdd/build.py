@@ -13,7 +13,7 @@ from relianet.runtime.limits import RunLimits
 
 def bdd_of(system: System, limits: RunLimits) -> Bdd:
     require_structure(system)
-    limits.report(0, "Building the BDD")
+    limits.report(0, "Building the decision diagram")
     bdd: Bdd = resolve_name(kind_of(system).bdd_builder)(system, limits)
     return bdd
 

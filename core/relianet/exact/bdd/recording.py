@@ -56,7 +56,7 @@ def recorded_bdd(
     weights: Any = np.ones(1)
     states, recorded, has_dropped = np.zeros((1, 0), np.uint64), 0, False
     for step in (two_way_steps if problem.is_two_way else one_way_steps)(problem):
-        limits.report(0.8 * step.link / problem.link_count, "Recording the sweep")
+        limits.report(0.8 * step.link / problem.link_count, "Working through the network")
         recorded, size = recorded + len(states), 2 * len(states)
         limits.require_memory(
             BYTES_PER_STATE * recorded + size * (_BYTES_PER_CHILD + 8 * step.words)
@@ -130,7 +130,7 @@ def _reduced(
         np.append([FALSE, TRUE, _DROPPED], np.zeros(undecided)).astype(np.int32),
     )
     while layers:
-        limits.report(1 - 0.2 * len(layers) / total, "Merging equivalent states")
+        limits.report(1 - 0.2 * len(layers) / total, "Simplifying the decision diagram")
         level, leads_to = layers.pop()
         nodes = np.empty(len(leads_to) // 2 + _FIRST, np.int32)
         nodes[:_FIRST] = below[:_FIRST]

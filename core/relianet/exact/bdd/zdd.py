@@ -139,7 +139,7 @@ def union_probabilities(zdd: Bdd, p: Floats, q: Floats, limits: RunLimits) -> Fl
         any_of[nodes] = manager.make(level, any_of[lows], manager.or_(any_of[lows], any_of[highs]))
     shared = len(manager.rows)
     for index, (own_level, own_nodes, _, own_highs) in enumerate(layers):
-        limits.report(index / len(layers), "Forming the union of each component's cuts")
+        limits.report(index / len(layers), "Computing Fussell–Vesely")
         # The component's own variable is a plain factor, and is left out of the function.
         containing = np.zeros(len(zdd.rows), np.int64)
         containing[own_nodes] = any_of[own_highs]

@@ -58,7 +58,7 @@ def one_way_steps(problem: ConnectivityProblem) -> Iterator[SweepStep]:
     exits, exit_count = assign_slots(list(zip(first, last_out, strict=True)))
     bits = max(entrance_count, exit_count)
     if bits > 64:
-        raise TooLargeError("the network is too densely meshed to sweep.")
+        raise TooLargeError("the network is too densely meshed.")
     per_word, first_need = 64 // bits, 1 + entrance_count
     last_target_in = int(problem.first_link[problem.is_target].max())
     open_exits = open_entrances = 0

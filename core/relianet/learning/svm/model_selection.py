@@ -108,7 +108,7 @@ def by_training_error(
     """
     scores = [_score(SvmKernel("gaussian", sigma), down, fails)]
     while scores[-1].training_error > tolerance and sigma > _NARROWEST_SIGMA:
-        limits.report(0, "Reducing σ")
+        limits.report(0, "Tuning the kernel's width σ")
         sigma = float(f"{sigma / _SIGMA_STEP:.3g}")
         scores.append(_score(SvmKernel("gaussian", sigma), down, fails))
     return KernelSelection(scores[-1].kernel, tuple(scores))

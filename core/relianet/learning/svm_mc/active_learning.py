@@ -79,7 +79,9 @@ class ActiveLearner:
             if has_both_outcomes(evaluated.fails[rows := self.rows[: int(share * first)]]):
                 self._fit(rows, self._candidates)
         for left in range(_ROUNDS if is_active else 0, 0, -1):
-            limits.report(1 - 0.8 * left / _ROUNDS, "Active learning near the decision boundary")
+            limits.report(
+                1 - 0.8 * left / _ROUNDS, "Evaluating the states that the SVM is least sure of"
+            )
             self._fit(self.rows, self._candidates)
             before = len(evaluated)
             self._add_misclassified_implied()

@@ -143,7 +143,7 @@ def svm_mc(
         )
         learner = ActiveLearner(evaluated, pool, kernel, tested)
         learner.learn(train if active else 0, limits.share(0.1, 0.8))
-        limits.report(0.8, "Auditing")
+        limits.report(0.8, "Checking the SVM against the system")
         findings = audited(pool, learner.margins, evaluated, audit)
         counts = np.unique(np.linspace(0, len(findings.fails), _STEPS_SHOWN + 1)[1:].astype(int))
         history = tuple(

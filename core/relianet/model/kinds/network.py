@@ -17,6 +17,8 @@ _RULE_TEXTS = {
     "path-cost-at-most": " by a path that costs at most {:.15g}",
 }
 
+_MOST_NAMED = 4
+
 
 class NetworkKind(SystemKind[Network]):
     name, label, system_type = "network", "Network", Network
@@ -136,7 +138,11 @@ def _reached_from(network: Network) -> str:
     reached = everyone if network.all_terminal else listed(targets)
     if not network.all_terminal:
         reached += " is" if len(targets) == 1 else " are each"
+        reached = (
+            reached if len(targets) <= _MOST_NAMED else f"each of its {len(targets):,} targets is"
+        )
     origin = listed(sources) if len(sources) == 1 else f"any of {listed(sources)}"
+    origin = origin if len(sources) <= _MOST_NAMED else f"any of its {len(sources):,} sources"
     return f"{reached} reached from {origin}"
 
 

@@ -1,18 +1,24 @@
-// Beside its geometry, an item of a result map has:
-//   shape    of a node: "source", "target" or "junction"
-//   risk     the class of a target's colour, and `loss` that of a component's, or null
-//   mark     "ring", "cross" or "", and `isFaded` for one that steps back
-//   leads    whether it is named even on a crowded map, and `title` for its tooltip
-// The legend has the scales `risk` and `loss`, and `symbols`, each a shape or mark and its meaning.
+// An item is a node at `x` and `y`, or a link `from` one node `to` another, with a `bend`. It has:
+//   name       for the search, `label` for the map itself, and `title` for its tooltip
+//   component  the one that it shows, if any
+//   shape      of a node: "source", "target", "junction" or "block"
+//   risk       the class of a target's colour, and `loss` that of a component's, or null
+//   mark       "ring", "cross", "lit" or none, and `isFaded` for one that steps back
+//   leads      whether it is named even on a crowded map
+// The legend may have the scales `risk` and `loss`. It has `symbols`: shapes and marks, explained.
 
 const SOURCE = "#8A94A0";
 const FADED = 0.28;
 const LABEL_PIXELS = 12;
 const SIDES = [[0, 1], [0, -1], [1, 0], [-1, 0], [1, 1], [-1, 1], [1, -1], [-1, -1]];
 
-const linkWidth = (loss, theme) => 1.4 + (4 * (loss ?? 0)) / Math.max(theme.loss.length - 1, 1);
+const BLOCK_SHAPE = 2.6;
+const LIT_WIDTH = 4.5;
 
-/** Paints in pixels of the screen. What vis-network draws shrinks to nothing on a large network. */
+const linkWidth = (loss, theme) => 1.4 + 4.2 * ((loss ?? 0) / Math.max(theme.loss.length - 1, 1)) ** 1.3;
+const isLight = (colour) => [0.3, 0.59, 0.11].reduce((sum, weight, at) => sum + weight * parseInt(colour.substr(1 + 2 * at, 2), 16), 0) > 140;
+
+/** Paints in pixels of the screen, so that nothing shrinks away on a large network. */
 class Painter {
   constructor(context, theme) {
     Object.assign(this, { context, theme, taken: [] });
@@ -44,34 +50,59 @@ class Painter {
     this.context.closePath();
   }
 
+  /** Without a scale of colour for the components, the marked ones have the map to themselves. */
+  isLit({ mark }) {
+    return !this.theme.hasLoss && (mark === "cross" || mark === "lit");
+  }
+
   link({ item, points, at }, thinning) {
-    const colour = this.theme.loss[item.loss ?? 0];
-    const width = Math.max(thinning * linkWidth(item.loss, this.theme), 1);
+    const colour = this.isLit(item) ? this.theme.lit : this.theme.loss[item.loss ?? 0];
+    const full = this.isLit(item) ? LIT_WIDTH : linkWidth(item.loss, this.theme);
+    const width = Math.max(full * thinning, 1);
     this.context.globalAlpha = item.isFaded ? 1.5 * FADED : 1;
     this.trace(points);
     this.stroke(colour, width);
-    if (!item.directed) return;
     const [first, last] = [points[0], points.at(-1)];
+    if (!item.directed || Math.hypot(last.y - first.y, last.x - first.x) < 6) return;
     this.polygon(at, width + 4 * thinning, 3, Math.atan2(last.y - first.y, last.x - first.x));
     this.fill(colour);
   }
 
   node({ item, at, radius }) {
     const { theme } = this;
-    const loss = theme.loss[item.loss];
+    const loss = this.isLit(item) ? theme.lit : theme.loss[item.loss];
+    if (item.shape === "block") return this.block(item, at, radius, loss ?? theme.loss[0]);
     if (item.shape === "junction") this.circle(at, radius);
     else this.polygon(at, radius, 4, item.shape === "source" ? Math.PI / 4 : 0);
     // Links must not shine through a faded node.
     this.context.globalAlpha = 1;
     this.fill(theme.background);
     this.context.globalAlpha = item.isFaded ? FADED : 1;
-    if (item.shape === "junction") return this.fill(loss ?? theme.loss[0]);
+    if (item.shape === "junction") return this.fill(loss ?? SOURCE);
     if (loss) this.stroke(loss, 0.8 * radius);
     this.fill(theme.risk[item.risk] ?? (item.shape === "source" ? SOURCE : theme.background));
-    this.stroke(theme.text, Math.min(radius / 9, 0.9));
+    this.stroke(theme.text, item.leads ? 1.4 : Math.min(radius / 9, 0.9));
+  }
+
+  block(item, at, radius, colour) {
+    const { context, theme } = this;
+    context.globalAlpha = 1;
+    context.beginPath();
+    context.roundRect(at.x - BLOCK_SHAPE * radius, at.y - radius, 2 * BLOCK_SHAPE * radius, 2 * radius, radius / 4);
+    this.fill(colour);
+    if (!this.fitsInside(item, radius)) return;
+    Object.assign(context, { textAlign: "center", textBaseline: "middle", fillStyle: isLight(colour) ? "#15181C" : "#FFFFFF" });
+    context.fillText(item.label, at.x, at.y + 1);
+  }
+
+  /** Sets the font as well. */
+  fitsInside(item, radius) {
+    this.context.font = `${LABEL_PIXELS}px ${this.theme.font}`;
+    return radius > 6 && this.context.measureText(item.label).width < 2 * BLOCK_SHAPE * radius - 4;
   }
 
   mark(mark, at, radius) {
+    if (mark === "lit") return;
     this.context.globalAlpha = 1;
     if (mark === "ring") {
       this.circle(at, radius + 2.5);
@@ -87,29 +118,33 @@ class Painter {
   }
 
   /** The glow behind what is chosen. */
-  halo({ points, at, radius }) {
+  halo({ item, points, at, radius }) {
     this.context.globalAlpha = 0.55;
     if (points) this.trace(points);
+    else if (item?.shape === "block") this.trace([-1, 1].map((side) => ({ x: at.x + side * (BLOCK_SHAPE - 0.7) * radius, y: at.y })));
     else this.circle(at, radius / 2 + 2);
-    this.stroke(this.theme.chosen, points ? 16 : radius + 12);
+    this.stroke(this.theme.chosen, points ? 16 : (item?.shape === "block" ? 2 * radius : radius) + 12);
   }
 
   symbol(symbol, at) {
     if (symbol === "chosen") this.halo({ at, radius: 1 });
+    else if (symbol === "lit") this.link({ item: { mark: symbol }, points: [-6, 6].map((x) => ({ x: at.x + x, y: at.y })) }, 1);
     else if (["ring", "cross"].includes(symbol)) this.mark(symbol, at, 5);
     else if (symbol === "junction") this.node({ item: { shape: symbol, loss: this.theme.loss.length - 1 }, at, radius: 4 });
     else this.node({ item: { shape: symbol }, at, radius: 6.5 });
   }
 
   /** Keeps labels off a symbol. */
-  reserve({ at, radius }) {
-    this.taken.push({ left: at.x - radius, top: at.y - radius, width: 2 * radius, height: 2 * radius });
+  reserve({ item, at, radius }) {
+    const half = item.shape === "block" ? BLOCK_SHAPE * radius : radius;
+    this.taken.push({ left: at.x - half, top: at.y - radius, width: 2 * half, height: 2 * radius });
   }
 
   /** Names an item where there is room, away from its links. Without room, only if it must. */
   label({ item, at, radius, neighbours }, size, isNeeded) {
     const { context, theme } = this;
-    const text = item.name.length > 24 ? `${item.name.slice(0, 23)}…` : item.name;
+    if (!item.label || (item.shape === "block" && this.fitsInside(item, radius))) return;
+    const text = item.label.length > 34 ? `${item.label.slice(0, 33)}…` : item.label;
     context.font = `${item.from ? "italic " : ""}${isNeeded ? "600 " : ""}${LABEL_PIXELS}px ${theme.font}`;
     const [width, height, gap] = [context.measureText(text).width, LABEL_PIXELS, radius + 3];
     const crowding = ([x, y]) => {

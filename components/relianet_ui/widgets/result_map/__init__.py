@@ -1,0 +1,1 @@
+"""The one map on which every page shows its results."""

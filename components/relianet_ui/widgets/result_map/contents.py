@@ -1,0 +1,56 @@
+"""What a page wants shown on the map, in terms of components and targets."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+# So many rows stand beside the map. Others are found on it, or by name.
+MOST_RANKED = 200
+
+
+@dataclass(frozen=True)
+class Shading:
+    """Colours components or targets by their `values`. `describe` says more about one of them."""
+
+    title: str
+    values: Mapping[str, float]
+    describe: Callable[[str], str] = lambda _: ""
+
+
+@dataclass(frozen=True)
+class RankedRow:
+    """One component or a set of them. `value` gives the length of its bar."""
+
+    components: Sequence[str]
+    value: float
+    text: str
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """The first `rows` of `count`. With a `mark`, they are sets, and one is always marked."""
+
+    of: str
+    by: str
+    rows: Sequence[RankedRow]
+    count: int | None
+    mark: Literal["cross", "lit", ""] = ""
+    mark_meaning: str = ""
+
+
+@dataclass(frozen=True)
+class Highlight:
+    """`chosen` is the id of an item, `ringed` names nodes, and `crossed` names components."""
+
+    chosen: str | None = None
+    ringed: Collection[str] = ()
+    ring_meaning: str = ""
+    crossed: Collection[str] = ()
+    cross_meaning: str = "Down"
+
+
+def ranking_of(shading: Shading, text: Callable[[str], str], least: float = 0) -> Ranking:
+    """The components with the highest values. Their bars start at `least`."""
+    names = sorted(shading.values, key=lambda name: -float(f"{shading.values[name]:.11g}"))
+    rows = [RankedRow([n], shading.values[n] - least, text(n)) for n in names[:MOST_RANKED]]
+    return Ranking("Component", shading.title, rows, len(names))

@@ -1,0 +1,144 @@
+"""A system as the items of the result map, before any result. painter.js describes an item."""
+
+import math
+import statistics
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from relianet import BlockDiagram, Link, Network, System
+from relianet.drawing.sketches import Drawing, drawing_of
+from relianet.model.layout import laid_out
+from relianet.model.link_names import LinkNames, link_names
+from relianet.model.queries import components
+
+MOST_NODES, MOST_LINKS = 15_000, 20_000
+_MOST_NAMED_TERMINALS, _MOST_LINKS_WITH_IDS = 10, 10
+_BLOCK_SHAPE, _MOST_BLOCKS_MEASURED = 2.6, 500
+
+Item = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """`block_room` is the height that a block may take. It and `typical_link` are not pixels."""
+
+    nodes: list[Item]
+    links: list[Item]
+    names: LinkNames
+    typical_link: float
+    block_room: float
+    signature: str
+
+
+def has_result_map(system: System) -> bool:
+    if isinstance(system, Network):
+        return 0 < len(system.nodes) <= MOST_NODES and len(system.links) <= MOST_LINKS
+    return len(components(system)) <= MOST_NODES
+
+
+def item_titles(network: Network) -> dict[str, str]:
+    """What each node and link is, by the id of its item."""
+    roles = dict.fromkeys(network.targets, "target") | dict.fromkeys(network.sources, "source")
+    titles = {f"n:{node.id}": f"{node.id} · {roles.get(node.id, 'node')}" for node in network.nodes}
+    names = link_names(network)
+    return titles | {f"l:{k.id}": f"{names[k.id]} · {k.kind or 'link'}" for k in network.links}
+
+
+def component_ids(network: Network) -> dict[str, str]:
+    """A node and a link may have the same id, so a component's name is not always its id."""
+    return {
+        name: f"{'l' if isinstance(part, Link) else 'n'}:{part.id}"
+        for name, part in components(network).items()
+    }
+
+
+def geometry_of(system: System) -> Geometry:
+    drawing, names = drawing_of(system), link_names(system)
+    network = laid_out(drawing.network)
+    places = {node.id: node.position or (0.0, 0.0) for node in network.nodes}
+    nodes, links = _node_items(drawing), _link_items(network, names)
+    shown = _components_shown(drawing)
+    for item, place in zip(nodes, places.values(), strict=True):
+        item["x"], item["y"] = place
+    for item in nodes + links:
+        item |= {"risk": None, "loss": None}
+        if item["id"] in shown:
+            item["component"] = shown[item["id"]]
+            if isinstance(network, BlockDiagram):
+                item["shape"] = "block"
+    lengths = [math.dist(places[link.source], places[link.target]) for link in network.links]
+    typical = statistics.median([length for length in lengths if 1e-100 < length < 1e100] or [1])
+    room = _block_room([item for item in nodes if item["shape"] == "block"], typical)
+    return Geometry(nodes, links, names, typical, room, str(hash(tuple(places.items()))))
+
+
+def _components_shown(drawing: Drawing) -> dict[str, str]:
+    if drawing.shows:
+        return {f"n:{block}": name for block, name in drawing.shows.items() if name}
+    shown = {item: name for name, item in component_ids(drawing.network).items()}
+    repeats = (node for node in drawing.network.nodes if f"n:{node.same_as}" in shown)
+    return shown | {f"n:{node.id}": shown[f"n:{node.same_as}"] for node in repeats if node.same_as}
+
+
+def _node_items(drawing: Drawing) -> list[Item]:
+    network, items = drawing.network, []
+    shapes = dict.fromkeys(network.targets, "target") | dict.fromkeys(network.sources, "source")
+    counts, inputs = Counter(shapes.values()), Counter(link.target for link in network.links)
+    for node in network.nodes:
+        name, shape = drawing.shows.get(node.id, node.id), shapes.get(node.id, "junction")
+        vote = f"{node.needs} of {inputs[node.id]}" if node.needs > 1 else ""
+        role = f"= {node.same_as}" if node.same_as else shapes.get(node.id, "")
+        items.append(
+            {
+                # The prefix tells a node from a link of the same name.
+                "id": f"n:{node.id}",
+                "name": name,
+                "label": ": ".join(filter(None, [name, vote])),
+                "title": " · ".join(filter(None, [name, vote, role])),
+                "shape": shape,
+                "leads": 0 < counts[shape] <= _MOST_NAMED_TERMINALS,
+            }
+        )
+    return items
+
+
+def _link_items(network: Network, names: LinkNames) -> list[Item]:
+    bundles = defaultdict(list)
+    for link in network.links:
+        bundles[frozenset((link.source, link.target))].append(link)
+    items = []
+    for bundle in bundles.values():
+        for index, link in enumerate(bundle):
+            item: Item = {
+                "id": f"l:{link.id}",
+                "from": f"n:{link.source}",
+                "to": f"n:{link.target}",
+            }
+            if not isinstance(network, BlockDiagram):
+                name = names[link.id]
+                # On a small map, ids tie the links to formulas and tables of states.
+                shows_id = len(network.links) <= _MOST_LINKS_WITH_IDS or name.endswith(
+                    f"{link.id})"
+                )
+                item |= {"name": name, "label": link.id if shows_id else name}
+                item["title"] = f"{name} · {link.kind or 'link'}"
+            bend = _bend(link, index, len(bundle))
+            items.append(item | {"directed": link.directed} | ({"bend": bend} if bend else {}))
+    return items
+
+
+def _bend(link: Link, index: int, count: int) -> float:
+    """Fans out the links that join the same two nodes."""
+    if link.source == link.target:
+        return index + 1
+    offset = (index - (count - 1) / 2) * min(0.4, 1.2 / count)
+    return offset if link.source < link.target else -offset
+
+
+def _block_room(blocks: list[Item], typical_link: float) -> float:
+    places = np.array([(b["x"] / _BLOCK_SHAPE, b["y"]) for b in blocks[:_MOST_BLOCKS_MEASURED]])
+    gaps = np.abs(places[:, None] - places).max(axis=2) if blocks else np.zeros(0)
+    return float(gaps[gaps > 0].min(initial=typical_link / 3))
