@@ -76,6 +76,8 @@ from .papers.gmlvq_study import LevelsStudyResult as LevelsStudyResult
 from .papers.gmlvq_study import levels_study as levels_study
 from .papers.sampled_states import SampledStatesResult as SampledStatesResult
 from .papers.sampled_states import sampled_states_study as sampled_states_study
+from .report.result import ReportResult as ReportResult
+from .report.solve import system_report as system_report
 from .runtime.progress import Progress as Progress
 from .service.pairs import PairsResult as PairsResult
 from .service.pairs import pair_reliability as pair_reliability

@@ -100,4 +100,5 @@ METHODS = (
         "every method's answer, and which one to trust",
         Page("compare", "Compare", "compare_arrows", _CROSS_CHECKS),
     ),
+    Method("report", "a report on the system, as one HTML file that prints well"),
 )

@@ -9,6 +9,7 @@ from relianet import Network, System
 from relianet.io.native.graphml_export import graphml_text
 from relianet.io.native.model_file import model_text
 from relianet.io.tables.exports import components_csv, edge_list_csv, node_table_csv
+from relianet_ui.editor.report_button import offer_report
 from relianet_ui.shell.handover import request_file
 from relianet_ui.shell.workspace import Workspace
 from relianet_ui.widgets.downloads import start_download_menu
@@ -22,6 +23,7 @@ def save_button() -> None:
 
 def export_menu(space: Workspace) -> None:
     with start_download_menu("Export"):
+        offer_report()
         if is_drawable(space.current.drawing.network):
             _model_button("Interactive picture (HTML)", picture_html, ".html")
         if type(space.system) is Network:

@@ -11,6 +11,7 @@ from relianet.model.edits import with_gaps_filled, without_any_value
 from relianet.model.queries import components, require_complete
 from relianet.wording import counted
 from relianet_ui.editor.bound_widgets import bound_to_field
+from relianet_ui.editor.report_button import offer_report
 from relianet_ui.editor.unit_controls import show_mission_time, show_time_unit
 from relianet_ui.shell.navigation import page
 from relianet_ui.shell.workspace import workspace
@@ -46,6 +47,7 @@ def show_heading(
             show_time_unit()
         place = st.container(width="content")
         start_download_menu()
+    offer_report()
     workspace().show_problem("settings")
     return place
 

@@ -41,6 +41,7 @@ def followed(
     run = long = slot.long.latest()
     if quick_seconds and (not long or (long.is_outdated(settings) and not long.job.is_active)):
         run = slot.keep_fresh(work, quick_seconds, settings)
+    st.session_state[f"fresh run of {name}"] = run if run and run.options == settings else None
     with st.container():
         if not run or (not run.is_long and isinstance(run.job.error, LimitExceededError)):
             messages.notes(["This takes more than a moment. Press Run."])
@@ -61,6 +62,12 @@ def followed(
             messages.notes(["This is a quick look. Press Run to let it work for longer."])
     so_far: Any = job.progress.partial if show_partial and job.state == "cancelled" else None
     return (result, run) if (result := job.result or so_far) else None
+
+
+def fresh_result(name: str) -> Any:
+    """The result for the settings that a page last had, if its run has ended and is not stale."""
+    run: Run[Any] | None = st.session_state.get(f"fresh run of {name}")
+    return run.job.result if run and not run.is_stale else None
 
 
 def mend_for(name: str) -> Mend | None:

@@ -17,13 +17,15 @@ from relianet_ui.assets import asset
 from relianet_ui.shell.workspace import workspace
 from relianet_ui.widgets.downloads import file_name
 
-_KEY = "handover"
+_KEY, _AWAITED = "handover", "awaited file"
 
 
 @dataclass
 class _FileRequest:
     write: Callable[[Any], str | bytes]
     ending: str
+    # The name that the model had, for a file that was begun earlier.
+    subject: str | None = None
     stamp: str = field(default_factory=lambda: secrets.token_hex(8))
     file: dict[str, str] | None = None
 
@@ -33,7 +35,9 @@ class _FileRequest:
             content = content.encode() if isinstance(content, str) else content
             self.file = {
                 "stamp": self.stamp,
-                "name": file_name(system.name, self.ending),
+                "name": file_name(
+                    system.name if self.subject is None else self.subject, self.ending
+                ),
                 "content": base64.b64encode(content).decode(),
             }
         return self.file
@@ -46,13 +50,31 @@ def request_file(write: Callable[[Any], str | bytes], ending: str, kind: type = 
         _requests().append(_FileRequest(write, ending))
 
 
+def await_file(content: Callable[[], str | None], subject: str, ending: str) -> None:
+    """For a file that a job writes. It is handed over in the first run in which it has content."""
+    st.session_state[_AWAITED] = content, subject, ending
+
+
+def is_file_awaited() -> bool:
+    return _AWAITED in st.session_state
+
+
 @st.fragment
 def hand_over_requested_files() -> None:
     """Runs after all callbacks, so a file holds an edit that came together with its click."""
+    _take_awaited_file()
     files = [request.written(workspace().system) for request in _requests()]
     st.components.v2.component("relianet_handover", js=asset("shell/handover.js"))(
         key=_KEY, data={"files": files}, on_saved_change=_forget_saved_files
     )
+
+
+def _take_awaited_file() -> None:
+    if is_file_awaited():
+        content, subject, ending = st.session_state[_AWAITED]
+        if text := content():
+            _requests().append(_FileRequest(lambda _: text, ending, subject))
+            del st.session_state[_AWAITED]
 
 
 def _requests() -> list[_FileRequest]:

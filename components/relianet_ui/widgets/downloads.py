@@ -22,6 +22,12 @@ def start_download_menu(label: str = "Download") -> Place:
     return menu
 
 
+def download_menu() -> AbstractContextManager[object]:
+    """For an entry that is no ready file."""
+    menu: AbstractContextManager[object] = st.session_state[_MENU]
+    return menu
+
+
 def offer_table(label: str, table: pd.DataFrame, subject: str, name: str) -> None:
     # Streamlit drops a deferred file that is clicked during a rerun, so small ones are ready.
     content = table_bytes(table) if table.size <= _MOST_CELLS_READY else partial(table_bytes, table)

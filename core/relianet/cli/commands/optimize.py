@@ -59,7 +59,7 @@ def add_options(command: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Answer:
-    problem, notes = _problem(options)
+    problem, notes = given_problem(options)
     result = _solved(problem, options)
     values, title = result.to_dict() | {"notes": [*notes, *result.notes]}, [problem.name]
     if result.reliability is None or result.unreliability is None:
@@ -115,7 +115,7 @@ def _solved(problem: relianet.DesignProblem, options: Namespace) -> relianet.Opt
             return replace(so_far, notes=(*so_far.notes, "It was interrupted."))
 
 
-def _problem(options: Namespace) -> tuple[relianet.DesignProblem, list[str]]:
+def given_problem(options: Namespace) -> tuple[relianet.DesignProblem, list[str]]:
     if is_problem(options.system):
         if options.budget is not None or any(getattr(options, key) for key in _OF_A_SYSTEM.split()):
             raise InputError("a problem has its own system and limits. Leave out their options.")

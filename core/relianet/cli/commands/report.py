@@ -1,0 +1,86 @@
+"""`relianet report`."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from relianet.cli.commands.optimize import given_problem
+from relianet.cli.common import Answer, complete_system, limits_of, naming_flags
+from relianet.cli.options import add_limit_options, add_seed_option, add_system_options
+from relianet.cli.output_file import require_writable, write_whole
+from relianet.errors import InputError, TooLargeError, located
+from relianet.io.content.samples import problem_files, sample_files
+from relianet.model.queries import without_reliability
+from relianet.model.system import System
+from relianet.optimization.problem.definition import DesignProblem
+from relianet.optimization.problem.problem_file import is_problem
+from relianet.optimization.result import OptimizationResult
+from relianet.optimization.solve import optimize
+from relianet.report.findings import Missing, Steps
+from relianet.report.solve import DEFAULT_SECONDS, NO_DESIGN, report_limits, report_on
+from relianet.report.subject import Subject, require_reportable
+
+
+def add_options(command: ArgumentParser) -> None:
+    add_system_options(command)
+    add = command.add_argument
+    add("--output", metavar="FILE", required=True, help="the HTML file to write")
+    add("--weight", metavar="COLUMN", help="how much each target counts, as for service")
+    add("--required", metavar="P", help="the availability or reliability that each target needs")
+    add = command.add_argument_group(
+        "a design", "If SYSTEM is a problem, its best design is included without these."
+    ).add_argument
+    add("--budget", type=float, metavar="B", help="include the best redundancy for this budget")
+    add("--most-units", type=int, metavar="N", help="of any one component (default: 3)")
+    add_seed_option(command)
+    add_limit_options(command, DEFAULT_SECONDS)
+
+
+def run(options: Namespace) -> Answer:
+    name = options.system
+    inputs = name, options.nodes, options.links, (sample_files() | problem_files()).get(name)
+    require_writable(options.output, filter(None, inputs))
+    system, problem = _system_and_problem(options)
+    with limits_of(options) as keywords, located(name), naming_flags():
+        limits = report_limits(options.seed, **keywords)
+        # A problem may leave the components' values to its design.
+        is_open = problem and without_reliability(system)
+        subject = None if is_open else Subject.of(system, options.weight, options.required)
+        design = _design(problem, options.seed, Steps(limits)) if problem else NO_DESIGN
+        subject = subject or Subject.of(_built(design), options.weight, options.required)
+        report = report_on(subject, design, options.seed, limits)
+    write_whole(options.output, report.html.encode())
+    notes = [*subject.system.notes, *report.notes]
+    left_out = [f"Left out: {text}" for text in report.omitted.values() if text != NO_DESIGN.reason]
+    lines = [*filter(None, [system.name]), report.verdict, f"Wrote {options.output}.", *left_out]
+    return {"output": options.output} | report.to_dict() | {"notes": notes}, lines
+
+
+def _system_and_problem(options: Namespace) -> tuple[System, DesignProblem | None]:
+    # Here an unknown name is a misspelt system, and not a misspelt problem.
+    exists = Path(options.system).is_file() or options.system in problem_files()
+    if not (exists and is_problem(options.system)):
+        if options.budget is None and options.most_units is not None:
+            raise InputError("--most-units is for a design. Add --budget, or leave it out.")
+        if options.budget is None or not (exists or options.system in sample_files()):
+            return complete_system(options, require_reportable), None
+    # This command's --required is for the targets, and no goal of the design.
+    problem = given_problem(Namespace(**vars(options) | {"required": None}))[0]
+    if callable(problem.system):
+        raise InputError(
+            f"{options.system}: this problem has a function in place of a system to report on. "
+            "Use `relianet optimize`."
+        )
+    return problem.system, problem
+
+
+def _design(problem: DesignProblem, seed: int, steps: Steps) -> OptimizationResult | Missing:
+    return steps.attempt(
+        "The design", lambda **limits: optimize(problem, seed=seed, **limits), 0.5, 0
+    )
+
+
+def _built(design: OptimizationResult | Missing) -> System:
+    if isinstance(design, OptimizationResult):
+        return design.applied()
+    kind = TooLargeError if design.is_for_limits else InputError
+    raise kind(f"the components have no values without a design. {design.reason}")

@@ -1,0 +1,1 @@
+"""A report on a system as one HTML file, for someone who will not open the dashboard."""

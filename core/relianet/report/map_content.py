@@ -1,0 +1,175 @@
+"""What the report's map shows: the colour, the mark and the tooltip of each node and link."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+from relianet.drawing.colour_scale import ColourScale, log_scale
+from relianet.drawing.colours import LOSS_RAMP, RISK_RAMP
+from relianet.drawing.sketches import Drawing, drawing_of
+from relianet.errors import LimitExceededError
+from relianet.model.layout import laid_out
+from relianet.model.network import BlockDiagram, Link, Network, Node
+from relianet.model.queries import components
+from relianet.report.document import Section
+from relianet.report.figures import ends_of, field_text, risk_name, span_text
+from relianet.report.findings import Findings, missing_because
+from relianet.report.map_geometry import LegendScale, Look, picture_of
+from relianet.report.rankings import has_vague_shares, loss_shares, target_tags, weak_spot_tags
+from relianet.report.subject import Subject
+from relianet.report.summary import meets
+from relianet.runtime.limits import RunLimits
+from relianet.service.result import ServiceResult
+from relianet.wording import HOURS_PER_YEAR
+
+# More would make a file that is too large to mail.
+MOST_ITEMS = 40_000
+# A layout needs the distances between all nodes, and cannot be interrupted.
+MOST_LAID_OUT, _QUICKLY_LAID_OUT = 6000, 1000
+_BYTES_PER_PAIR, _SECONDS_PER_PAIR = 32, 3e-7
+_SYMBOLS = {
+    "source": "Source",
+    "target": "Target",
+    "failing": "Node that can fail",
+    "ring": "Misses the requirement",
+    "dashed": "Out of service",
+}
+
+
+def map_section(subject: Subject, found: Findings, limits: RunLimits) -> tuple[Section, bool]:
+    """The section, and whether the limits left it without its map."""
+    drawing = drawing_of(subject.system)
+    network = drawing.network
+    section = Section("map", "Block diagram" if isinstance(network, BlockDiagram) else "Map")
+    unplaced, count = sum(not node.position for node in network.nodes), len(network.nodes)
+    if not count or count + len(network.links) > MOST_ITEMS:
+        what = f"more than {MOST_ITEMS:,} nodes and links" if count else "no components"
+        section.omitted = f"There is no map of {what}."
+    elif unplaced and count > MOST_LAID_OUT:
+        section.omitted = f"A map of more than {MOST_LAID_OUT:,} nodes needs a position for each."
+    elif unplaced and count > _QUICKLY_LAID_OUT:
+        try:
+            limits.require_memory(_BYTES_PER_PAIR * count**2)
+            if limits.remaining < _SECONDS_PER_PAIR * count**2:
+                raise LimitExceededError(resource="time")
+        except LimitExceededError as error:
+            section.omitted = missing_because(error, "A layout of the nodes", limits.seconds).reason
+            return section, True
+    if section.omitted:
+        return section, False
+    looks = _Looks(subject, found, drawing)
+    section.picture = picture_of(
+        laid_out(network), looks.nodes, looks.links, looks.scales, looks.symbols()
+    )
+    marks = ["C1, C2, … are the customers at risk"] * bool(target_tags(found.service))
+    marks += ["W1, W2, … are the weak spots"] * bool(weak_spot_tags(found.ranking))
+    sentences = [f"{' and '.join(marks)}, as in the tables."] * bool(marks)
+    if unplaced and type(network) is Network:
+        sentences.append(f"{unplaced:,} of {count:,} nodes have no position, and were laid out.")
+    if drawing.shows and not network.links:
+        sentences.append("The components are shown without their logic.")
+    elif max(Counter(looks.component_of.values()).values(), default=0) > 1:
+        sentences.append("Blocks of the same name are one component.")
+    section.explanation = " ".join(sentences)
+    return section, False
+
+
+class _Looks:
+    """The look of each node and of each link, by its id, and the scales of their colours."""
+
+    def __init__(self, subject: Subject, found: Findings, drawing: Drawing) -> None:
+        self._subject, self._network = subject, drawing.network
+        self._is_diagram = isinstance(drawing.network, BlockDiagram)
+        self.scales: list[LegendScale] = []
+        self.component_of = _components_shown(subject, drawing)
+        network, inputs = drawing.network, Counter(link.target for link in drawing.network.links)
+        everyone = network.all_terminal and network.sources
+        targets = [node.id for node in network.nodes] if everyone else network.targets
+        roles = dict.fromkeys(targets, "target") | dict.fromkeys(network.sources, "source")
+        self.nodes = {
+            node.id: self._node(node, drawing.shows.get(node.id, node.id), roles, inputs[node.id])
+            for node in network.nodes
+        }
+        self.links = {
+            link.id: Look("link", title="" if self._is_diagram else subject.names[link.id])
+            for link in network.links
+        }
+        if isinstance(found.service, ServiceResult):
+            self._colour_targets(found.service)
+        self._colour_components(found)
+
+    def _node(self, node: Node, name: str, roles: Mapping[str, str], inputs: int) -> Look:
+        component = self.component_of.get(("node", node.id))
+        shape = roles.get(node.id, "failing" if component else "junction")
+        if self._is_diagram and component:
+            shape, name = "block", component
+        vote = f"{node.needs} of {inputs}" * (node.needs > 1)
+        title = " · ".join(filter(None, [name, roles.get(node.id), vote]))
+        return Look(shape, name, title, vote=vote)
+
+    def _colour_targets(self, service: ServiceResult) -> None:
+        title, factor = f"Targets: {risk_name(self._subject).lower()}", 1
+        if service.is_availability:
+            title, factor = "Targets: hours without supply a year", HOURS_PER_YEAR
+        sources = set(self._network.sources)
+        # By the upper end of an interval, so that no target looks safer than it may be.
+        risks = {
+            name: factor * ends_of(target, "unreliability")[1]
+            for name, target in service.targets.items()
+            if name not in sources
+        }
+        scale, colours = self._scale(title + ", at most" * service.timed_out, risks, RISK_RAMP)
+        for name, risk in risks.items():
+            look, text = (
+                self.nodes[name],
+                field_text(service.targets[name], "unreliability", factor),
+            )
+            look.fill, look.risk = colours[scale.class_of(risk)], risk
+            look.title += f"\n{title.removeprefix('Targets: ').capitalize()}: {text}"
+        for name in service.below_required:
+            self.nodes[name].is_ringed = meets(self._subject, service.targets[name]) is False
+        for name, tag in target_tags(service).items():
+            self.nodes[name].target_tag = tag
+
+    def _colour_components(self, found: Findings) -> None:
+        shares, tags = loss_shares(found.ranking), weak_spot_tags(found.ranking)
+        what = "loss" if isinstance(found.ranking, ServiceResult) else risk_name(self._subject)
+        least = {name: 100 * low for name, (low, _) in shares.items()}
+        is_vague = has_vague_shares(found.ranking)
+        title = f"{'Blocks' if self._is_diagram else 'Components'}: share of the {what.lower()} (%)"
+        scale, colours = self._scale(title + ", at least" * is_vague, least, LOSS_RAMP)
+        for (kind, item), name in self.component_of.items():
+            look = (self.links if kind == "link" else self.nodes)[item]
+            # A component that is drawn several times is marked once.
+            look.weak_spot_tag = tags.pop(name, "")
+            look.is_dashed = not self._subject.probabilities[name].p
+            if name in shares:
+                rank = scale.class_of(least[name])
+                look.colour, look.emphasis = colours[rank], rank / max(len(colours) - 1, 1)
+                share = span_text(*(100 * end for end in shares[name]))
+                look.title += f"\nShare of the {what.lower()}: {share} %"
+
+    def _scale(
+        self, title: str, values: Mapping[str, float], ramp: Sequence[str]
+    ) -> tuple[ColourScale, list[str]]:
+        scale = log_scale(values.values(), len(ramp))
+        if scale.limits:
+            self.scales.append(LegendScale(title, scale.colours(ramp), scale.labels()))
+        return scale, scale.colours(ramp)
+
+    def symbols(self) -> dict[str, str]:
+        looks = [*self.nodes.values(), *self.links.values()]
+        used = {look.shape for look in looks}
+        used |= {"ring" for x in looks if x.is_ringed} | {"dashed" for x in looks if x.is_dashed}
+        return {symbol: meaning for symbol, meaning in _SYMBOLS.items() if symbol in used}
+
+
+def _components_shown(subject: Subject, drawing: Drawing) -> dict[tuple[str, str], str]:
+    """The component that each node or link stands for. A node and a link may have the same id."""
+    if drawing.shows:
+        return {("node", block): name for block, name in drawing.shows.items() if name}
+    found = {
+        ("link" if isinstance(part, Link) else "node", part.id): name
+        for name, part in components(subject.system).items()
+    }
+    shared = (n for n in drawing.network.nodes if ("node", n.same_as) in found)
+    return found | {("node", n.id): found["node", str(n.same_as)] for n in shared}
