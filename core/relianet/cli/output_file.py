@@ -60,5 +60,6 @@ def _writing(output: str) -> Iterator[None]:
         yield
     except (OSError, RuntimeError) as error:
         reason = getattr(error, "strerror", error)
-        reason = "its folder does not exist" if isinstance(error, FileNotFoundError) else reason
+        if isinstance(error, FileNotFoundError) and not Path(output).parent.exists():
+            reason = "its folder does not exist"
         raise InputError(f"the output {quoted(output, 200)} cannot be written: {reason}.") from None

@@ -237,6 +237,13 @@ def test_command(given, has_design, folder, capsys):
     assert answer["verdict"] in Report((folder / "old.html").read_text("utf-8")).text["summary"]
 
 
+def test_a_problem_that_chooses_its_units_is_reported_with_them(folder):
+    assert main(["report", "fyffe-14", "--output", "new.html"]) == 0
+    text = Report((folder / "new.html").read_text("utf-8")).text
+    assert "system with this design" in text["design"]
+    assert re.search(r"Reliability with it([\d.]+)", text["design"])[1] in text["summary"]
+
+
 @pytest.mark.parametrize(
     ("given", "said"),
     [

@@ -42,11 +42,13 @@ def run(options: Namespace) -> Answer:
     system, problem = _system_and_problem(options)
     with limits_of(options) as keywords, located(name), naming_flags():
         limits = report_limits(options.seed, **keywords)
-        # A problem may leave the components' values to its design.
-        is_open = problem and without_reliability(system)
-        subject = None if is_open else Subject.of(system, options.weight, options.required)
+        # Made first where it can be, so that a bad setting costs no search.
+        subject = None
+        if not (problem and without_reliability(system)):
+            subject = Subject.of(system, options.weight, options.required)
         design = _design(problem, options.seed, Steps(limits)) if problem else NO_DESIGN
-        subject = subject or Subject.of(_built(design), options.weight, options.required)
+        if not subject or _gives_the_values(design, subject):
+            subject = Subject.of(_built(design), options.weight, options.required)
         report = report_on(subject, design, options.seed, limits)
     write_whole(options.output, report.html.encode())
     notes = [*subject.system.notes, *report.notes]
@@ -77,6 +79,13 @@ def _design(problem: DesignProblem, seed: int, steps: Steps) -> OptimizationResu
     return steps.attempt(
         "The design", lambda **limits: optimize(problem, seed=seed, **limits), 0.5, 0
     )
+
+
+def _gives_the_values(design: OptimizationResult | Missing, subject: Subject) -> bool:
+    """Where a problem chooses the units' reliabilities, its system has mere placeholders."""
+    if isinstance(design, Missing) or not design.feasible:
+        return False
+    return any(s.types or s.best_reliability for s in design.problem.subsystems)
 
 
 def _built(design: OptimizationResult | Missing) -> System:
