@@ -7,7 +7,7 @@ import copy
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from enum import Enum, auto
+from enum import Enum, StrEnum, auto
 from typing import Literal, TypeVar
 
 _TRY_EXACT = "The exact reliability and a what-if may still be possible for this system."
@@ -72,6 +72,19 @@ class Mend(Enum):
     GIVE_LINK_RATES = auto()
     CHOOSE_LENGTHS = auto()
     GIVE_REPAIR_TIME = auto()
+
+
+class Advice(StrEnum):
+    """The words with which a note points to a setting.
+
+    The engine names no flag, since pages show its notes too. The command line adds the flag
+    wherever it finds these words, also in a note that has become part of another message.
+    """
+
+    MERGE = "merge them when you open the file"
+    ALL_IN_SERVICE = "You can put them in service when you open the file"
+    EDGE_LIST = "unless you open it as an edge list"
+    REPAIR = "To count it, run the analysis with repair"
 
 
 class RelianetError(Exception):

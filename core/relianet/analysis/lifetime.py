@@ -14,7 +14,7 @@ from relianet.analysis.repair.solve import repair_analysis
 from relianet.analysis.survival import SurvivalFunction
 from relianet.analysis.wide_lifetimes import WIDEST_GAP, survival_function
 from relianet.arrays import Floats
-from relianet.errors import InputError, TooLargeError, advice_when_too_large
+from relianet.errors import Advice, InputError, TooLargeError, advice_when_too_large
 from relianet.exact.decomposition.build import decomposition_of
 from relianet.model.distributions import LifetimeDistributions
 from relianet.model.edits import is_out_of_service
@@ -460,7 +460,7 @@ def _on_unused_repair_times(system: System) -> list[str]:
         return []
     return [
         f"Nothing is repaired here, so the repair time of {counted(len(names), 'component')} is "
-        "not counted. To count it, turn on repair (--repair)."
+        f"not counted. {Advice.REPAIR}."
     ]
 
 

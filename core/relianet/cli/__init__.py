@@ -7,9 +7,15 @@ import sys
 from collections.abc import Sequence
 
 from relianet.cli.parser import parser
-from relianet.errors import RelianetError, TooLargeError
+from relianet.errors import Advice, RelianetError, TooLargeError
 
 _BAD_INPUT, _TOO_LARGE, _INTERRUPTED = 2, 3, 130
+_FLAGS = {
+    Advice.MERGE: "--merge",
+    Advice.ALL_IN_SERVICE: "--all-in-service",
+    Advice.EDGE_LIST: "--edge-list",
+    Advice.REPAIR: "--repair",
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -23,16 +29,23 @@ def main(arguments: Sequence[str] | None = None) -> int:
             os.environ[SCHEDULER_VARIABLE] = options.scheduler
         values, lines = options.run(options)
     except RelianetError as error:
-        print(f"relianet: {error}", file=sys.stderr)
+        print(f"relianet: {_with_flags(str(error))}", file=sys.stderr)
         return _TOO_LARGE if isinstance(error, TooLargeError) else _BAD_INPUT
     except KeyboardInterrupt:
         return _INTERRUPTED
+    values["notes"] = [_with_flags(note) for note in values["notes"]]
     if options.json:
         _print(json.dumps(_with_infinity_as_text(values), allow_nan=False))
     else:
         text = "\n".join([*lines, *(f"Note: {note}" for note in values["notes"])])
         _print(text.replace("−", "-"))
     return 0
+
+
+def _with_flags(text: str) -> str:
+    for advice in Advice:
+        text = text.replace(advice, f"{advice} ({_FLAGS[advice]})")
+    return text
 
 
 def _print(text: str) -> None:

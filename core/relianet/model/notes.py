@@ -24,14 +24,19 @@ class ConditionalNote(str):
 class _UnusedColumns(str):
     columns: list[str]
     prefix: str
+    whose: str
 
 
-def unused_columns_note(columns: Iterable[str], prefix: str = "") -> list[str]:
+def unused_columns_note(columns: Iterable[str], prefix: str = "", whose: str = "") -> list[str]:
     """One note, or none."""
     if not (names := list(columns)):
         return []
-    note = _UnusedColumns(f"{prefix}Kept, but not used in the analysis: {listed(names, most=8)}.")
-    note.columns, note.prefix = names, prefix
+    # Not "unused": any of them may yet give the lengths, or weight the targets.
+    note = _UnusedColumns(
+        f"{prefix}Other columns{whose and f' of the {whose}'} are kept, but do not affect the "
+        f"reliability: {listed(names, most=8)}."
+    )
+    note.columns, note.prefix, note.whose = names, prefix, whose
     return [note]
 
 
@@ -39,7 +44,8 @@ def with_column_in_use(notes: Iterable[str], column: str) -> tuple[str, ...]:
     found = []
     for note in notes:
         if isinstance(note, _UnusedColumns):
-            found += unused_columns_note((c for c in note.columns if c != column), note.prefix)
+            others = (name for name in note.columns if name != column)
+            found += unused_columns_note(others, note.prefix, note.whose)
         else:
             found.append(note)
     return tuple(found)

@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from unicodedata import normalize
 
-from relianet.errors import InputError
+from relianet.errors import Advice, InputError
 from relianet.model.component import Part
 from relianet.model.failure_data import has_rate, mean_time_of_rate, mean_up_time
 from relianet.model.network import Network
@@ -13,7 +13,6 @@ from relianet.model.queries import components
 from relianet.model.system import System
 from relianet.wording import counted, listed
 
-MERGE_ADVICE = "merge them (--merge)"
 _SHARE_STORED_TWICE = 0.5
 
 
@@ -51,7 +50,7 @@ def _parallel_links(network: Network) -> list[str]:
     if twice > 2 and twice >= _SHARE_STORED_TWICE * sum(not link.directed for link in links):
         return [
             f"{twice // 2:,} links are listed in both directions, and count as two parallel "
-            f"links each. If they are one, this overstates the reliability: {MERGE_ADVICE}."
+            f"links each. If they are one, this overstates the reliability: {Advice.MERGE}."
         ]
     ends = Counter(
         (link.source, link.target) if link.directed else frozenset((link.source, link.target))
@@ -76,4 +75,4 @@ def _look_alikes(network: Network) -> list[str]:
     alike = [name for group in groups.values() if len(group) > 1 for name in group]
     if not alike:
         return []
-    return [f"These differ only in case, spaces or spelling, yet are apart: {listed(alike, 6)}."]
+    return [f"These are separate nodes, although their names nearly match: {listed(alike, 6)}."]

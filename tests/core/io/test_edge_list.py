@@ -109,7 +109,7 @@ def test_names_may_hold_spaces_without_a_header():
         ("source,target\ns,t\n#1,t", "comments: line 3"),
         ("source,target\ns,t\nt,s", "in parallel"),
         ("source,target\ns,t\nt,s\nt,u\nu,t", "both directions"),
-        ("source,target\nOslo,t\noslo,t", "differ only in case"),
+        ("source,target\nOslo,t\noslo,t", "names nearly match"),
         ("source,target\nKöln,t".encode("cp1252"), "cp1252"),
     ],
 )

@@ -207,7 +207,7 @@ def test_columns_can_be_chosen(loaded):
 
 def test_merging_keeps_links_that_are_really_parallel(loaded):
     text = "source,target\na,b\nb,a\na,b\nb,a\nb,c\nc,b\nc,c"
-    assert "--merge" in " ".join(loaded(text).notes)
+    assert "merge them" in " ".join(loaded(text).notes)
     merged = loaded(text, merge=True)
     assert links_in(merged) == ["a-b", "a-b", "b-c", "c-c"]
     assert "overstates" not in " ".join(merged.notes)

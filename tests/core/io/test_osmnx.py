@@ -60,7 +60,7 @@ def test_two_streets_in_a_row_are_in_series():
     graph = streets((1, 2, 71, 700, False), (2, 3, 72, 700, False))
     network = load(graph, sources=3, targets=1, p=0.9)
     assert exact_reliability(network).reliability == approx(0.81)
-    assert "for 2 streets" in network.notes[0] and "--merge" not in " ".join(network.notes)
+    assert "for 2 streets" in network.notes[0] and "merge them" not in " ".join(network.notes)
 
 
 @pytest.mark.parametrize(

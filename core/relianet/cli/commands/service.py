@@ -1,6 +1,7 @@
 """`relianet service`."""
 
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 from itertools import islice
 
 from relianet.cli.common import Answer, aligned, complete_system, limits_of, naming_flags
@@ -8,6 +9,7 @@ from relianet.cli.options import add_limit_options, add_seed_option, add_system_
 from relianet.errors import InputError, located
 from relianet.model.interpretation import measure_names
 from relianet.model.link_names import LinkNames, link_names
+from relianet.model.notes import with_column_in_use
 from relianet.model.queries import probabilities
 from relianet.model.system import System
 from relianet.results import Result
@@ -49,6 +51,7 @@ def run(options: Namespace) -> Answer:
         found = service_analysis(
             system, weight=options.weight, required=options.required, seed=options.seed, **limits
         )
+    system = replace(system, notes=with_column_in_use(system.notes, found.weighted_by))
     return _answer(system, found, _service_lines(found, link_names(system)))
 
 

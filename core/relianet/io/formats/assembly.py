@@ -101,8 +101,8 @@ def network_of(raw: RawGraph, reading: Reading, directed: bool) -> Network:
         *read.notes,
         *of_nodes.notes,
         *out_of_service_notes(closed, reading.all_in_service),
-        *unused_columns_note(unused),
-        *unused_columns_note(of_nodes_alone, "Of the nodes: "),
+        *unused_columns_note(unused, whose="links"),
+        *unused_columns_note(of_nodes_alone, whose="nodes"),
     ]
     whole |= {"sources": sources, "targets": targets}
     whole.setdefault("as_availability", read.as_availability or of_nodes.as_availability)
@@ -175,7 +175,7 @@ def _nodes(
         *read.notes,
         *out_of_service_notes(closed, reading.all_in_service),
     ]
-    notes = [f"Of the nodes: {note}" for note in said]
+    notes = [f"Node data: {note}" for note in said]
     labels = Counter(printable_name(entry.cells.get("label", "")) for entry in entries)
     if twins := [
         names[k]

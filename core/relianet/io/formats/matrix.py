@@ -3,7 +3,7 @@
 import re
 from itertools import filterfalse, takewhile
 
-from relianet.errors import InputError
+from relianet.errors import Advice, InputError
 from relianet.io.content.size_limits import check_items
 from relianet.io.formats.raw_graph import RawGraph
 from relianet.io.tables.columns import is_number, looks_like_probabilities
@@ -126,8 +126,8 @@ def _raw_graph(names: list[str], body: list[Row], directed: bool) -> RawGraph:
     how = "a one-way link from its row to its column" if is_one_way else "a two-way link"
     once = ", counted once" * (is_mirrored and not is_one_way)
     raw.notes.append(
-        "This is read as an adjacency matrix, unless you say that it is an edge list "
-        f"(--edge-list). It {shape}, and an entry is {how}{once}."
+        f"This is read as an adjacency matrix, {Advice.EDGE_LIST}. "
+        f"It {shape}, and an entry is {how}{once}."
     )
     others = {
         cell for cell in entries.values() if not re.fullmatch(r"1(?:[.,]0*)?(?:e\+0+)?", cell)

@@ -12,7 +12,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from relianet.errors import InputError, Mend, placed
+from relianet.errors import Advice, InputError, Mend, placed
 from relianet.io.tables.cells import attributes_in, number_in, split_unit, value_in, with_usual_unit
 from relianet.io.tables.columns import (
     AVAILABILITY_NAMES,
@@ -158,7 +158,7 @@ def read_attribute_columns(
 
 def out_of_service_notes(names: list[str], all_in_service: bool) -> list[str]:
     how = "count like any other" if all_in_service else "carry nothing: their reliability is 0"
-    mend = "" if all_in_service else " They can be put in service (--all-in-service)."
+    mend = "" if all_in_service else f" {Advice.ALL_IN_SERVICE}."
     return [f"Closed or out of service: {listed(names)}. These {how}.{mend}"] * bool(names)
 
 
