@@ -78,7 +78,7 @@ def test_select_several_and_delete_them(tab):
     tab.page.keyboard.down("Shift")
     tab.drag((x - 60, top - 50), (x + 50, bottom + 40))
     tab.page.keyboard.up("Shift")
-    tab.expect_text("selected")
+    expect(tab.canvas.locator(".rn-hint")).to_contain_text("selected")
     tab.page.keyboard.press("Delete")
     tab.expect_text('"t" cannot be reached even with everything up.')
     assert [node["id"] for node in tab.saved()["nodes"]] == ["s", "t"]
@@ -109,9 +109,35 @@ def test_paste_from_a_spreadsheet_reaches_the_canvas(tab):
     expect(tab.page.get_by_role("alert").filter(has_text="Row 3")).to_have_count(0)
 
 
+def test_an_opened_network_starts_in_move_and_the_users_tool_stays(tab):
+    def expect_tool(name):
+        expect(tab.canvas.get_by_role("button", pressed=True)).to_have_text(name)
+
+    expect_tool("Draw")
+    tab.upload("line.csv", "source,target,reliability\nIT,MT,0.5")
+    tab.wait_for_nodes(2)
+    expect(tab.page.get_by_role("dialog")).to_have_count(0)
+    expect_tool("Move")
+    tab.page.mouse.move(*tab.between("IT", "MT"))
+    tab.expect_text("IT–MT · 0.5")
+    tab.click(tab.spot(60, 400))
+    tab.press("Draw")
+    tab.click(tab.spot(120, 400))
+    tab.press("Auto layout")
+    tab.wait_for_nodes(3)
+    expect_tool("Draw")
+    tab.press("Move")
+    tab.page.reload()
+    tab.settle()
+    expect_tool("Move")
+    tab.start_new("Network")
+    expect_tool("Draw")
+
+
 def test_a_thousand_nodes_can_be_edited(tab):
     tab.generate_grid(25, 40)
     tab.wait_for_nodes(1000)
+    tab.press("Draw")
     tab.drag(tab.node("1"), tab.node("1000"))
     tab.expect_text("1,000 nodes, 1,936 links")
     added = tab.saved()["links"][-1]

@@ -49,7 +49,7 @@ def test_saved_model_reopens_and_a_bad_file_changes_nothing(tab):
 def test_names_stay_text_on_pages_and_in_exports(tab, tmp_path):
     tab.upload("<i>a.csv", LINKS)
     tab.expect_text("No reliability is given for 5 links")
-    tab.page.get_by_label("Reliability of these").fill("0.5")
+    tab.page.get_by_label("One reliability for all of them").fill("0.5")
     tab.press("Use it")
     tab.expect_text("no source and no target")
     for name, role in (("<b>x</b>", "Source"), ("![x](y)", "Target")):

@@ -18,6 +18,19 @@ def test_first_screen_shows_a_sample_with_its_reliability():
     assert opened().metric[0].value == "0.97848"
 
 
+def test_many_targets_are_a_count_and_can_still_be_changed():
+    app = opened(load("water-town"))
+    targets = model_of(app).targets
+    assert "30 targets" in text_of(app)
+    assert [box.label for box in app.multiselect] == ["Sources"]
+    settled(bound_widget(app, "selectbox", "remove target").select("School"))
+    settled(bound_widget(app, "selectbox", "add target").select("Waterworks"))
+    assert set(model_of(app).targets) ^ set(targets) == {"School", "Waterworks"}
+    press(app, "Clear all targets")
+    assert model_of(app).targets == ()
+    assert [box.label for box in app.multiselect] == ["Sources", "Targets"]
+
+
 def test_stand_in_is_called_one_on_both_pages():
     for page in ("network", "exact"):
         assert "stand-in" in text_of(opened(load("flow-21"), page))

@@ -77,13 +77,13 @@ def ask_for_files() -> tuple[Upload | None, Upload | None]:
         )
         links = left.file_uploader("Network: a table or a graph file", key="links-file", help=hint)
         nodes = right.file_uploader(
-            "A table of its nodes or its links, if wanted", key="nodes-file", help=_SIDE_TABLE
+            "Table of its nodes or links (optional)", key="nodes-file", help=_SIDE_TABLE
         )
         return _uploaded(links), _uploaded(nodes)
     example = "source,target,reliability\ns,a,0.9\na,t,0.95"
     rows = left.text_area("Edge list", key="links-text", placeholder=example)
     more = right.text_area(
-        "A table of nodes or links, if wanted",
+        "Table of nodes or links (optional)",
         placeholder="id,reliability,role\ns,,source\na,0.99,",
         help=_SIDE_TABLE,
     )
@@ -98,8 +98,7 @@ def previewed(links: Upload | None, nodes: Upload | None) -> System | None:
     if not (links or nodes):
         forget_preview()
         st.caption(
-            "A table of nodes or links alone is applied to the current model. Undo brings back the "
-            "old one."
+            "A table of nodes or links alone is applied to the current model. Undo takes it back."
         )
         return None
     # Each file has its own choices.
@@ -167,7 +166,9 @@ def _ask_for_options(
     """How to read the file, the value of the links that have none, and whether to measure them."""
     key, preview = held.key, held.preview
     hint = "From source to target."
-    directed = st.checkbox("Links of no stated direction are one-way", key=f"{key} way", help=hint)
+    directed = st.checkbox(
+        "Links with no stated direction are one-way", key=f"{key} way", help=hint
+    )
     edge_list, sheet = False, None
     if held.was_matrix:
         edge_list = st.checkbox("These rows are an edge list, not a matrix", key=f"{key} edges")
@@ -186,9 +187,9 @@ def _ask_for_options(
         preview.is_on_a_map
         and not preview.has_lengths
         and st.checkbox(
-            "Measure the lengths on the map",
+            "Compute lengths from the coordinates",
             key=f"{key} map",
-            help="If the positions are longitudes and latitudes, for a failure rate by length.",
+            help="For failure rates by length. The coordinates must be longitudes and latitudes.",
         )
     )
     options = ReadOptions(Reading(chosen, units, in_service), merge, directed, sheet, edge_list)
@@ -217,7 +218,7 @@ def _ask_for_columns(preview: Preview, key: str) -> ChosenColumns:
         column = chosen.get(meaning, preview.column_of_meaning.get(meaning))
         st.session_state[f"{key} {meaning}"] = column if column in names[1:] else _NO_COLUMN
         places[meaning not in usual].selectbox(
-            "Column for in service"
+            "Column of the in-service status"
             if meaning == IN_SERVICE
             else f"Column of the {spelled(meaning)}",
             names,

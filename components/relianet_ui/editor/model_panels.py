@@ -77,29 +77,11 @@ def ask_for_missing_reliabilities() -> None:
     if not without_any_value(workspace().system):
         return
     with st.form("missing reliabilities", border=False):
-        st.text_input("Reliability of these", key="missing value", placeholder="such as 0.99")
+        st.text_input(
+            "One reliability for all of them", key="missing value", placeholder="such as 0.99"
+        )
         st.form_submit_button("Use it", type="primary", on_click=_fill_missing)
     workspace().show_problem("missing")
-
-
-def show_terminal_controls() -> None:
-    network = workspace().network
-    names = [node.id for node in network.nodes]
-    st.multiselect(
-        "Sources",
-        names,
-        network.sources,
-        select_all=False,
-        help="Each target must be reached from at least one source.",
-        **bound_to_field("sources"),
-    )
-    if network.all_terminal:
-        st.multiselect("Targets", [], disabled=True, placeholder="Every node")
-    else:
-        targets = bound_to_field("targets")
-        st.multiselect("Targets", names, network.targets, select_all=False, **targets)
-    if not isinstance(network, BlockDiagram):
-        st.toggle("Every node is a target", network.all_terminal, **bound_to_field("all_terminal"))
 
 
 def show_name_controls() -> None:

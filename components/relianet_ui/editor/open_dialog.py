@@ -17,6 +17,7 @@ from relianet.io.content.samples import sample_files
 from relianet.model import generators
 from relianet.model.kinds import KINDS
 from relianet_ui.editor.bound_widgets import bound
+from relianet_ui.editor.canvas.tools import Opening
 from relianet_ui.editor.dialog_forms import ask_in_dialog, submit_button
 from relianet_ui.editor.import_preview import ask_for_files, forget_preview, previewed
 from relianet_ui.editor.table_rows import ProbabilityScale
@@ -75,12 +76,12 @@ def _ask_for(name: str, clicked_in_visit: int) -> None:
 
 def _open_sample(_: str | None, name: str | None) -> None:
     if name:
-        workspace().commit(_samples()[name], "open a sample", refit=True)
+        workspace().commit(_samples()[name], Opening.SAMPLE, refit=True)
 
 
 def _start_anew() -> None:
     workspace().commit(
-        replace(_FRESH[st.session_state.new], name="Untitled"), "start anew", refit=True
+        replace(_FRESH[st.session_state.new], name="Untitled"), Opening.NEW, refit=True
     )
 
 
@@ -92,12 +93,14 @@ def _open_form() -> None:
 
     def make() -> System:
         if not system:
-            problem = "mend the problem below" if any(files) else "choose a file or paste some rows"
+            problem = (
+                "correct the problem below" if any(files) else "choose a file or paste some rows"
+            )
             raise InputError(f"there is nothing to open yet: {problem}.")
         return system
 
     with button:
-        submit_button("Open it", make, "open", refit=True)
+        submit_button("Open it", make, Opening.FILE, refit=True)
 
 
 def _generate_form() -> None:
@@ -108,7 +111,7 @@ def _generate_form() -> None:
         build = _ask_for_size(shape)
     text = st.text_input("Reliability of every link", "0.9")
     submit_button(
-        "Generate it", lambda: build(ProbabilityScale().read(text)), "generate", refit=True
+        "Generate it", lambda: build(ProbabilityScale().read(text)), Opening.GENERATED, refit=True
     )
 
 

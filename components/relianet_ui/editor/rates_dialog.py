@@ -59,7 +59,7 @@ def show_rates_button() -> None:
     st.button(
         "Failure rates",
         icon=":material/build:",
-        help="So many failures a year for each km or link, and so many hours to repair.",
+        help="Set the links' failure rates, per km or per link, and their repair times.",
         on_click=ask_in_dialog,
         args=(_NAME, visit()),
     )
@@ -91,7 +91,7 @@ def _form() -> None:
     readers = [_ask_for_rate(network, group, key) for group in _groups(network, by_kind)]
     own = sum(not (takes_failure_rate(k) or is_out_of_service(k)) for k in network.links)
     for_all = own > 0 and st.checkbox(
-        f"Replace the values that {counted(own, 'link')} already have",
+        f"Replace the existing values of {counted(own, 'link')}",
         own == len(network.links) and all(link.reliability for link in network.links),
         key=f"{key} for all",
     )
@@ -99,7 +99,7 @@ def _form() -> None:
     def make() -> Network:
         rates = list(dict.fromkeys(rate for read in readers if (rate := read())))
         if for_all and not any(rate.failures_per_year is not None for rate in rates):
-            raise InputError("there are no failures a year to replace the links' values with.")
+            raise InputError("no failure rate was given to replace the links' values. Enter one.")
         rated = with_link_rates(network, rates, for_all=for_all)
         require_length_units(rated.links, rated.link_rates)
         return rated

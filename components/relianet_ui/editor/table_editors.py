@@ -76,7 +76,7 @@ _NODES = _TableSpec(
     {"id": "Name", "probability": "", "is_source": "Source", "is_target": "Target"},
     table_rows.node_rows,
     table_rows.with_node_edits,
-    "A node with an empty value never fails. Deleting a node deletes its links.",
+    "A node with a blank value never fails. Deleting a node deletes its links.",
 )
 _BLOCKS = replace(
     _NODES,
@@ -124,9 +124,10 @@ def show_tables() -> None:
             persist_state="session",
         )
         st.toggle(
-            "Plain values are availabilities",
+            "Reliabilities are availabilities",
             system.as_availability,
-            help="The answer is then an availability too, with its downtime a year.",
+            help="Read each given probability as the share of time that a component is up. The "
+            "answer is then an availability too, with its downtime a year.",
             **bound_to_field("as_availability"),
         )
         st.toggle(
@@ -137,12 +138,12 @@ def show_tables() -> None:
             "as `weibull(scale=10, shape=2)`. There are columns for capacity and cost too.",
         )
         is_shown = any(map(has_rate, components(system).values())) and st.toggle(
-            "What the rates come to", key="values in effect", persist_state="session"
+            "Probabilities from the rates", key="values in effect", persist_state="session"
         )
     if is_shown:
         values = pd.DataFrame(values_in_effect(system))
         show_table(values)
-        offer_table("What the rates come to", values, system.name, "values")
+        offer_table("Probabilities from the rates", values, system.name, "values")
 
 
 def _columns(system: System, holder: Holder) -> list[str]:
@@ -160,7 +161,7 @@ def _show_table(spec: _TableSpec, scale: ProbabilityScale) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         # The right end stays free for the table's own toolbar.
         with st.container(width=130):
-            messages.title(spec.name.capitalize())
+            messages.title(spec.name.capitalize(), level=2)
         if "probability" in spec.labels:
             _show_set_all(spec, scale)
     workspace().show_problem(f"all {spec.name}")
@@ -245,7 +246,7 @@ def _take_edits(spec: _TableSpec, table: _TableState) -> None:
         table.revision = space.revision
         if errors:
             said = "\n".join(map(sentence, errors))
-            raise InputError(f"{said}\nUntil a row is mended, its edits are not part of the model.")
+            raise InputError(f"{said}\nA row's edits reach the model once it is corrected.")
 
 
 def _take_late_edits(spec: _TableSpec, table: _TableState, before: list[Edit]) -> None:
@@ -273,7 +274,7 @@ def _show_set_all(spec: _TableSpec, scale: ProbabilityScale) -> None:
             f"{scale.label} of all {spec.name}",
             key=f"value for all {spec.name}",
             placeholder=f"such as {example}"
-            + (", or empty for never failing" * (spec.name == "nodes")),
+            + (", or blank for never failing" * (spec.name == "nodes")),
         )
         if spec.name == "nodes":
             st.checkbox("Sources and targets never fail", key="spare terminals")

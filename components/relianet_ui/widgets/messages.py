@@ -23,12 +23,12 @@ def notes(texts: Sequence[str]) -> None:
         _show("message rn-note", "\n".join(texts))
 
 
-def title(text: str) -> None:
-    _show("title", text, role="heading")
+def title(text: str, level: int = 1) -> None:
+    _show("title", text, role="heading", level=level)
 
 
 def heading(text: str) -> None:
-    _show("heading", text, role="heading")
+    _show("heading", text, role="heading", level=2)
 
 
 def caption(text: str) -> None:
@@ -45,5 +45,6 @@ def stop_at_bad_input() -> Iterator[None]:
         st.stop()
 
 
-def _show(style: str, text: str, role: str = "note") -> None:
-    st.html(f'<div class="rn-{style}" role="{role}">{html.escape(text)}</div>')
+def _show(style: str, text: str, role: str = "note", level: int | None = None) -> None:
+    rank = f' aria-level="{level}"' if level else ""
+    st.html(f'<div class="rn-{style}" role="{role}"{rank}>{html.escape(text)}</div>')

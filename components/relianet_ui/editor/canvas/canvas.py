@@ -13,6 +13,7 @@ from relianet import BlockDiagram, Network
 from relianet.model.network import RULES
 from relianet_ui.assets import asset
 from relianet_ui.editor.canvas.commands import carry_out
+from relianet_ui.editor.canvas.tools import first_tool
 from relianet_ui.shell.workspace import Version, workspace
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.map.items import Item, link_items, node_items
@@ -20,7 +21,17 @@ from relianet_ui.widgets.map.viewport import MOST_LINKS, MOST_NODES, is_drawable
 from relianet_ui.widgets.result_map.component import show_map
 
 _EDITOR = "canvas"
-_SCRIPTS = ("view", "outbox", "inspector", "editor", "main")
+_SCRIPTS = (
+    "view",
+    "scene",
+    "labels",
+    "outbox",
+    "inspector",
+    "keyboard",
+    "finder",
+    "editor",
+    "main",
+)
 
 
 @dataclass
@@ -57,6 +68,7 @@ def network_editor() -> None:
         "allTerminal": network.all_terminal,
         "blocks": isinstance(network, BlockDiagram),
         "measure": RULES[network.rule.kind] if network.rule else "",
+        **first_tool(space),
     }
     _mount(space.current, _EDITOR, 470, *_items(space.current), editing=editing)
 

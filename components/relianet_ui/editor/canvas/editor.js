@@ -1,35 +1,47 @@
 const DRAG_PIXELS = 6;
-const GRAB_PIXELS = 14;
+const GRAB_PIXELS = 6;
+const TOOL_KEY = "relianet-tool";
 
-/** Turns the mouse and the keys into commands, and shows their effect before Python confirms it. */
+/** Turns what the user does into commands, and shows their effect before Python confirms it. */
 class Editor {
   constructor(parts, view) {
     Object.assign(this, { parts, view, network: view.network, outbox: new Outbox(), model: {} });
+    this.scene = new Scene(view);
     this.inspector = new Inspector(parts, this);
+    this.keyboard = new Keyboard(parts, this);
+    this.finder = new Finder(parts, this);
+    view.paintWith((context) => this.scene.paint(context, this.keyboard.marks));
+    parts.surface.onpointermove = (event) => this.showTip(event);
+    parts.surface.onpointerleave = () => (parts.tip.hidden = true);
+    // Or a screen reader would keep the arrows and letters for itself.
+    parts.stage.setAttribute("role", "application");
+    parts.stage.setAttribute("aria-description", KEYS_HINT);
     this.network.setOptions({ interaction: { selectable: true, multiselect: true } });
     for (const action of ["undo", "redo", "layout"]) parts[action].onclick = () => this.send({ action });
     this.tools = parts.toolbar.querySelectorAll("[data-tool]");
     this.tools.forEach((button) => (button.onclick = () => this.useTool(button.dataset.tool)));
     parts.newReliability.value = Editor.newReliability;
     parts.newReliability.oninput = ({ target }) => (Editor.newReliability = target.value);
-    parts.root.onkeydown = (event) => this.pressed(event);
-    // Undo and redo work wherever no text is being typed.
-    const anywhere = (event) => {
-      if (!parts.root.isConnected) return document.removeEventListener("keydown", anywhere);
-      const isUndo = (event.ctrlKey || event.metaKey) && ["z", "y"].includes(event.key.toLowerCase());
-      if (isUndo && !event.target.closest(".rn-canvas, textarea, [role=dialog]")) this.pressed(event);
-    };
-    document.addEventListener("keydown", anywhere);
     parts.surface.addEventListener("pointerdown", (event) => this.pointerDown(event), true);
     ["click", "hold"].forEach((type) => this.network.on(type, () => this.inspect()));
     parts.surface.ondblclick = () => parts.nameField.hidden || parts.name.select();
     this.network.on("dragStart", () => (this.isDragging = true));
     this.network.on("dragEnd", ({ nodes }) => this.dropped(nodes));
-    this.useTool("draw");
   }
 
-  // Shared by all editors, so that it outlives a page switch.
+  // Shared by all editors, so that they outlive a page switch.
   static newReliability = "0.9";
+  // The tool in use and the `opening` of the model that it is for, which outlive a refresh too.
+  static choice = Editor.stored((storage) => JSON.parse(storage.getItem(TOOL_KEY))) ?? {};
+
+  static stored(use) {
+    try {
+      return use(sessionStorage);
+    } catch {
+      // The browser's storage is blocked.
+      return null;
+    }
+  }
 
   /** A picture that lags behind the user's commands is not drawn: a newer one will follow. */
   receive(data, setStateValue) {
@@ -44,17 +56,32 @@ class Editor {
     this.latest = null;
     this.model = latest.editing;
     this.network.unselectAll();
-    view.show(latest);
+    this.keyboard.renumber((id) => this.confirmedId(id));
+    view.show({ ...latest, nodes: latest.nodes.map(Scene.withLook), links: latest.links.map(Scene.withLook) });
+    parts.key.hidden = !latest.nodes.some(({ isSource, isTarget }) => isSource || isTarget);
     this.select(
       nodes.map((name) => `n:${name}`).filter((id) => view.nodes.get(id)),
       links.map((name) => `l:${name}`).filter((id) => view.links.get(id)),
     );
+    const { opening, tool } = this.model;
+    const isNewModel = opening && opening !== Editor.choice.opening;
+    if (isNewModel) {
+      // Another model may use the same names.
+      this.select([], []);
+      this.keyboard.cursor = undefined;
+    }
+    this.useTool(isNewModel ? tool : (Editor.choice.tool ?? tool));
     for (const action of ["undo", "redo"]) {
       parts[action].disabled = !latest.editing[action];
       parts[action].title = latest.editing[action] && `${parts[action].textContent}: ${latest.editing[action]}`;
     }
     this.complain(latest.editing.problem);
     parts.root.setAttribute("aria-busy", false);
+  }
+
+  confirmedId(id) {
+    const item = id && (this.view.nodes.get(id) ?? this.view.links.get(id));
+    return item ? id.slice(0, 2) + item.name : undefined;
   }
 
   send(command) {
@@ -70,7 +97,15 @@ class Editor {
     this.parts.problem.hidden = !text;
   }
 
+  /** For screen readers. */
+  announce(text) {
+    this.parts.status.textContent = text;
+  }
+
   useTool(tool) {
+    Editor.choice = { tool, opening: this.model.opening || Editor.choice.opening };
+    Editor.stored((storage) => storage.setItem(TOOL_KEY, JSON.stringify(Editor.choice)));
+    if (tool === this.tool) return;
     this.tool = this.parts.stage.dataset.tool = tool;
     this.tools.forEach((button) => button.setAttribute("aria-pressed", button.dataset.tool === tool));
     this.network.setOptions({ interaction: { dragNodes: tool === "move" } });
@@ -81,6 +116,10 @@ class Editor {
     const { nodes, edges } = this.network.getSelection();
     const found = (set, ids) => set.get(ids).filter(Boolean);
     return { nodes: found(this.view.nodes, nodes), links: found(this.view.links, edges) };
+  }
+
+  selected() {
+    return Object.values(this.selection()).flat();
   }
 
   names() {
@@ -94,7 +133,21 @@ class Editor {
   }
 
   inspect() {
+    const items = this.selected();
+    this.keyboard.follow(items);
     this.inspector.show(this.selection(), this.tool, this.model);
+    this.view.repaint();
+    const text = this.describe(items);
+    if (text !== (this.described ?? text)) this.announce(text);
+    this.described = text;
+  }
+
+  describe(items) {
+    if (!items.length) return "Nothing is selected.";
+    const { id, name, from, look } = items.find(({ id }) => id === this.keyboard.cursor) ?? items[0];
+    const count = from ? 0 : this.network.getConnectedEdges(id).length;
+    const one = from ? `Link ${look.title ?? name}.` : `Node ${look.title ?? name}, with ${count} link${count === 1 ? "" : "s"}.`;
+    return items.length > 1 ? `${one} ${items.length} selected.` : one;
   }
 
   /** Sends a command about the selection, and notes `fields` on it meanwhile. */
@@ -122,11 +175,16 @@ class Editor {
   remove() {
     const { nodes, edges } = this.network.getSelection();
     if (!nodes.length && !edges.length) return;
+    const names = Object.values(this.names()).flat();
     this.send({ action: "delete", ...this.names() });
+    // The keyboard goes on from what is left nearby.
+    const near = [...nodes, ...edges].flatMap((id) => this.network.getConnectedNodes(id));
+    this.keyboard.cursor = near.find((id) => !nodes.includes(id));
     const touching = nodes.flatMap((id) => this.network.getConnectedEdges(id));
     this.select([], []);
     this.view.links.remove([...edges, ...touching]);
     this.view.nodes.remove(nodes);
+    this.announce(`Deleted ${names.length === 1 ? names[0] : `${names.length} nodes and links`}.`);
     this.view.focus();
   }
 
@@ -137,7 +195,7 @@ class Editor {
     return stem + number;
   }
 
-  /** Adds a node at a place, a link from the node `from` to the node `to`, or both. */
+  /** Adds a node at a place, a link from the node `from` to the node `to`, or both. Gives their ids. */
   add({ place, from, to }) {
     const { nodes, links } = this.view;
     const command = { action: "add" };
@@ -147,17 +205,18 @@ class Editor {
       const name = this.freshName(nodes, "n:", blocks ? "B" : "n");
       command.node = { name, reliability: blocks ? given : "", ...this.network.DOMtoCanvas(place) };
       to = `n:${name}`;
-      nodes.add({ ...command.node, id: to, label: name, shape: "dot", size: 9, color: "#8A94A0" });
+      nodes.add({ ...command.node, id: to, look: { label: name, shape: "dot", size: 9, color: LINK_GREY } });
       this.view.touch(to);
     }
     if (from) {
       const name = this.freshName(links, "l:", "x");
       const reliability = blocks ? "" : given;
       command.link = { name, from: nodes.get(from).name, to: nodes.get(to).name, reliability };
-      links.add({ id: `l:${name}`, name, from, to, reliability });
+      links.add({ id: `l:${name}`, name, from, to, reliability, look: {} });
       this.view.touch(`l:${name}`);
     }
     this.send(command);
+    return { node: place && to, link: from && `l:${command.link.name}` };
   }
 
   place({ clientX, clientY }) {
@@ -165,27 +224,16 @@ class Editor {
     return { x: clientX - left, y: clientY - top };
   }
 
-  /** The nearest node within reach, however small the zoom has made it. */
-  nodeAt(place) {
-    const { x, y } = this.network.DOMtoCanvas(place);
-    let [nearest, reach] = [undefined, Math.max(GRAB_PIXELS, 0.6 * GRAB_PIXELS / this.network.getScale())];
-    for (const [id, node] of Object.entries(this.network.getPositions())) {
-      const distance = Math.hypot(node.x - x, node.y - y);
-      if (distance <= reach) [nearest, reach] = [id, distance];
-    }
-    return nearest ?? this.network.getNodeAt(place);
-  }
-
   pointerDown(event) {
     if (this.tool !== "draw" || event.button || event.shiftKey || event.ctrlKey || event.metaKey) return;
     const start = this.place(event);
-    const from = this.nodeAt(start);
+    const from = this.scene.nodeAt(start, GRAB_PIXELS);
     const { nodes, edges } = this.network.getSelection();
     if (from) {
       // vis-network must not see this press, or it would pan.
       event.stopPropagation();
       this.dragLink(from, start);
-    } else if (!nodes.length && !edges.length && !this.network.getEdgeAt(start)) {
+    } else if (!nodes.length && !edges.length && !this.scene.linkAt(start)) {
       this.addUnlessDragged(start);
     }
   }
@@ -219,7 +267,7 @@ class Editor {
     listen("pointercancel", end);
     listen("pointerup", (event) => {
       const place = this.place(event);
-      const to = this.nodeAt(place);
+      const to = this.scene.nodeAt(place, GRAB_PIXELS);
       if (to === from || Math.hypot(place.x - start.x, place.y - start.y) < DRAG_PIXELS) {
         this.select([from], []);
       } else if (surface.contains(document.elementFromPoint(event.clientX, event.clientY))) {
@@ -244,26 +292,16 @@ class Editor {
     this.catchUp();
   }
 
-  pressed(event) {
-    if (event.target.matches("select, input:not([type=checkbox])")) return;
-    const key = event.key.toLowerCase();
-    const actions =
-      event.ctrlKey || event.metaKey
-        ? {
-            z: () => this.send({ action: event.shiftKey ? "redo" : "undo" }),
-            y: () => this.send({ action: "redo" }),
-            a: () => this.select(this.view.nodes.getIds(), this.view.links.getIds()),
-          }
-        : {
-            delete: () => this.remove(),
-            backspace: () => this.remove(),
-            escape: () => this.select([], []),
-            d: () => this.useTool("draw"),
-            m: () => this.useTool("move"),
-            f: () => this.view.fit(),
-          };
-    if (!actions[key]) return;
-    event.preventDefault();
-    actions[key]();
+  showTip(event) {
+    const { scene, parts: { tip } } = this;
+    const place = this.place(event);
+    const id = event.buttons ? undefined : (scene.nodeAt(place) ?? scene.linkAt(place));
+    tip.textContent = scene.spots.byId.get(id)?.item.look.title ?? "";
+    tip.hidden = !tip.textContent;
+    // On the side of the pointer that has more room.
+    const [{ x, y }, { width, height }] = [place, scene.size];
+    const [isLeft, isAbove] = [x < width / 2, y < height / 2];
+    const sides = [isAbove && y + 14, !isLeft && width - x + 14, !isAbove && height - y + 14, isLeft && x + 14];
+    tip.style.inset = sides.map((pixels) => (pixels ? `${pixels}px` : "auto")).join(" ");
   }
 }

@@ -1,6 +1,6 @@
 const HINTS = {
   draw: "Click to add a node. Drag from one node to another to link them. Click either to edit it.",
-  move: "Drag nodes to move them. Shift-drag or Ctrl-click selects several.",
+  move: "Click a node or link to edit it, or drag a node to move it. To add some, choose Draw.",
 };
 
 const DETAILS = ["capacity", "cost", "needs", "same_as"];
@@ -23,16 +23,32 @@ class Inspector {
     for (const field of [parts.name, parts.reliability, parts.capacity, parts.cost, parts.needs]) {
       field.onkeydown = ({ key }) => {
         if (key === "Escape") field.value = field.dataset.shown;
-        if (key === "Enter" || key === "Escape") editor.view.focus();
+        if (key === "Enter" || key === "Escape") this.leave();
       };
     }
+    for (const box of [parts.source, parts.target, parts.oneWay]) box.onkeydown = ({ key }) => key === "Enter" && this.leave();
+    parts.same_as.onkeydown = ({ key }) => key === "Escape" && this.leave();
+  }
+
+  /** Goes to the first field, ready for typing over it. */
+  focus() {
+    const field = this.parts.inspector.querySelector("label:not([hidden]) > input:enabled, button:not([hidden])");
+    this.cameByKeyboard = Boolean(field);
+    field?.focus();
+    field?.select?.();
+  }
+
+  leave() {
+    if (this.cameByKeyboard) this.editor.keyboard.comeBack();
+    else this.editor.view.focus();
+    this.cameByKeyboard = false;
   }
 
   show({ nodes, links }, tool, { allTerminal, blocks, measure }) {
     const { parts } = this;
     const items = [...nodes, ...links];
     const visible = {
-      hint: items.length !== 1,
+      hint: items.length !== 1 || links.length,
       nameField: items.length === 1,
       reliabilityField: blocks ? nodes.some((node) => !node.same_as) : items.length,
       capacityField: links.length && measure === "capacity",
@@ -46,7 +62,10 @@ class Inspector {
       remove: items.length,
     };
     for (const [part, isVisible] of Object.entries(visible)) parts[part].hidden = !isVisible;
-    parts.hint.textContent = items.length ? `${items.length} selected` : HINTS[tool];
+    const ends = links[0] && [links[0].from, links[0].to].map((id) => this.editor.view.nodes.get(id)?.name);
+    const chosen = items.length === 1 && ends ? ends.join(links[0].directed ? " → " : " – ") : `${items.length} selected`;
+    parts.hint.textContent = items.length ? chosen : HINTS[tool];
+    parts.hint.classList.toggle("rn-brief", items.length > 0);
 
     const values = new Set(items.map((item) => item.reliability));
     this.fill(parts.name, items[0]?.name ?? "");

@@ -4,6 +4,7 @@ const MARGIN = 50;
 const LARGEST_FIT = 1.1;
 const SMALL_SCALE = 0.5;
 const MOST_RINGS = 30;
+const ZOOM_STEP = 1.4;
 
 /** Draws the picture that Python sends, and lets the user pan and zoom. */
 class View {
@@ -24,16 +25,40 @@ class View {
       },
     );
     parts.fit.onclick = () => this.fit();
-    parts.zoomIn.onclick = () => this.zoom(1.4);
-    parts.zoomOut.onclick = () => this.zoom(1 / 1.4);
+    parts.zoomIn.onclick = () => this.zoom(ZOOM_STEP);
+    parts.zoomOut.onclick = () => this.zoom(1 / ZOOM_STEP);
     parts.stage.addEventListener("pointerdown", () => this.focus(), true);
     // The wheel scrolls the page until the canvas has been clicked.
     const passWheel = (event) => {
       if (!event.ctrlKey && !parts.stage.contains(document.activeElement)) event.stopPropagation();
     };
     parts.stage.addEventListener("wheel", passWheel, true);
-    this.network.on("afterDrawing", (context) => this.drawRings(context));
+    // The stage takes the focus, and is the only stop for Tab.
+    parts.surface.querySelector("[tabindex]").removeAttribute("tabindex");
+    this.paint = (context) => this.drawRings(context);
+    this.network.on("afterDrawing", (context) => this.paint(context));
     this.network.on("resize", ({ oldWidth }) => oldWidth || this.fit());
+  }
+
+  paintWith(paint) {
+    this.paint = paint;
+    this.followTheme();
+    // A canvas does not wait for a font.
+    document.fonts.ready.then(() => this.repaint());
+  }
+
+  /** Once for each frame, however often it is asked for. */
+  repaint() {
+    this.frame ??= requestAnimationFrame(() => {
+      this.frame = null;
+      if (this.parts.root.isConnected) this.network.redraw();
+    });
+  }
+
+  /** Paints at once, so that the next key finds everything where it now is. */
+  moveTo(camera) {
+    this.network.moveTo(camera);
+    this.network.redraw();
   }
 
   focus() {
@@ -63,6 +88,7 @@ class View {
   followTheme() {
     const { color, backgroundColor, fontFamily } = getComputedStyle(this.parts.root);
     this.accent = getComputedStyle(this.parts.band).stroke;
+    this.theme = { text: color, background: backgroundColor, font: fontFamily, accent: this.accent };
     if (color === this.textColor) return;
     this.textColor = color;
     const font = { color, face: fontFamily, strokeColor: backgroundColor, strokeWidth: 3 };
@@ -114,10 +140,13 @@ class View {
       largest,
     );
     // Labels hang below their nodes.
-    this.network.moveTo({ position: { x: x.middle, y: y.middle + 12 }, scale });
+    this.moveTo({ position: { x: x.middle, y: y.middle + 12 }, scale });
   }
 
-  zoom(factor) {
-    this.network.moveTo({ scale: this.network.getScale() * factor });
+  /** The point `fixed` keeps its place on the screen. */
+  zoom(factor, fixed = this.network.getViewPosition()) {
+    const { x, y } = this.network.getViewPosition();
+    const position = { x: fixed.x + (x - fixed.x) / factor, y: fixed.y + (y - fixed.y) / factor };
+    this.moveTo({ position, scale: this.network.getScale() * factor });
   }
 }

@@ -9,7 +9,7 @@ from relianet import InputError, Network, Rule
 from relianet.io.tables.cells import column_unit, headed, with_cells, with_usual_unit
 from relianet.model.network import RULES
 from relianet_ui.editor.bound_widgets import bound
-from relianet_ui.editor.model_panels import show_terminal_controls
+from relianet_ui.editor.terminal_controls import show_terminal_controls
 from relianet_ui.shell.workspace import ModelChangedError, workspace
 
 _RULE_LABELS = {

@@ -19,7 +19,9 @@ def show_controls(system: SetSystem) -> None:
         [False, True],
         int(system.are_cuts),
         format_func=lambda cuts: (
-            "cuts: it fails when one is all down" if cuts else "paths: it works when one is all up"
+            "cut sets: it fails when all of one set are down"
+            if cuts
+            else "path sets: it works when all of one set are up"
         ),
         **bound_to_field("are_cuts"),
     )

@@ -16,6 +16,8 @@ from relianet_ui.editor.unit_controls import ask_for_missing_units, show_mission
 from relianet_ui.shell.workspace import workspace
 from relianet_ui.widgets import messages
 
+_MOST_NOTES_IN_SIGHT = 2
+
 
 def show_page() -> None:
     system = workspace().system
@@ -31,7 +33,7 @@ def show_page() -> None:
         network_editor()
         if system.description:
             messages.caption(system.description)
-        messages.notes(system.notes)
+        _show_notes(system.notes)
     with side:
         with st.container(gap=None):
             messages.title(system.name or "Untitled")
@@ -55,3 +57,12 @@ def show_page() -> None:
     show_tables()
     show_open_dialog()
     show_rates_dialog()
+
+
+def _show_notes(notes: tuple[str, ...]) -> None:
+    """Many are folded away, since the preview of the file has shown them."""
+    if len(notes) <= _MOST_NOTES_IN_SIGHT:
+        messages.notes(notes)
+        return
+    with st.expander(f"{len(notes)} notes on how the file was read", icon=":material/info:"):
+        messages.notes(notes)

@@ -9,6 +9,7 @@ from relianet.io.tables.cells import attribute_text
 from relianet.model.component import Part, has_value
 from relianet.model.failure_data import has_rate
 from relianet.model.lifetime import family_of
+from relianet.model.link_names import link_names
 from relianet.model.link_rates import Derived
 from relianet.model.network import RULES, BlockDiagram, Link, Network, Node
 from relianet.model.probability import p_text
@@ -49,11 +50,11 @@ def link_items(network: Network) -> list[Item]:
         bundles[frozenset((link.source, link.target))].append(link)
     labelled = len(network.links) <= MOST_LABELLED_LINKS
     measure = RULES[network.rule.kind] if network.rule else ""
-    bare = (
-        {"label": "", "title": None, "dashes": False} if isinstance(network, BlockDiagram) else {}
-    )
+    names = link_names(network)
+    no_values: Item = {"label": "", "caption": "", "title": None, "dashes": False}
+    bare = no_values if isinstance(network, BlockDiagram) else {}
     return [
-        _link_item(link, labelled, measure) | _bend(link, index, len(bundle)) | bare
+        _link_item(link, names[link.id], labelled, measure) | _bend(link, index, len(bundle)) | bare
         for bundle in bundles.values()
         for index, link in enumerate(bundle)
     ]
@@ -116,17 +117,21 @@ def _block_look(node: Node, name: str, inputs: int, item: Item) -> Item:
     }
 
 
-def _link_item(link: Link, labelled: bool, measure: str) -> Item:
-    sign = "→" if link.directed else "–"
-    in_full = " · ".join([*_details(link, ("kind", "length")), _value(link, in_full=True) or "?"])
+def _link_item(link: Link, full_name: str, labelled: bool, measure: str) -> Item:
+    value = _value(link, in_full=True) or "no reliability yet"
+    in_full = " · ".join([*_details(link, ("kind", "length")), value])
     amount = f" · {attribute_text(link, measure) or '?'}" if measure else ""
+    caption = f"{_short(link.id)}: {_value(link) or '?'}{amount}"
     return {
         "id": f"l:{link.id}",
         "name": link.id,
         "from": f"n:{link.source}",
         "to": f"n:{link.target}",
-        "label": f"{_short(link.id)}: {_value(link) or '?'}{amount}" if labelled else "",
-        "title": f"{link.id}: {link.source} {sign} {link.target} · {in_full}{amount}",
+        "fullName": full_name,
+        # vis-network shows every label. The editor shows a caption wherever it has room.
+        "label": caption if labelled else "",
+        "caption": caption,
+        "title": f"{full_name} · {in_full}{amount}",
         "arrows": {"to": {"enabled": link.directed, "scaleFactor": 0.7}},
         "dashes": not has_value(link),
         "reliability": p_text(link.reliability) if link.reliability else "",
