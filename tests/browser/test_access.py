@@ -1,0 +1,40 @@
+"""Our own elements have no serious finding in axe-core, in either theme.
+
+One tab for each theme goes through `VISITS` in order. A visit yields a name whenever the tab shows
+something to check. To cover another page, add a visit.
+"""
+
+import pytest
+from playwright.sync_api import expect
+
+from support.access import serious_findings
+
+
+def network_page(tab):
+    tab.expect_reliability("0.97848")
+    tab.click(tab.between("a", "b"))
+    tab.enter("Reliability", "")
+    tab.set_number("One reliability for all of them", 7)
+    tab.expect_text("is outside")
+    tab.enter("Name", "x1")
+    tab.page.keyboard.press("?")
+    tab.expect_text("Another link is named")
+    yield "a selected link, the keys, a warning and two errors"
+    # The next visit finds the bridge again.
+    tab.press("Undo")
+    tab.expect_reliability("0.97848")
+
+
+VISITS = [network_page]
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_no_serious_finding(new_tab, theme):
+    tab = new_tab(prepare=lambda page: page.emulate_media(color_scheme=theme))
+    expect(tab.page.get_by_test_id("stApp")).to_have_css("color-scheme", theme)
+    findings = []
+    for visit in VISITS:
+        for state in visit(tab):
+            tab.wait_until_idle()
+            findings += [f"{state}: {finding}" for finding in serious_findings(tab.page)]
+    assert findings == []
