@@ -13,6 +13,7 @@ from relianet_ui.shell.browser_copy import (
     warn_about_browser_copy,
 )
 from relianet_ui.shell.handover import hand_over_requested_files
+from relianet_ui.shell.kept_inputs import send_changed_inputs
 from relianet_ui.shell.navigation import all_pages, count_visit
 from relianet_ui.widgets import messages
 
@@ -30,6 +31,7 @@ with st.container(key="unseen"):
     keep_in_browser()
     st.components.v2.component("relianet_table_edits", js=asset("shell/table_edits.js"))()
     hand_over_requested_files()
+    send_changed_inputs()
 # One container, whether it holds warnings or not, so that the page below is not mounted anew.
 with st.container(key="shell-warnings"):
     warn_about_browser_copy()

@@ -1,6 +1,7 @@
 """The pages of the methods that sample or learn."""
 
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -75,7 +76,8 @@ def test_a_system_that_cannot_fail_has_nothing_to_learn():
 
 
 def test_the_published_bridge_loads_and_gives_its_figure():
-    app = press(opened(page="completion"), "Bridge of Yuan et al. (2011)")
+    app = opened(page="completion")
+    settled(app.segmented_control(key="completion source").set_value("A published example"))
     app = press(app, "Use the settings of Yuan et al. (2011)")
     assert figures(app)["Reliability"] == "0.972"
     assert "wrongly: row 22." in text_of(app)
@@ -100,9 +102,19 @@ def test_gmlvq_shows_every_view_and_classifies_a_batch():
     assert figures(app)["Unreliability of this design"] == "low"
     for view in app.segmented_control(key="gmlvq view").options:
         settled(app.segmented_control(key="gmlvq view").set_value(view))
+        assert all(titles_of(app))
     rows = b"a,b,c,d,ab,ac,ad,bc,bd,cd\n.02,.02,.02,.02,0,0,0,0,0,0"
     settled(app.file_uploader(key="design batch file").set_value(("new.csv", rows, "text/csv")))
     assert list(app.dataframe[0].value["predicted level"]) == ["high"]
+
+
+def test_gmlvq_speaks_of_availability_and_names_links_by_their_ends():
+    app = opened(replace(load("bridge"), as_availability=True), "gmlvq")
+    assert "Unavailability of this design" in figures(app)
+    assert "unreliability" not in text_of(app) and "τ" not in text_of(app)
+    settled(app.segmented_control(key="gmlvq view").set_value("Relevance"))
+    bars = json.loads(app.get("plotly_chart")[0].proto.spec)["data"][0]["y"]
+    assert set(bars[:2]) == {"{s–a, s–b}", "{a–t, b–t}"}
 
 
 def test_gmlvq_offers_paths_where_there_is_one_cut():
@@ -114,9 +126,13 @@ def test_gmlvq_offers_paths_where_there_is_one_cut():
 def test_a_budget_is_spent_applied_and_undone():
     app = opened(load("bridge"), "optimization")
     assert "Proven optimal" in text_of(app)
+    design = app.dataframe[0].value
+    assert list(design["units"]) == [2, 2, 1, 1, 1]
+    assert 'has 2 spare units in "{}" and "{}"'.format(*design["subsystem"]) in text_of(app)
+    assert set(design["subsystem"]) == {"s–a", "s–b", "a–b", "a–t", "b–t"}
     found = float(figures(app)["Reliability"])
     assert exact_reliability(model_of(press(app, "Apply to the model"))).reliability == approx(
-        found
+        found, abs=5e-7
     )
     assert float(figures(app)["Reliability"]) == found
     assert model_of(press(app, "Applied: undo")).links == load("bridge").links
@@ -127,7 +143,7 @@ def test_every_view_of_a_design():
     app.segmented_control(key="problem source").set_value("A sample").run()
     app.selectbox(key="sample problem").set_value("series-2")
     settled(app.segmented_control(key="solver").set_value("Side by side"))
-    assert figures(app)["Reliability"] == "0.971999275"
+    assert figures(app)["Reliability"] == "0.972"
     for view in app.segmented_control(key="design view").options:
         settled(app.segmented_control(key="design view").set_value(view))
         assert app.get("plotly_chart") or "Press Run" in text_of(app)

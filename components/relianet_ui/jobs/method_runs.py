@@ -67,3 +67,9 @@ def mend_for(name: str) -> Mend | None:
     """What would mend the run that `followed` has just shown, if it failed on its input."""
     error = st.session_state.get(f"failure of {name}")
     return error.mend if isinstance(error, InputError) else None
+
+
+def has_failed(name: str) -> bool:
+    """Whether the work that `followed` has just shown ended in an error, with none still going."""
+    runs = [run for slot in (Slot[Any](name), Slot[Any](name).long) if (run := slot.latest())]
+    return any(run.job.error for run in runs) and not any(run.job.is_active for run in runs)

@@ -1,6 +1,9 @@
 // Each tab has its own copy. A new tab starts from the model that was changed last in any tab.
 const MODEL = "relianet-model";
 const REPLACED = "relianet-replaced-model";
+// The names by which the pages' inputs refer to these two models.
+const LINEAGE = "relianet-model-lineage";
+const REPLACED_LINEAGE = "relianet-replaced-model-lineage";
 const TOO_LARGE = "relianet-model-was-too-large";
 
 function read(store, key) {
@@ -20,6 +23,12 @@ function write(store, key, text) {
   }
 }
 
+function writeModel(store, { text, lineage }) {
+  const isKept = write(store, MODEL, text);
+  if (isKept) write(store, LINEAGE, lineage);
+  return isKept;
+}
+
 /** Streamlit reconnects in silence. After a restart, only a new run finds the model missing. */
 function watchConnection(state) {
   // Relies on Streamlit's DOM: the attribute that holds the state of the connection.
@@ -37,10 +46,13 @@ export default function ({ data, parentElement, setTriggerValue }) {
   state.watcher ??= watchConnection(state);
   clearInterval(state.asking);
   if (!data.isRead) {
+    const store = read("sessionStorage", MODEL) ? "sessionStorage" : "localStorage";
     const answer = () =>
       setTriggerValue("found", {
-        text: read("sessionStorage", MODEL) || read("localStorage", MODEL),
+        text: read(store, MODEL),
+        lineage: read(store, LINEAGE),
         replaced: read("sessionStorage", REPLACED),
+        replacedLineage: read("sessionStorage", REPLACED_LINEAGE),
         wasTooLarge: read("sessionStorage", TOO_LARGE),
       });
     // The answer is lost if the connection drops just then.
@@ -49,11 +61,12 @@ export default function ({ data, parentElement, setTriggerValue }) {
     answer();
   } else if (data.revision !== state.revision) {
     // Merely opening a tab must not replace what another one keeps for later.
-    if (data.text && state.revision !== undefined) write("localStorage", MODEL, data.text);
+    if (data.text && state.revision !== undefined) writeModel("localStorage", data);
     write("sessionStorage", REPLACED, "");
-    const isKept = data.text && write("sessionStorage", MODEL, data.text);
+    const isKept = data.text && writeModel("sessionStorage", data);
     write("sessionStorage", TOO_LARGE, isKept ? "" : "yes");
     write("sessionStorage", REPLACED, data.replaced);
+    write("sessionStorage", REPLACED_LINEAGE, data.replacedLineage);
     if (data.text && !isKept) setTriggerValue("refused", data.revision);
     state.revision = data.revision;
   }

@@ -1,6 +1,7 @@
 """Keeps a copy of the model in the browser, since a refresh empties Streamlit's session."""
 
-from dataclasses import dataclass
+import secrets
+from dataclasses import dataclass, field
 
 import streamlit as st
 
@@ -24,6 +25,8 @@ class _BrowserCopy:
     lost_at_revision: int = -1
     refused_revision: int = -1
     unreadable: tuple[str, str] | None = None  # the text and the reason
+    lineage_names: dict[int, str] = field(default_factory=dict)
+    replaced_lineage: str = ""
 
 
 def keep_in_browser() -> None:
@@ -34,18 +37,26 @@ def keep_in_browser() -> None:
         earlier = [v for v in space.past if v.view != space.current.view]
         copy.revision, copy.text = space.revision, _text(space.current)
         copy.replaced = _text(earlier[-1]) if earlier else ""
+        copy.replaced_lineage = lineage_name(earlier[-1]) if earlier else ""
     st.components.v2.component("relianet_browser_copy", js=asset("shell/browser_copy.js"))(
         key=_KEY,
         data={
             "isRead": copy.is_read,
             "revision": copy.revision,
             "text": copy.text,
+            "lineage": lineage_name(space.current),
             "replaced": copy.replaced,
+            "replacedLineage": copy.replaced_lineage,
         },
         on_found_change=_restore,
         on_refused_change=_note_refusal,
         on_reconnected_change=lambda: None,
     )
+
+
+def lineage_name(version: Version) -> str:
+    """The same for all versions that were edited from one model, even after a refresh."""
+    return _copy().lineage_names.setdefault(version.lineage, secrets.token_hex(8))
 
 
 def is_model_known() -> bool:
@@ -88,12 +99,17 @@ def _restore() -> None:
     if copy.is_read or not found:
         return
     copy.is_read = True
-    for text in filter(None, (found["replaced"], found["text"])):
+    for key, lineage_key in (("replaced", "replacedLineage"), ("text", "lineage")):
+        if not (text := found[key]):
+            continue
         is_untouched = not space.revision
         try:
             space.commit(read_model(text), "open", refit=True)
         except InputError as error:
             copy.unreadable = text, str(error)
+        else:
+            if name := found.get(lineage_key):
+                copy.lineage_names[space.current.lineage] = str(name)
         if is_untouched and not found["replaced"]:
             space.past.clear()
     if found["wasTooLarge"]:

@@ -42,7 +42,10 @@ def parameter_sweep(
     run_limits = RunLimits(seconds, memory_gb, progress)
     with advice_when_too_large("sweep", "Allow it more time."):
         for population, p0 in settings:
-            run_limits.report(len(rows) / len(settings), f"Population {population}, p0 = {p0}")
+            run_limits.report(
+                len(rows) / len(settings),
+                f"Trying {population} designs a generation, with p0 = {p0}",
+            )
             found = optimize(
                 problem,
                 method="svm-is",

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from relianet.model.interpretation import is_availability
+from relianet.model.interpretation import is_availability, measure_names
 from relianet.optimization.infeasibility import REQUIRED, diagnose_infeasibility
 from relianet.optimization.problem.definition import Choice
 from relianet.optimization.problem.truss import Truss
@@ -104,7 +104,7 @@ def optimality_text(result: OptimizationResult) -> str:
         return "Proven optimal: no design within the limits is better."
     if result.bound is None or result.gap is None:
         return "This is the best design found. It is within the limits, but a better one may exist."
-    goal = result.problem.minimize or "unreliability"
+    goal = result.problem.minimize or measure_names(result.is_availability)[1].lower()
     proven = f"No design within the limits has its {goal} below {result.bound:.6g}"
     if result.gap > 0.9:
         return f"This is the best design found, but a far better one may exist. {proven}."

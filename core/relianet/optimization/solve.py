@@ -145,7 +145,7 @@ def optimize(
     if method == "exact" and seconds is None:
         seconds = _SECONDS_FOR_A_PROOF
     run_limits = RunLimits(seconds, memory_gb, progress)
-    with advice_when_too_large("design", "Raise the limit, or simplify the system."):
+    with advice_when_too_large("design", "Allow it more, or simplify the system."):
         log = EvaluationLog(DesignEvaluator(space, workers, run_limits))
         run = SolverRun(log, method, seed, run_limits, notes=caveats(space))
         log.report = run.report
@@ -159,7 +159,7 @@ def optimize(
                 reason = f", at its {limit_text(error.resource, error.limit)}."
             else:
                 reason = f": {error}"
-            run.notes.append(f"It stopped with the best design so far{reason}")
+            run.notes.append(f"The search stopped with the best design so far{reason}")
         log.report = lambda *_: None
         return run.result(is_final=True)
 
@@ -183,7 +183,7 @@ def _search(run: SolverRun, settings: PopulationSettings, polish: bool) -> None:
         starts.append(log.evaluate(log.space.cheapest()[None]))
     if polish:
         log.is_polishing = True
-        log.report(None, "Polishing")
+        log.report(None, "Trying small changes to the best design")
         for start in filter(None, starts):
             local_search.polish(log, start)
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from relianet.arrays import Flags, Floats, Integers
 from relianet.errors import advice_when_too_large
+from relianet.model.link_names import link_names
 from relianet.optimization.problem.design_space import DesignSpace
 from relianet.optimization.result import OptimizationResult
 from relianet.optimization.solvers.evaluation_log import DesignScores, EvaluationLog
@@ -80,10 +81,13 @@ class DesignSlice:
 
 
 def variable_names(space: DesignSpace) -> list[str]:
+    names = link_names(space.problem.system)
+
     def name(column: int) -> str:
         subsystem = space.options[column % space.size].subsystem
         discrete = "mix of types, by number" if subsystem.types else "units"
-        return f"{subsystem.component}: {discrete if column < space.size else 'unit reliability'}"
+        what = discrete if column < space.size else "unit reliability"
+        return f"{names[subsystem.component]}: {what}"
 
     return [name(column) for column in space.free]
 

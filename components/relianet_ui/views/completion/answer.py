@@ -6,111 +6,106 @@ import numpy as np
 import streamlit as st
 
 from relianet import CompletionResult, InputError
+from relianet.model.interpretation import is_availability, measure_names
 from relianet.wording import counted, interval_texts, listed, probability_text
 from relianet_ui.editor.boundary_explorer import show_boundary
 from relianet_ui.editor.open_dialog import offer_sample
 from relianet_ui.jobs.runs import Run
 from relianet_ui.shell.navigation import page
 from relianet_ui.shell.workspace import shown_version, workspace
+from relianet_ui.views.completion import tables
 from relianet_ui.views.completion.plots import show_replay, show_sigma_search
 from relianet_ui.widgets import controls, messages
 from relianet_ui.widgets.estimates import show_figures
-from relianet_ui.widgets.result_tables import offer_tables, show_table, tables_of
 
-_FITTING_SAMPLE = "flow-21"
+FITTING_SAMPLE = "flow-21"
+_DIGITS, _MOST_DIGITS = 4, 13
+_VIEWS = ["Completed table", "What to test next", "Paths and cuts"]
 
 
-def show_completion(result: CompletionResult, run: Run[Any]) -> None:
-    detail, tables = result.detail, tables_of(result)
-    st.text(_summary(result))
-    show_figures(_figures(result))
-    _show_notes(result, run.uses_model)
+def show_completion(result: CompletionResult, run: Run[Any], bar: Any) -> None:
+    detail, truth = result.detail, result.detail.observations.truth
+    measures = measure_names(truth is not None and is_availability(truth))
+    st.text(_summary(result, measures[0].lower()), width="stretch")
+    show_figures(_figures(result, measures))
+    _show_notes(result, bar if run.uses_model else None)
     if detail.boundary:
-        truth = detail.observations.truth
         version = run.version if run.uses_model else shown_version(truth) if truth else None
         show_boundary(detail.boundary, version, "observed")
-    messages.heading(
-        "Convergence" + (f", and the choice of σ = {result.sigma:g}" if result.sigma else "")
-    )
     left, right = st.columns([3, 2])
     with left:
-        show_replay(detail)
+        show_replay(detail, measures)
     with right:
         if detail.selection:
             show_sigma_search(detail.selection)
-    views = ["Completed table", "What to test next", "Paths and cuts"]
-    view = controls.choice("View", views, "completion view", is_label_shown=False)
+    view = controls.choice("View", _VIEWS, "completion view", is_label_shown=False)
     with st.container():
-        if view == views[0]:
-            show_table(tables["comparison"])
-            show_table(tables["completed-table"], detail.observations.names)
-            messages.caption(
-                "Tables 3 and 2 of Yuan, Kumar and Misra (2011), for these rows. 1 means up."
-            )
-        elif view == views[1]:
+        if view == _VIEWS[0]:
+            _show_completed(result, measures)
+        elif view == _VIEWS[1]:
             _show_next_tests(result)
         else:
             _show_sets(result)
-    offer_tables(result, detail.observations.name, "completion")
+    tables.offer_downloads(result)
 
 
-def _show_notes(result: CompletionResult, is_of_model: bool) -> None:
+def _show_notes(result: CompletionResult, bar: Any) -> None:
+    """With a `bar`, the rows come from the current system, and a sample is offered there."""
     imputation, notes = result.detail.imputation, list(result.notes)
-    is_idle = imputation.space.is_listed and not imputation.is_unknown.any()
-    with st.container(horizontal=True, vertical_alignment="center"):
-        if is_idle:
-            notes.append(
-                "Nothing is left for the SVM to predict." + " Hide more rows." * is_of_model
-            )
+    if imputation.space.is_listed and not imputation.is_unknown.any():
+        notes.append(
+            "Nothing is left for the SVM to predict."
+            + " Hide more under “Observed states”." * bool(bar)
+        )
+        if bar:
+            with bar:
+                offer_sample(FITTING_SAMPLE)
+    with st.container():
         messages.notes([" ".join(notes)] if notes else [])
-        if is_idle and is_of_model:
-            offer_sample(_FITTING_SAMPLE)
 
 
-def _figures(result: CompletionResult) -> list[tuple[str, str, str]]:
+def _estimates(result: CompletionResult) -> tuple[str, str]:
     bounds, works, fails = result.detail.bounds, result.reliability, result.unreliability
+    if works is None or fails is None:
+        return "no estimate", "no estimate"
+    # Enough digits that rounding cannot carry the estimate out of its bounds, as they are shown.
+    shared = np.log10(min(works, fails) / bounds.gap + 1) if bounds.gap else 0
+    digits = int(np.clip(3 + shared, _DIGITS, _MOST_DIGITS))
+    return probability_text(works, fails, digits), probability_text(fails, works, digits)
+
+
+def _figures(result: CompletionResult, measures: tuple[str, str]) -> list[tuple[str, str, str]]:
+    bounds = result.detail.bounds
     spans = [
-        "guaranteed " + " to ".join(interval_texts(*sides))
+        "guaranteed " + " to ".join(interval_texts(*sides)) if bounds.gap else "exact"
         for sides in (
             (bounds.reliability, bounds.unreliability),
             (bounds.unreliability, bounds.reliability),
         )
     ]
-    values = ["no estimate"] * 2
-    if works is not None and fails is not None:
-        # Enough digits that rounding cannot carry the estimate out of its bounds.
-        digits = (
-            int(np.clip(5 + np.log10(min(works, fails) / bounds.gap + 1), 5, 13))
-            if bounds.gap
-            else 13
-        )
-        values = [probability_text(works, fails, digits), probability_text(fails, works, digits)]
     alone = f"{result.error_bound:.4g} from the observed rows alone"
     return [
-        ("Reliability", values[0], spans[0]),
-        ("Unreliability", values[1], spans[1]),
+        *zip(measures, _estimates(result), spans, strict=True),
         ("Largest possible error", f"{bounds.gap:.4g}", alone),
     ]
 
 
-def _summary(result: CompletionResult) -> str:
-    detail, figures = result.detail, result.to_dict()
-    answer = "has only bounds" if result.reliability is None else f"is {_figures(result)[0][1]}"
-    if result.reliability is not None and detail.bounds.gap:
-        answer = f"is estimated at {_figures(result)[0][1]}"
+def _summary(result: CompletionResult, measure: str) -> str:
+    detail, value = result.detail, _estimates(result)[0]
+    answer = f"is estimated at {value}" if detail.bounds.gap else f"is {value}"
+    answer = "can only be bounded" if result.reliability is None else answer
     text = f"From {counted(len(detail.records), 'state')} observed"
     if detail.imputation.space.is_listed:
-        text += (
-            f", {figures['implied_states']:,} implied and {figures['predicted_states']:,} predicted"
-        )
-    text += f", the reliability of {detail.observations.name or 'the system'} {answer}."
+        implied, predicted = (int((detail.rows[2] == s).sum()) for s in ("implied", "predicted"))
+        text += f", {implied:,} implied by those and {predicted:,} predicted"
+    text += f", the {measure} of {detail.observations.name or 'the system'} {answer}."
     if not result.coherent_bounds:
-        text += " Coherence is not assumed."
+        text += " The system is not assumed to be coherent."
     if detail.truth:
-        text += f" The true reliability is {probability_text(*detail.truth)}."
+        text += f" The true value is {probability_text(*detail.truth, _DIGITS)}."
     if (is_wrong := detail.is_wrong) is not None and detail.surrogate:
         rows = [str(row + 1) for row in np.flatnonzero(is_wrong)]
-        which = listed(rows, most=6).replace('"', "")
+        which = listed(rows).replace('"', "")
         text += (
             f" Imputed wrongly: row{'s' * (len(rows) > 1)} {which}."
             if rows
@@ -119,15 +114,32 @@ def _summary(result: CompletionResult) -> str:
     return text
 
 
+def _show_completed(result: CompletionResult, measures: tuple[str, str]) -> None:
+    tables.show_completed(result)
+    messages.caption(
+        "A row is a state of the components, in which 1 means up. Its outcome was observed, is "
+        "implied by an observed one, or is predicted by the SVM, whose decision value is above 0 "
+        "for a working state."
+    )
+    tables.show_comparison(result, measures)
+    messages.caption(
+        "The total probability of the working and of the failed states. Where states are left "
+        "out, the two do not add up to 1. These tables follow Tables 2 and 3 of Yuan, Kumar and "
+        "Misra (2011)."
+    )
+
+
 def _show_next_tests(result: CompletionResult) -> None:
     if not result.next_tests:
         messages.notes(["No test is known that would narrow the bounds."])
         return
-    show_table(tables_of(result)["next-tests"].replace({"down": {"": "nothing"}}))
-    sampled = "" if result.detail.imputation.space.is_listed else " The figures are from a sample."
+    tables.show_next_tests(result)
+    is_sampled = not result.detail.imputation.space.is_listed
     messages.caption(
         "Take these components down, leave the rest up, and see whether the system works. Each "
-        f"test is rated by itself, so add its outcome before you choose the next.{sampled}"
+        "test is rated by itself, so add its outcome to the table before you choose the next."
+        + " The figures are estimated from a sample of the states."
+        * is_sampled
     )
 
 
@@ -136,8 +148,8 @@ def _show_sets(result: CompletionResult) -> None:
         messages.notes(["Only a coherent system has minimal paths and cuts."])
         return
     messages.caption(
-        "The minimal sets that the rows suggest. A set marked as certain is proven to be a path "
-        "set or a cut set, though it may not be minimal."
+        "What the rows suggest. The system works while all components of a path are up, and fails "
+        "when all of a cut are down. Where the rows prove that, the set may still not be minimal."
     )
     for column, kind in zip(st.columns(2), ("paths", "cuts"), strict=True):
         with column:
@@ -150,5 +162,4 @@ def _show_sets(result: CompletionResult) -> None:
                 if st.button(f"Make these {kind} the current system"):
                     workspace().commit(system, f"use the suggested {kind}", refit=True)
                     st.switch_page(page("network"))
-            if kind in tables_of(result):
-                show_table(tables_of(result)[kind])
+            tables.show_sets(result, kind)

@@ -10,7 +10,7 @@ from relianet_ui.widgets.charts import axis, show_traces
 from relianet_ui.widgets.estimates import band, side_to_plot
 
 
-def show_replay(detail: CompletionDetail) -> None:
+def show_replay(detail: CompletionDetail, measures: tuple[str, str]) -> None:
     last = detail.bounds
     side = side_to_plot(sum(last.reliability), sum(last.unreliability))
     x = [step.rows for step in detail.replay]
@@ -21,10 +21,11 @@ def show_replay(detail: CompletionDetail) -> None:
     if detail.truth:
         true = [detail.truth[side == "unreliability"]] * len(x)
         line = {"color": GREY, "dash": "dash"}
-        traces.append(go.Scatter(x=x, y=true, name="True", mode="lines", line=line))
+        traces.append(go.Scatter(x=x, y=true, name="True value", mode="lines", line=line))
     top = min(1.1 * high[len(x) // 2], 1)
-    y_axis = axis(side.capitalize()) | ({"range": [0, top]} if top else {})
-    show_traces(traces, axis("Distinct rows used"), y_axis, height=320, has_legend=True)
+    y_axis = axis(measures[side == "unreliability"]) | ({"range": [0, top]} if top else {})
+    title = "How the bounds and the estimate settle as states are observed"
+    show_traces(traces, axis("States observed"), y_axis, height=340, has_legend=True, title=title)
 
 
 def show_sigma_search(selection: KernelSelection) -> None:
@@ -34,7 +35,7 @@ def show_sigma_search(selection: KernelSelection) -> None:
         go.Scatter(x=x, y=errors, name=name, mode="lines+markers", line={"color": colour})
         for name, errors, colour in (
             ("On training rows", [score.training_error for score in scores], GREY),
-            ("On held-out rows", [score.validation_error for score in scores], ORANGE),
+            ("On rows not trained on", [score.validation_error for score in scores], ORANGE),
         )
         if not np.isnan(errors).all()
     ]
@@ -51,7 +52,7 @@ def show_sigma_search(selection: KernelSelection) -> None:
             marker=star,
         )
     )
-    y_axis = axis("Error rate") | {"rangemode": "tozero"}
-    show_traces(
-        traces, axis("σ") | {"type": "log", "tickvals": x}, y_axis, height=320, has_legend=True
-    )
+    y_axis = axis("Error rate") | {"rangemode": "tozero", "tickformat": ".1~%"}
+    x_axis = axis("Kernel width σ", is_log=True) | {"tickvals": x}
+    title = f"Why the SVM's kernel has the width σ = {best.kernel.parameter:g}"
+    show_traces(traces, x_axis, y_axis, height=340, has_legend=True, title=title)

@@ -16,7 +16,7 @@ from relianet_ui.shell.workspace import workspace
 from relianet_ui.widgets import controls, messages
 
 NAME = "completion"
-_SHARE, _CHOSEN, _SAMPLED = "Hide a random share", "Hide chosen rows", "Sample at random"
+_SHARE, _CHOSEN, _SAMPLED = "Hide a random share", "Hide chosen rows", "Draw at random"
 
 _PUBLISHED_SETTINGS = {
     "coherent": False,
@@ -32,15 +32,18 @@ def ask_what_to_hide(bar: Any) -> dict[str, Any] | None:
     system = workspace().system
     size = len(components(system))
     ways = [_SHARE, _CHOSEN, _SAMPLED] if size <= MOST_COMPONENTS_HIDDEN else [_SAMPLED]
-    with bar.popover("Missing rows"):
-        way = controls.choice("Make them incomplete", ways, "hiding")
-        if way == _SAMPLED:
-            return {"samples": controls.number("Rows", "rows sampled", 1000, (1, 100_000), 500)}
-        if way == _SHARE:
-            return {"hide": controls.number("Hidden (%)", "hidden", 30, (0, 99), 10) / 100}
-        hint = (
-            "Row 1 has everything up, and the rows count on in binary, as in the completed table."
+    with bar.popover("Observed states"):
+        messages.caption(
+            "To try the method on a known system, it is shown only some of that system's states."
         )
+        way = controls.choice("Which states", ways, "hiding", is_label_shown=False)
+        if way == _SAMPLED:
+            hint = "Each is drawn with its own probability, as a log of operation would hold it."
+            count = controls.number("States drawn", "rows sampled", 1000, (1, 100_000), 500, hint)
+            return {"samples": count}
+        if way == _SHARE:
+            return {"hide": controls.number("States hidden (%)", "hidden", 30, (0, 99), 10) / 100}
+        hint = "The rows' numbers in the completed table, with commas between. Row 1 has all up."
         text = st.text_input(
             "Rows to hide", "2", key="rows hidden", help=hint, persist_state="session"
         )
@@ -55,12 +58,21 @@ def ask_what_to_hide(bar: Any) -> dict[str, Any] | None:
 
 
 def ask_for_settings() -> dict[str, Any]:
-    hint = "No repair can bring the system down. The rows then imply many further states."
+    hint = (
+        "Assume that no repair can bring the system down. Each row then implies the outcomes of "
+        "many further states, which narrows the bounds."
+    )
     settings: dict[str, Any] = {
         "coherent": controls.switch("Coherent system", "coherent", True, hint)
     }
+    messages.caption("σ is the width of the SVM's kernel: how far one row's outcome carries.")
     settings |= controls.gaussian_settings(NAME, YUAN_SIGMA)
-    settings["majority"] = controls.switch("Vote where rows contradict", "majority", False)
+    settings["majority"] = controls.switch(
+        "Take a majority vote where rows contradict",
+        "majority",
+        False,
+        "For rows with the same states of the components, but different outcomes.",
+    )
     settings["seed"] = controls.seed(NAME)
     if "sigma" in settings and not settings["coherent"]:
         usual = {"coherent": True, f"{NAME} rule": controls.CROSS_VALIDATION}

@@ -1,218 +1,107 @@
-"""The user's table of states: uploaded, pasted or edited, with its components' reliabilities."""
+"""Where a table of states comes from: a file, pasted text, an empty start or an example."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import streamlit as st
 
-from relianet import Component, InputError, Observations, Probability
-from relianet.errors import located, sentence
-from relianet.io.loading_states import observations_in, with_reliabilities
-from relianet.learning.svm.states import states_table
-from relianet.model.probability import p_text
+from relianet import Component, Observations
+from relianet.io.loading_states import observations_in
 from relianet.papers import completion_examples
-from relianet.wording import counted, quoted
-from relianet_ui.jobs.uploads import Reader
-from relianet_ui.widgets import controls, messages
-from relianet_ui.widgets.downloads import offer_table
+from relianet_ui.jobs.uploads import PASTE, UPLOAD, Upload, kept_upload
+from relianet_ui.shell.kept_format import Kept, kept_text
+from relianet_ui.views.completion.kept_table import states_content, states_in
+from relianet_ui.views.completion.table_editor import STATES, TableDraft, ask_for_edits, draft_of
+from relianet_ui.widgets import messages
 
-SOURCE, OWN_TABLE = "completion source", "My own table"
-_MOST_CELLS_EDITED = 100_000
+_OWN = kept_upload("states table", "table of states", states_content, states_in)
+# An example is edited in a table of its own, and so never takes the place of the user's.
 _EXAMPLES = {
-    "3 components of Yuan et al. (2011)": completion_examples.three_components,
-    "Bridge of Yuan et al. (2011)": completion_examples.bridge,
+    title: (kept_upload(f"states of {key}", "edited example", states_content, states_in), make)
+    for key, title, make in (
+        ("the bridge", "Bridge of Yuan et al. (2011)", completion_examples.bridge),
+        ("three", "Three components of Yuan et al. (2011)", completion_examples.three_components),
+    )
 }
-_STATES, _RELIABILITIES = Reader[Observations]("states"), Reader[Observations]("reliabilities")
+_EXAMPLE = kept_text("completion example", next(iter(_EXAMPLES)))
+KEPT_TABLES: list[Kept[Any]] = [
+    _OWN,
+    _EXAMPLE,
+    *STATES.kept_texts,
+    *(kept for kept, _ in _EXAMPLES.values()),
+]
 
 
-@dataclass
-class _TableDraft:
-    """`revision` renews the editors, which would otherwise apply their old edits again."""
-
-    rows: Observations | None = None
-    earlier: Observations | None = None
-    revision: int = 0
-    problem: str = ""
-
-
-def show_examples() -> None:
-    def take(make: Callable[[], Observations]) -> None:
-        _change(lambda _: make())
-        st.session_state[SOURCE] = OWN_TABLE
-
-    for label, make in _EXAMPLES.items():
-        st.button(label, on_click=take, args=(make,))
-
-
-def ask_for_table() -> Observations | None:
+def ask_for_own_table(bar: Any) -> Observations | None:
     """None until there are rows, and a reliability for each component."""
-    draft = _draft()
-    ways = st.container()
-    _STATES.follow(_take_rows)
-    _RELIABILITIES.follow(_take_reliabilities)
-    with ways.expander("Open a table", expanded=not draft.rows):
-        _show_ways_to_open()
+    draft = draft_of(_OWN.key)
     with st.container():
-        if draft.problem:
-            messages.error(draft.problem)
-    if not (rows := draft.rows):
-        return None
-    is_ready = all(component.reliability for component in rows.components)
-    with st.expander("Edit the rows and the reliabilities", expanded=not is_ready):
-        left, right = st.columns([2, 1])
-        with left:
-            _show_rows(rows, draft)
-        with right:
-            _show_reliabilities(rows, draft.revision)
-    if not is_ready:
-        messages.notes(rows.notes)
-        messages.warning("Give each component a reliability, or one value for all.")
-    return rows if is_ready else None
+        if table := draft.table:
+            with bar:
+                remove = partial(draft.change_table, lambda _: None)
+                STATES.show_opened(table.name, partial(_show_ways_to_open, draft), remove)
+        else:
+            _show_ways_to_open(draft)
+            draft.show_undo("Bring the last table back")
+    STATES.follow(partial(_take_file, draft))
+    return ask_for_edits(draft, bar)
 
 
-def _draft() -> _TableDraft:
-    draft: _TableDraft = st.session_state.setdefault("observed rows", _TableDraft())
-    return draft
+def ask_for_example(bar: Any) -> Observations | None:
+    if st.session_state.get(_EXAMPLE.key) not in _EXAMPLES:
+        st.session_state[_EXAMPLE.key] = _EXAMPLE.usual
+    title = bar.selectbox(
+        "Example",
+        list(_EXAMPLES),
+        key=_EXAMPLE.key,
+        label_visibility="collapsed",
+        persist_state="session",
+        width=320,
+    )
+    kept, make = _EXAMPLES[title]
+    draft = draft_of(kept.key)
+    draft.original = draft.original or Upload(title, make())
+    rows = ask_for_edits(draft, bar)
+    if draft.table is not draft.original:
+        bar.button("Drop my edits", on_click=draft.change_table, args=(lambda _: None,))
+    return rows
 
 
-def _change(make: Callable[[Any], Observations]) -> None:
-    """Bad input leaves the table as it is."""
-    draft = _draft()
-    try:
-        draft.rows, draft.earlier, draft.problem = make(draft.rows), draft.rows, ""
-    except InputError as error:
-        draft.problem = sentence(error)
-    draft.revision += 1
-    for reader in (_STATES, _RELIABILITIES):
-        # The failure of an earlier file says nothing about the table as it is now.
-        if (run := reader.slot.latest()) and run.job.state in ("failed", "cancelled"):
-            reader.slot.clear()
-
-
-def _take_rows(rows: Observations) -> None:
-    def make(old: Observations | None) -> Observations:
+def _take_file(draft: TableDraft, new: Upload[Observations]) -> None:
+    def make(old: Upload[Observations] | None) -> Upload[Observations]:
         # A corrected file keeps the reliabilities that were typed for it.
-        if old and old.names == rows.names and not old.truth:
-            return replace(rows, components=old.components)
-        return rows
+        if old and old.value.names == new.value.names:
+            return replace(new, value=replace(new.value, components=old.value.components))
+        return new
 
-    _change(make)
-
-
-def _take_reliabilities(rows: Observations) -> None:
-    def make(old: Observations) -> Observations:
-        """The rows may have been edited, or replaced, while the file was read."""
-        if old.names != rows.names:
-            raise InputError(
-                "the table changed while the reliabilities were read. Open them again."
-            )
-        return replace(old, components=rows.components, notes=rows.notes)
-
-    _change(make)
+    draft.change_table(make)
 
 
-def _show_ways_to_open() -> None:
-    st.caption(
-        "A column for each component, and one called system for the outcome. States may be 1 and "
-        "0, 1 and −1, up and down, ok and failed, yes and no, or true and false."
+def _show_ways_to_open(draft: TableDraft) -> None:
+    def start() -> None:
+        draft.change_table(lambda _: _fresh(st.session_state["new components"]))
+        STATES.reset()
+
+    messages.caption(
+        "A row is one observation: a column for the state of each component, and one called "
+        "“system” for the outcome. Write 1 and 0, 1 and −1, up and down, ok and failed, yes and "
+        "no, or true and false."
     )
-    way = controls.choice(
-        "From", ["Upload", "Paste", "Start empty"], "states way", is_label_shown=False
-    )
-    if way == "Upload":
-        _STATES.show_uploader("Table of states", "states file", observations_in)
-    elif way == "Paste":
+    way = STATES.ask_for_way("Start empty")
+    if way == UPLOAD:
+        STATES.show_uploader("Table of states", observations_in)
+    elif way == PASTE:
         example = "pump,valve,system\nup,up,up\ndown,up,down"
-        _STATES.show_paste_box("Table of states", "states text", observations_in, example)
+        STATES.show_paste_box("Table of states", observations_in, example)
     else:
-        names = st.text_input("Components, with commas between", "x1, x2, x3", key="new components")
-        if st.button("Start"):
-            _change(lambda _: _fresh(names))
-            st.rerun()
+        label = "Names of the components, with commas between"
+        st.text_input(label, "pump, valve, spare", key="new components", persist_state="session")
+        st.button("Start", on_click=start)
 
 
-def _fresh(names: str) -> Observations:
+def _fresh(names: str) -> Upload[Observations]:
     parts = tuple(Component(name.strip()) for name in names.split(",") if name.strip())
-    return Observations(parts, np.ones((1, len(parts)), bool), np.ones(1, bool), name="My table")
-
-
-def _show_rows(rows: Observations, draft: _TableDraft) -> None:
-    key = f"rows {draft.revision}"
-    if rows.up.size <= _MOST_CELLS_EDITED:
-        # Columns go by number, since a component may have any name.
-        cells = pd.DataFrame(np.column_stack([rows.up, rows.works])).rename(columns=str)
-        cells.insert(0, "line", rows.lines)
-        ticks = {
-            str(number): st.column_config.CheckboxColumn(name, default=True)
-            for number, name in enumerate([*rows.names, "System works"])
-        }
-        st.data_editor(
-            cells,
-            key=key,
-            num_rows="dynamic",
-            hide_index=True,
-            column_config=ticks,
-            disabled=["line"],
-            on_change=lambda: _change(lambda old: _edited(old, st.session_state[key])),
-        )
-        st.caption(f"{counted(len(rows.works), 'row')}. A tick means up.")
-    else:
-        st.caption("This table is too large to edit here. Change the file, and open it again.")
-    if draft.earlier:
-        st.button("Undo", on_click=_change, args=(lambda _: draft.earlier,), icon=":material/undo:")
-    table = states_table(rows.names, ~rows.up, {"system": rows.works.astype(np.int8)})
-    offer_table("The observed rows", table, rows.name, "rows")
-
-
-def _edited(rows: Observations, edits: dict[str, Any]) -> Observations:
-    added = len(edits["added_rows"])
-    cells = np.pad(
-        np.column_stack([rows.up, rows.works]), ((0, added), (0, 0)), constant_values=True
-    )
-    changes = [*edits["edited_rows"].items(), *enumerate(edits["added_rows"], len(rows.works))]
-    for row, values in changes:
-        for column, value in values.items():
-            if column.isdigit():
-                cells[int(row), int(column)] = bool(value)
-    lines = np.append(rows.lines, rows.lines.max(initial=0) + 1 + np.arange(added))
-    cells = np.delete(cells, edits["deleted_rows"], axis=0)
-    lines = np.delete(lines, edits["deleted_rows"])
-    return replace(rows, up=cells[:, :-1], works=cells[:, -1], lines=lines)
-
-
-def _show_reliabilities(rows: Observations, revision: int) -> None:
-    key = f"reliabilities {revision}"
-
-    def for_all(old: Observations) -> Observations:
-        probability = Probability.from_p(st.session_state["reliability of all"])
-        return old.with_chances(dict.fromkeys(old.names, probability))
-
-    def typed(old: Observations) -> Observations:
-        given = {}
-        for row, values in st.session_state[key]["edited_rows"].items():
-            name, text = old.names[int(row)], values.get("Reliability")
-            with located(f"component {quoted(name)}"):
-                given[name] = Probability.from_p(text) if text else None
-        return old.with_chances(given)
-
-    with (
-        st.form("reliability of all form", border=False),
-        st.container(horizontal=True, vertical_alignment="bottom"),
-    ):
-        st.text_input("Reliability of all", key="reliability of all", placeholder="such as 0.9")
-        st.form_submit_button("Set all", on_click=_change, args=(for_all,))
-    texts = [p_text(part.reliability) if part.reliability else "" for part in rows.components]
-    st.data_editor(
-        pd.DataFrame({"Component": rows.names, "Reliability": texts}),
-        key=key,
-        hide_index=True,
-        disabled=["Component"],
-        on_change=_change,
-        args=(typed,),
-    )
-    read = partial(with_reliabilities, rows)
-    _RELIABILITIES.show_uploader("Or a table: id, reliability", "reliabilities file", read)
+    rows = Observations(parts, np.ones((1, len(parts)), bool), np.ones(1, bool), name="My table")
+    return Upload(rows.name, rows)

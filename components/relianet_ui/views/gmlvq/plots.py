@@ -1,5 +1,6 @@
 """The plots of the GMLVQ page."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,50 +9,67 @@ import streamlit as st
 
 from relianet import EventTable, LevelsResult
 from relianet.arrays import Floats
-from relianet.drawing.colours import BLUE, GREEN, GREY, ORANGE, PURPLE
+from relianet.drawing.colours import BLUE, GREEN, GREY, ORANGE
 from relianet.learning.gmlvq.estimator import distances
 from relianet.learning.gmlvq.level_model import LevelModel
 from relianet.learning.gmlvq.training import FoldResult
 from relianet.learning.gmlvq.union_bounds import union_bounds
 from relianet.wording import share_text
+from relianet_ui.views.gmlvq.margin_figure import CROSS, HEIGHT, MOST_POINTS, RING, SYMBOLS
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.charts import COLOURS, axis, literal, show_traces
 
-_MOST_POINTS, _MOST_FEATURES, _GRID = 1500, 120, 160
-_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "pentagon", "hexagon")
+_MOST_FEATURES, _GRID, _LONGEST_LABEL = 120, 160, 44
 _PALE, _YELLOW = "#f4f4f4", "#F0E442"
-_CROSS = {"symbol": "x-thin", "size": 10, "line": {"width": 2, "color": PURPLE}}
 
 
 def show_regions(model: LevelModel, design: EventTable | None) -> None:
     estimator, names = model.classifier.estimator, model.scale.names
-    everywhere = model.coordinates(model.table)[:_MOST_POINTS]
+    everywhere = model.coordinates(model.table)[:MOST_POINTS]
     centres = estimator.transform(estimator.prototypes_)
     points, prototypes = _in_plane(everywhere), _in_plane(centres)
-    labels, prototype_classes = model.labels[:_MOST_POINTS], estimator.prototype_labels_
+    labels, prototype_classes = model.labels[:MOST_POINTS], estimator.prototype_labels_
     true_choice = prototype_classes[distances(everywhere, centres).argmin(axis=1)]
     plane_choice = prototype_classes[distances(points, prototypes).argmin(axis=1)]
     traces = [_regions(np.vstack([points, prototypes]), prototypes, prototype_classes, len(names))]
     for level, name in enumerate(names):
-        marker = _dots(COLOURS[level], _SYMBOLS[level % len(_SYMBOLS)])
-        traces.append(_markers(points[labels == level], literal(name), marker))
+        marker = _dots(COLOURS[level], SYMBOLS[level % len(SYMBOLS)])
+        traces.append(_markers(points[labels == level], f"Truly {literal(name)}", marker))
     outline = {"width": 2, "color": [COLOURS[owner] for owner in prototype_classes]}
     star = {"symbol": "star", "size": 22, "color": _YELLOW, "line": outline}
     traces += [
-        _markers(points[true_choice != labels], "Misclassified", _CROSS),
+        _markers(points[true_choice != labels], "Misclassified", CROSS),
         _markers(prototypes, "Prototypes", star),
     ]
     if design:
-        ring = {"symbol": "circle-open-dot", "size": 18, "color": COLOURS[4], "line": {"width": 3}}
-        traces.append(_markers(_in_plane(model.coordinates(design)), "This design", ring))
+        traces.append(_markers(_in_plane(model.coordinates(design)), "This design", RING))
     axes = axis("First learned direction"), axis("Second learned direction")
-    show_traces(traces, *axes, height=420, has_legend=True, title="Decision regions of the levels")
+    title = "The samples and the prototypes, projected onto a plane"
+    show_traces(traces, *axes, height=HEIGHT, has_legend=True, title=title)
     messages.caption(
-        f"The model that learned from all samples. This plane holds "
-        f"{share_text(np.square(estimator.omega_[:2]).sum())} of the relevance, and shows "
-        f"{share_text((plane_choice == true_choice).mean())} of the samples in the region of their "
-        "predicted level."
+        "A prototype is the point that stands for a level, and a design gets the level of the "
+        "nearest one. The shading says which is nearest within this plane, which holds "
+        f"{share_text(np.square(estimator.omega_[:2]).sum())} of the relevance. The classifier "
+        "also uses the other directions, and agrees with the shading for "
+        f"{share_text((plane_choice == true_choice).mean())} of the samples."
     )
+
+
+def show_bars(values: Mapping[str, float], measure: str, of: str, title: str) -> None:
+    bars = go.Bar(
+        x=list(values.values()),
+        y=list(map(literal, values)),
+        orientation="h",
+        marker_color=ORANGE,
+        hovertemplate="%{y}: %{x:.4g}<extra></extra>",
+    )
+    # A long name would leave no room for its bar.
+    short = [
+        name if len(name) <= _LONGEST_LABEL else f"{name[:_LONGEST_LABEL]}…" for name in values
+    ]
+    ticks = {"tickvals": list(bars.y), "ticktext": list(map(literal, short))}
+    names = {"title": of, "type": "category", "autorange": "reversed"} | ticks
+    show_traces([bars], axis(measure), names, height=420, title=title)
 
 
 def show_confusion(result: LevelsResult) -> None:
@@ -67,12 +85,12 @@ def show_confusion(result: LevelsResult) -> None:
     )
     x_axis, y_axis = (axis(f"{n} level") | {"type": "category"} for n in ("Predicted", "True"))
     y_axis |= {"autorange": "reversed"}
-    show_traces([cells], x_axis, y_axis, height=420, title="Confusion matrix")
+    show_traces([cells], x_axis, y_axis, height=HEIGHT, title="Confusion matrix")
     messages.caption("Numbers of samples, each classified by a model that did not train on it.")
 
 
-def show_matrix(result: LevelsResult) -> None:
-    names, omega = list(result.feature_relevance), result.detail.classifier.estimator.omega_
+def show_matrix(result: LevelsResult, names: list[str]) -> None:
+    omega = result.detail.classifier.estimator.omega_
     kept = np.sort(np.argsort(-np.square(omega).sum(axis=0))[:_MOST_FEATURES])
     labels = [literal(names[index]) for index in kept]
     cells = go.Heatmap(
@@ -83,17 +101,21 @@ def show_matrix(result: LevelsResult) -> None:
         colorscale=[BLUE, _PALE, ORANGE],
         hovertemplate="%{y}<br>%{x}<br>%{z:.3g}<extra></extra>",
     )
-    is_legible = len(kept) <= 15
-    sides = axis("Events, then pairs") | {"type": "category", "showticklabels": is_legible}
-    show_traces([cells], sides, sides | {"autorange": "reversed"}, height=480)
+    is_legible = len(kept) <= 15 and max(map(len, names)) <= _LONGEST_LABEL
+    sides = axis("Features: events, then pairs") | {
+        "type": "category",
+        "showticklabels": is_legible,
+    }
     some = f" for the {len(kept)} most relevant features" * (len(kept) < len(names))
-    messages.caption(f"The relevance matrix Λ{some}. Point at a cell for its two features.")
+    title = f"The relevance matrix{some}"
+    show_traces([cells], sides, sides | {"autorange": "reversed"}, height=480, title=title)
+    messages.caption("The weight of each two features together. Point at a cell for their names.")
 
 
 def show_training(folds: list[FoldResult]) -> None:
     training, validation, test = ("Training", BLUE), ("Validation", ORANGE), ("Test", GREEN)
     plots = {
-        "GMLVQ cost": ("Cost (lower is better)", {"cost": training, "validation_cost": validation}),
+        "Loss": ("Loss (lower is better)", {"cost": training, "validation_cost": validation}),
         "Accuracy": ("Accuracy", {"train_accuracy": training, "test_accuracy": test}),
     }
     for column, (measure, (y_title, curves)) in zip(st.columns(2), plots.items(), strict=True):
@@ -129,9 +151,9 @@ def show_bounds(model: LevelModel) -> None:
     assert tau is not None
     ends, title = [tau.min(), tau.max()], f"Exact {model.measure}"
     traces = [
-        _markers(np.column_stack([tau, values])[:_MOST_POINTS], name, _dots(colour, symbol, 5))
+        _markers(np.column_stack([tau, values])[:MOST_POINTS], name, _dots(colour, symbol, 5))
         for (name, values), colour, symbol in zip(
-            union_bounds(model.table).by_name().items(), COLOURS, _SYMBOLS, strict=False
+            union_bounds(model.table).by_name().items(), COLOURS, SYMBOLS, strict=False
         )
     ]
     traces.append(go.Scatter(x=ends, y=ends, name=title, mode="lines", line={"color": GREY}))

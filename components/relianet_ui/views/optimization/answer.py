@@ -18,15 +18,30 @@ from relianet_ui.editor.canvas.canvas import network_picture
 from relianet_ui.shell.workspace import shown_version, workspace
 from relianet_ui.views.optimization import plots
 from relianet_ui.views.optimization.cost_curve import show_cost_curve
+from relianet_ui.views.optimization.design_table import (
+    DIGITS,
+    design_sentence,
+    design_table,
+    shown_design_table,
+)
 from relianet_ui.views.optimization.parameter_sweep import show_parameter_sweep
+from relianet_ui.views.optimization.problem_editor import IS_EDITING
 from relianet_ui.views.optimization.svm_boundaries import show_boundaries
 from relianet_ui.views.optimization.truss import show_tower
 from relianet_ui.widgets import controls, messages
 from relianet_ui.widgets.estimates import show_figures
-from relianet_ui.widgets.result_tables import offer_tables, show_table, tables_of
+from relianet_ui.widgets.named_tables import offer_labelled
+from relianet_ui.widgets.result_tables import readable, show_table, tables_of
 
 _APPLY = "apply a design"
 _VIEWS = ["Design", "Cost and reliability", "Convergence", "SVM boundaries", "Parameter sweep"]
+_MOST_ROWS_UNROLLED = 8
+_DOWNLOADS = {
+    "summary": "Summary of the result",
+    "design": "The design",
+    "limits": "Use of the limits",
+    "history": "Convergence",
+}
 
 
 @dataclass(frozen=True)
@@ -58,14 +73,16 @@ def show_design(results: SolverResults, is_current: bool, is_fresh: bool) -> Non
     result = results.best
     if not result.feasible:
         messages.warning(" ".join(result.notes))
+        if not st.session_state.get(IS_EDITING):
+            opened = {IS_EDITING: True}
+            st.button("Change the limits", on_click=st.session_state.update, args=(opened,))
         return
-    _show_figures(result)
+    st.text(f"{design_sentence(result)} {optimality_text(result)}", width="stretch")
+    _show_figures(result, has_guessed_costs=is_current and bool(result.problem.description))
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.text(optimality_text(result), width="stretch")
+        view = controls.choice("View", _VIEWS, "design view", is_label_shown=False)
         if is_fresh and not callable(result.problem.system):
             _show_apply_button(result, is_current)
-    messages.notes([*result.notes, *filter(None, [result.problem.description * is_current])])
-    view = controls.choice("View", _VIEWS, "design view", is_label_shown=False)
     with st.container():
         if view == "Design":
             _show_choices(result)
@@ -78,34 +95,33 @@ def show_design(results: SolverResults, is_current: bool, is_fresh: bool) -> Non
             show_boundaries(next((r for r in results.each if r.detail.generations), None))
         else:
             show_parameter_sweep(result)
-    offer_tables(result, result.problem.name, "optimization")
+    messages.notes([*result.notes, *filter(None, [result.problem.description])])
+    tables = tables_of(result) | {"design": design_table(result)}
+    offer_labelled(tables, _DOWNLOADS, result.problem.name, "optimization")
 
 
-def _show_figures(result: OptimizationResult) -> None:
+def _show_figures(result: OptimizationResult, has_guessed_costs: bool = False) -> None:
     p, q, interval = result.reliability, result.unreliability, result.unreliability_interval
     assert p is not None and q is not None
-    trust = f"95 %: {interval[0]:.4g} to {interval[1]:.4g}" if interval else "of this design"
-    if result.before_polish is not None and not result.problem.minimize:
-        trust += f". Before local search: {result.before_polish:.6g}"
+    trust = (
+        f"95 % interval {interval[0]:.4g} to {interval[1]:.4g}" if interval else "of this design"
+    )
+    trust += f", so down {downtime_text(q)} a year" * result.is_availability
     works, fails = measure_names(result.is_availability)
-    trust += f". Down {downtime_text(q)} a year" * result.is_availability
+    solver = f"found by {plots.SOLVER_NAMES[result.method]} in {duration_text(result.seconds, 2)}"
     figures = [
-        (
-            works,
-            probability_text(p, q, 9),
-            f"by {plots.SOLVER_NAMES[result.method]} in {duration_text(result.seconds, 2)}",
-        ),
-        (fails, probability_text(q, p), trust),
+        (works, probability_text(p, q, DIGITS), solver),
+        (fails, probability_text(q, p, DIGITS), trust),
     ]
     limits = sorted(result.problem.limits, key=lambda k: k.name != result.problem.minimize)
     for limit in limits[:1]:
-        most = "with no limit" if limit.most is None else f"of at most {limit.most:.10g}"
-        if result.before_polish is not None and result.problem.minimize:
-            most += f". Before local search: {result.before_polish:.6g}"
-        # A metric's label is Markdown, so it cannot hold the limit's own name.
-        figures.append(
-            ("Cost" if limit.name == "cost" else "Use", f"{result.uses[limit.name]:.8g}", most)
-        )
+        most = "with no limit" if limit.most is None else f"of at most {limit.most:,.10g}"
+        if has_guessed_costs and limit.name == "cost":
+            most += ", for all units. One without a cost counts as 1"
+        # A metric's label is Markdown, so it can hold only a plain word of the user's.
+        is_plain = limit.name.replace(" ", "").isalpha()
+        name = limit.name.capitalize() if is_plain else "Use of the first limit"
+        figures.append((name, f"{result.uses[limit.name]:,.7g}", most))
     show_figures(figures)
 
 
@@ -117,7 +133,10 @@ def _show_apply_button(result: OptimizationResult, is_current: bool) -> None:
         system = system if is_current else replace(system, name=result.problem.name)
         space.commit(system, _APPLY, refit=not is_current)
 
-    hint = "Each component gets the reliability of its units together, and loses any lifetime."
+    hint = (
+        "Each component with spare units gets the reliability of its units together, in place of "
+        "any lifetime or failure rate. You can undo this."
+    )
     label = "Apply to the model" if is_current else "Make it the current system"
     st.button(label, on_click=apply, help=hint, icon=":material/check:")
     if space.past and space.current.action == _APPLY:
@@ -126,7 +145,7 @@ def _show_apply_button(result: OptimizationResult, is_current: bool) -> None:
 
 def _show_choices(result: OptimizationResult) -> None:
     units = {name: choice.units for name, choice in result.design.items()}
-    picture, limits = st.columns([3, 2])
+    picture, choices = st.columns([6, 5])
     with picture:
         if isinstance(result.problem.system, Truss):
             show_tower(result.design)
@@ -136,13 +155,15 @@ def _show_choices(result: OptimizationResult) -> None:
             }
             tags = {name: f"({count} units)" for name, count in units.items() if count != 1}
             network_picture(shown_version(result.applied()), weights, tags)
-    with limits:
+    with choices:
+        table = readable(shown_design_table(result))
+        is_short = len(result.design) <= _MOST_ROWS_UNROLLED
+        st.dataframe(table, hide_index=True, height="content" if is_short else 315, placeholder="–")
         plots.show_uses(result)
-    show_table(tables_of(result)["design"])
 
 
 def _comparison(results: SolverResults) -> pd.DataFrame:
-    goal = results.best.problem.minimize or "unreliability"
+    goal = results.best.problem.minimize or measure_names(results.best.is_availability)[1].lower()
     rows = [
         (
             plots.SOLVER_NAMES[r.method],

@@ -7,14 +7,15 @@ from relianet.wording import quoted
 from relianet_ui.jobs.method_runs import followed
 from relianet_ui.views.optimization import plots
 from relianet_ui.widgets import messages
-from relianet_ui.widgets.result_tables import offer_tables
+from relianet_ui.widgets.named_tables import offer_labelled
+from relianet_ui.widgets.result_tables import tables_of
 
 
 def show_cost_curve(result: OptimizationResult) -> None:
     if not (names := list(result.uses)):
-        messages.notes(["The curve needs a resource to vary. Add a limit."])
+        messages.notes(["This plot varies a limit, and the problem has none. Add one."])
         return
-    limit = st.selectbox("Resource", names, width=220) if len(names) > 1 else names[0]
+    limit = st.selectbox("Limit to vary", names, width=220) if len(names) > 1 else names[0]
     if found := followed(
         "cost curve",
         lambda _, **settings: cost_curve(**settings),
@@ -28,4 +29,9 @@ def show_cost_curve(result: OptimizationResult) -> None:
             f"The best design found for each amount of {quoted(limit)}, within the other limits."
         )
         messages.notes(found[0].notes)
-        offer_tables(found[0], result.problem.name, "optimization")
+        offer_labelled(
+            tables_of(found[0]),
+            {"curve": "Cost and reliability"},
+            result.problem.name,
+            "optimization",
+        )

@@ -5,34 +5,51 @@ from typing import Any
 
 import streamlit as st
 
-from relianet import OptimizationResult, Progress, System, optimize
+from relianet import DesignProblem, OptimizationResult, Progress, System, optimize
+from relianet.optimization.problem.problem_file import problem_text
 from relianet.runtime.progress import ProgressCallback
 from relianet_ui.editor import model_panels
-from relianet_ui.jobs.method_runs import followed, run_button
+from relianet_ui.jobs.method_runs import followed, has_failed, run_button
+from relianet_ui.shell.kept_inputs import restored
 from relianet_ui.views.optimization.answer import SolverResults, show_design, show_so_far
-from relianet_ui.views.optimization.problem_editor import ask_for_problem
+from relianet_ui.views.optimization.problem_editor import ask_for_changes
+from relianet_ui.views.optimization.problem_source import (
+    KEPT_PROBLEMS,
+    SOURCE,
+    ask_for_source,
+    offer_sample_problem,
+)
 from relianet_ui.views.optimization.settings import ask_for_settings
 from relianet_ui.widgets import controls, messages
+from relianet_ui.widgets.downloads import offer_file
+from relianet_ui.widgets.papers import LING_LEI_AND_KUO, show_references
 
 _NAME = "optimization"
-_PAPER = (
-    "SVM-IS is from C. Ling, J. Lei and W. Kuo, “Support Vector Machine-Assisted Importance "
-    "Sampling for Optimal Reliability Design”, Applied Sciences 12, 12750, 2022."
-)
 
 
 def show_page() -> None:
+    if not restored(KEPT_PROBLEMS):
+        return
     model_panels.show_heading(
         "Redundancy optimization",
-        "Use this page to decide where spare units go: the most reliable design within your "
-        "limits, or the cheapest that is reliable enough. SVM-IS follows Ling, Lei and Kuo (2022).",
-        controls.is_on_current_system("problem source"),
+        "Where spare units should go: the most reliable design within your limits, or the cheapest "
+        "that is reliable enough.",
+        controls.is_on_current_system(SOURCE.key),
     )
-    if not (asked := ask_for_problem()):
-        return
-    problem, is_current = asked
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        settings: dict[str, Any] = {"problem": problem} | ask_for_settings(_NAME)
+    bar = st.container(horizontal=True, vertical_alignment="center")
+    with st.container(key="spare-source"), messages.stop_at_bad_input():
+        base = ask_for_source(bar)
+    with st.container():
+        if base and (problem := ask_for_changes(base, bar)):
+            offer_file("The problem (JSON)", problem_text(problem), problem.name, "-problem.json")
+            _show_run(problem, base.is_current, bar)
+    show_references(LING_LEI_AND_KUO)
+
+
+def _show_run(problem: DesignProblem, is_current: bool, bar: Any) -> None:
+    with bar:
+        with st.popover("Settings", icon=":material/tune:"):
+            settings: dict[str, Any] = {"problem": problem} | ask_for_settings(_NAME)
         is_requested = run_button(_NAME)
     # The problem holds its system, so a change of the model is a change of the settings.
     if found := followed(
@@ -46,7 +63,13 @@ def show_page() -> None:
     ):
         results, run = found
         show_design(results, is_current, is_fresh=run.options == settings)
-    messages.caption(_PAPER)
+    elif is_current and has_failed(_NAME):
+        messages.caption(
+            "To compare designs, the solvers need the exact reliability of each. For a large "
+            "meshed network, that can be out of reach even with Run. The Exact and Service pages "
+            "still show which components matter most."
+        )
+        offer_sample_problem()
 
 
 def _solved(

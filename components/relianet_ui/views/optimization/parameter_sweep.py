@@ -11,8 +11,12 @@ from relianet_ui.widgets.result_tables import offer_tables
 
 def show_parameter_sweep(result: OptimizationResult) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.text("SVM-IS at five values of p0 and three population sizes, with no local search.")
-        is_requested = run_button("sweep", "Run the sweep")
+        st.text(
+            "How much do the settings of the solver SVM-IS matter? It runs 15 times, with five "
+            "shares rejected and three sizes of a generation, and without its local search.",
+            width="stretch",
+        )
+        is_requested = run_button("sweep", "Run all 15")
     if found := followed(
         "sweep",
         lambda _, **settings: parameter_sweep(**settings),

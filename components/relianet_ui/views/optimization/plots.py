@@ -41,8 +41,8 @@ def show_histories(results: Sequence[OptimizationResult]) -> None:
                     )
                 )
     axes = axis("Designs evaluated", is_log=True), _goal_axis(results[0].problem)
-    title = "The best feasible design so far (lower is better)"
-    show_traces([*traces, *polished], *axes, height=380, has_legend=True, title=title)
+    title = "The best design within the limits so far (lower is better)"
+    show_traces([*traces, *polished], *axes, height=345, has_legend=True, title=title)
     remarks = ["Each step down is a better design."]
     if polished:
         remarks.append(
@@ -60,8 +60,9 @@ def show_uses(result: OptimizationResult) -> None:
     capped = [limit for limit in result.problem.limits if limit.most]
     shares = [100 * result.uses[k.name] / abs(k.most or 1) for k in capped]
     bars = go.Bar(
-        x=[literal(limit.name) for limit in capped],
-        y=shares,
+        x=shares,
+        y=[literal(limit.name) for limit in capped],
+        orientation="h",
         text=[f"{result.uses[k.name]:.6g} of {k.most:.6g}" for k in capped],
         marker_color=[ORANGE if share > 99 else BLUE for share in shares],
         width=0.6,
@@ -69,8 +70,9 @@ def show_uses(result: OptimizationResult) -> None:
     )
     if capped:
         title = "How much of each limit is used"
-        y_axis = axis("Used (%)") | {"range": [0, 100]}
-        show_traces([bars], axis("Limit") | {"type": "category"}, y_axis, height=420, title=title)
+        x_axis = axis("Used (%)") | {"range": [0, 100]}
+        y_axis = axis("") | {"type": "category", "autorange": "reversed"}
+        show_traces([bars], x_axis, y_axis, height=90 + 35 * len(capped), title=title)
 
 
 def show_curve(curve: CurveResult, result: OptimizationResult) -> None:
@@ -93,20 +95,20 @@ def show_curve(curve: CurveResult, result: OptimizationResult) -> None:
         axis(measure_names(result.is_availability)[1], is_log=min(qs) > 0),
     )
     title = "What a smaller or a larger budget buys"
-    show_traces(traces, *axes, height=380, has_legend=True, title=title)
+    show_traces(traces, *axes, height=345, has_legend=True, title=title)
 
 
 def show_sweep(found: ParameterSweepResult, problem: DesignProblem) -> None:
     sizes = dict.fromkeys(row["population"] for row in found.rows)
     axes = {"objective": _goal_axis(problem), "evaluations": axis("Designs evaluated")}
     titles = {"objective": "The best design found", "evaluations": "The effort of the search"}
-    x_axis = axis("p0: share of the feasible designs labelled inferior")
+    x_axis = axis("Share of each generation that is rejected (p0)")
     for column, (key, y_axis) in zip(st.columns(2), axes.items(), strict=True):
         traces = [
             go.Scatter(
                 x=[row["p0"] for row in found.rows if row["population"] == size],
                 y=[row[key] for row in found.rows if row["population"] == size],
-                name=f"Population {size}",
+                name=f"{size} designs a generation",
                 line={"color": colour},
             )
             for size, colour in zip(sizes, COLOURS, strict=False)

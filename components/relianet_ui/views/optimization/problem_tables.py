@@ -7,6 +7,7 @@ from typing import Any
 from relianet import DesignProblem, InputError, Limit, Probability, Subsystem, UnitType
 from relianet.errors import located
 from relianet.io.tables.cells import count_in, number_in
+from relianet.model.link_names import link_names
 from relianet.model.probability import p_text
 from relianet.optimization.problem.definition import value_names
 from relianet.optimization.problem.design_space import own_probabilities
@@ -25,6 +26,7 @@ SUBSYSTEM_COLUMNS = (
 )
 TYPE_COLUMNS = ("Component", "Type", "Unit reliability")
 LIMIT_COLUMNS = ("Name", "Formula", "At most")
+GOALS = MOST_RELIABLE, LEAST_COST = "Most reliable", "Least cost"
 
 
 @dataclass
@@ -33,19 +35,49 @@ class ProblemTables:
 
     `edits` holds the original and the new text of each edited cell, by component and column. An
     edit is dropped once the model has another value in that cell. `types` and `limits` replace the
-    problem's own rows, unless they are None.
+    problem's own rows, unless they are None. `choices` has those entries of `chosen` that the user
+    has set.
     """
 
     edits: dict[str, dict[str, tuple[str, str]]] = field(default_factory=dict)
     types: list[Row] | None = None
     limits: list[Row] | None = None
-    revision: int = 0
+    choices: Row = field(default_factory=dict)
+
+    def chosen(self, base: DesignProblem) -> Row:
+        """The goal, the resource to use "least" of, the "required" reliability, and the "mix"."""
+        limits = self.limit_names(base)
+        found = {
+            "goal": LEAST_COST if base.minimize else MOST_RELIABLE,
+            "least": base.minimize or "",
+            "required": p_text(base.required) if base.required else "0.99",
+            "mix": str(base.mix_types),
+        } | self.choices
+        if found["goal"] != LEAST_COST or not limits:
+            found["goal"] = MOST_RELIABLE
+        elif found["least"] not in limits:
+            found["least"] = limits[0]
+        return found
+
+    def goal(self, base: DesignProblem) -> dict[str, Any]:
+        """What is `chosen`, as fields of a problem."""
+        chosen = self.chosen(base)
+        mix = {"mix_types": chosen["mix"] == "True"}
+        if chosen["goal"] == MOST_RELIABLE:
+            return mix | {"minimize": None, "required": None if base.minimize else base.required}
+        with located("the required reliability"):
+            required = Probability.from_p(chosen["required"])
+        return mix | {"minimize": chosen["least"], "required": required}
 
     def subsystem_rows(self, base: DesignProblem) -> list[Row]:
         rows = _original_rows(base)
         for row in rows:
             edits = self.edits.get(row["Component"], {}).items()
-            row |= {column: new for column, (old, new) in edits if row.get(column, "") == old}
+            row |= {
+                column: new
+                for column, (old, new) in edits
+                if row.get(column, "") == old and column != "Component"
+            }
         return rows
 
     def edit(self, base: DesignProblem, number: int, cells: Row) -> None:
@@ -65,6 +97,9 @@ class ProblemTables:
     def limit_rows(self, base: DesignProblem) -> list[Row]:
         usual = [_row(LIMIT_COLUMNS, k.name, k.use, k.most) for k in base.limits]
         return usual if self.limits is None else self.limits
+
+    def limit_names(self, base: DesignProblem) -> list[str]:
+        return [name for row in self.limit_rows(base) if (name := row.get("Name"))]
 
     def values_needed(self, base: DesignProblem) -> list[str]:
         names = []
@@ -87,8 +122,10 @@ class ProblemTables:
                     )
                 probability = Probability.from_p(row.get("Unit reliability", ""))
                 types[name].append(UnitType(row.get("Type", ""), probability, _values(row)))
+        shown = link_names(base.system)
         subsystems = tuple(
-            _subsystem(row, types[row["Component"]]) for row in self.subsystem_rows(base)
+            _subsystem(row, shown[row["Component"]], types[row["Component"]])
+            for row in self.subsystem_rows(base)
         )
         return replace(base, subsystems=subsystems, limits=limits, **goal)
 
@@ -131,8 +168,8 @@ def _values(row: Row) -> dict[str, float]:
     return {name: number_in(cell, name) for name, cell in cells.items() if cell}
 
 
-def _subsystem(row: Row, types: list[UnitType]) -> Subsystem:
-    with located(f"subsystem {quoted(row['Component'])}"):
+def _subsystem(row: Row, name: str, types: list[UnitType]) -> Subsystem:
+    with located(f"subsystem {quoted(name)}"):
         units: Any = [count_in(row[key], "number of units") for key in SUBSYSTEM_COLUMNS[1:3]]
         low, high, switch = (
             Probability.from_p(row[key]) if row[key] else None

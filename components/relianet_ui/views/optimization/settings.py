@@ -18,26 +18,35 @@ _STARTS = {"Latin hypercube": "latin", "Sobol": "sobol"}
 
 
 def ask_for_settings(name: str) -> dict[str, Any]:
-    hint = "Automatic takes the exact solver where it applies, and otherwise SVM-IS."
+    hint = (
+        "The exact solver proves that its design is the best. SVM-IS, the SVM-assisted importance "
+        "sampling of Ling, Lei and Kuo (2022), and GA, a genetic algorithm, search without a "
+        "proof. Automatic takes the exact solver where it applies, and otherwise SVM-IS."
+    )
     methods = _SOLVERS[controls.choice("Solver", list(_SOLVERS), "solver", hint)]
     number = controls.number
-    with st.popover("Advanced", icon=":material/tune:"):
-        st.caption("For SVM-assisted importance sampling (SVM-IS) and the genetic algorithm (GA).")
+    st.caption("SVM-IS and GA improve a population of designs, one generation after another.")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
         return {
             "methods": methods,
             "population": number(
-                "Population", "population", DEFAULT_POPULATION, (10, MOST_POPULATION), 50
+                "Designs a generation", "population", DEFAULT_POPULATION, (10, MOST_POPULATION), 50
             ),
             "p0": number(
-                "p0",
+                "Share rejected (p0)",
                 "p0",
                 0.5,
                 (0.05, 0.95),
                 0.05,
-                "The fraction of the feasible designs that SVM-IS labels inferior.",
+                "Of the designs within the limits, SVM-IS steers away from this worst share.",
             ),
             "start": _STARTS[
-                controls.choice("Initial population", list(_STARTS), "first generation")
+                controls.choice(
+                    "First generation",
+                    list(_STARTS),
+                    "first generation",
+                    "Two ways to spread the first designs evenly.",
+                )
             ],
             "generations": number("Most generations", "generations", 100, (1, 1000), 10),
             "patience": number(
@@ -48,6 +57,11 @@ def ask_for_settings(name: str) -> dict[str, Any]:
                 1,
                 "The search stops after so many generations without improvement.",
             ),
-            "polish": controls.switch("Finish with a local search", "polish", True),
+            "polish": controls.switch(
+                "Finish with a local search",
+                "polish",
+                True,
+                "It tries small changes to the best design found.",
+            ),
             "seed": controls.seed(name),
         }

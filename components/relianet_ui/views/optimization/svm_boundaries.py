@@ -14,7 +14,10 @@ _QUICK_SECONDS = 20.0
 
 def show_boundaries(result: OptimizationResult | None) -> None:
     if not result:
-        st.text("The boundaries come from the solver SVM-IS, which has not run.")
+        st.text(
+            "The solver SVM-IS learns which designs are within the limits and which are good, with "
+            "two support vector machines (SVMs). It has not run on this problem."
+        )
         st.button(
             "Run the solvers side by side",
             on_click=st.session_state.update,

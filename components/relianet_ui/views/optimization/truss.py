@@ -32,9 +32,17 @@ def show_tower(design: Design) -> None:
     ]
     figure = go.Figure([*traces, _bars(moved[truss.BARS], "Under load", GREY, 1)])
     scene = {"aspectmode": "data", "camera": {"eye": {"x": 1.7, "y": 1.1, "z": 0.5}}}
-    show_figure(styled(figure.update_layout(scene=scene), 420, has_legend=True), "tower")
+    show_figure(
+        styled(
+            figure.update_layout(scene=scene),
+            420,
+            True,
+            "The truss, with thicker bars for more units",
+        ),
+        "tower",
+    )
     messages.caption(
-        "At the mean inputs the largest displacement is "
+        "Under the mean loads, the largest displacement of a joint is "
         f"{np.linalg.norm(moves, axis=1).max():.4f}, drawn {_MAGNIFIED} times as large. The truss "
         f"fails above {truss.MOST_DISPLACEMENT}."
     )

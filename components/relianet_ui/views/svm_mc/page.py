@@ -28,7 +28,7 @@ from relianet_ui.views.svm_mc.settings import (
 )
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.controls import choice
-from relianet_ui.widgets.svm_papers import ROCCO_AND_MORENO, YUAN_KUMAR_AND_MISRA
+from relianet_ui.widgets.papers import ROCCO_AND_MORENO, YUAN_KUMAR_AND_MISRA
 
 
 class _SvmMcView(NamedTuple):

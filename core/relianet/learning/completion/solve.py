@@ -152,7 +152,7 @@ def complete_states(
             *imputer.replay(records, surrogate),
             ReplayStep(len(records), bounds, works, fails),
         )
-        limits.report(0.9, "Finding what the rows suggest")
+        limits.report(0.9, "Finding paths, cuts and what to test next")
         (paths, path_count), (cuts, cut_count) = (
             suggested_sets(imputation, records, surrogate, observations.names, are_cuts, limits)
             if coherent
@@ -234,7 +234,10 @@ class _Imputer:
         counts = np.unique(np.linspace(1, len(records), _REPLAY_STEPS + 1).round().astype(int))[:-1]
         bounds = GuaranteedBounds((0, 1), (0, 1))
         for number, count in enumerate(counts.tolist()):
-            self.limits.report(0.5 + 0.4 * number / _REPLAY_STEPS, "Repeating with fewer rows")
+            self.limits.report(
+                0.5 + 0.4 * number / _REPLAY_STEPS,
+                "Repeating with fewer rows, for the convergence plot",
+            )
             some, surrogate = records.first(count), None
             bounds = self.space.bounds(
                 some, self.coherent, self.limits, BDD_MEMORY / 30
@@ -286,10 +289,10 @@ def _notes(
     if bounds.gap > _WIDE * min(bounds.reliability[1], bounds.unreliability[1]) and has_estimate:
         yield "The bounds are wide, so the estimate may be far from the truth."
     if not imputation.space.is_listed:
-        error = f", which adds an error of about ± {noise:.1g} to the SVM's" if noise else ""
+        error = f", which adds an error of about ± {noise:.1g}" if noise else ""
         yield (
-            f"There are too many states to list. They are sampled{error}. The completed table has "
-            "the observed states and the most probable others."
+            f"There are too many states to list, so they are sampled{error}. The completed table "
+            "has those observed and the likeliest others."
         )
     if not bounds.is_tightest:
-        yield "The bounds are guaranteed, but the rows have too many sets for the tightest ones."
+        yield "The bounds are guaranteed, but with so many rows they are not the tightest possible."

@@ -127,10 +127,13 @@ def _in_learned_order(rows: EventTable, model: LevelModel) -> EventTable:
     if len(rows.events) != len(known.events):
         raise InputError(
             f"the model learned from {counted(len(known.events), 'event')}, and this table has "
-            f"{len(rows.events)}. Give it the columns of the data set."
+            f"{len(rows.events)}. Give it the columns of the samples that were learned."
         )
     if known.omitted is not None and rows.omitted is None:
-        note = "The table has only the kept sets and no column omitted, so there is no upper bound."
+        note = (
+            'The system has more events than the table, and no column "omitted" gives their total '
+            "probability, so there is no upper bound."
+        )
         rows = replace(rows, omitted=np.ones(len(rows)), notes=(*rows.notes, note))
     if set(rows.events) != set(known.events):
         note = f"The events have other names, so they are taken in order as {listed(known.events)}."
@@ -157,7 +160,9 @@ def _misclassification_notes(
         is_wrong |= predicted > model.scale.level_of(bounds.high)
     if not is_wrong.any():
         return []
-    return [f"{_which(is_wrong)} misclassified: τ or its bounds rule the predicted level out."]
+    return [
+        f"{_which(is_wrong)} misclassified: the exact value or its bounds rule the prediction out."
+    ]
 
 
 def _which(flags: Flags) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from relianet.arrays import Floats, Integers
 from relianet.learning.gmlvq.levels import LevelScale
-from relianet.learning.gmlvq.system_events import EVENTS, SystemEvents, TableOrigin
+from relianet.learning.gmlvq.system_events import SystemEvents, TableOrigin
 from relianet.learning.gmlvq.training import FoldResult, LevelClassifier, columns_of, features_of
 from relianet.learning.gmlvq.union_bounds import (
     UNSETTLED,
@@ -42,8 +42,7 @@ class LevelModel:
 
     @property
     def measure(self) -> str:
-        """What τ stands for, in a word."""
-        return EVENTS[self.events.kind] if self.events else "τ"
+        return measure_of(self.table)
 
     @cached_property
     def bound_scores(self) -> dict[str, BoundScore]:
@@ -96,6 +95,11 @@ class LevelModel:
         predicted = np.concatenate([fold.predicted for fold in self.folds])[order]
         margins = np.concatenate([fold.margins for fold in self.folds])[order]
         return self.prediction_columns(self.table, predicted, margins)
+
+
+def measure_of(table: EventTable) -> str:
+    """What τ stands for, in a word."""
+    return table.origin.events.measure if isinstance(table.origin, TableOrigin) else "τ"
 
 
 def component_relevance(

@@ -70,7 +70,9 @@ def scale_for(
     )
 
 
-def require_enough(scale: LevelScale, labels: Integers, least: int, table: EventTable) -> None:
+def require_enough(
+    scale: LevelScale, labels: Integers, least: int, table: EventTable, measure: str
+) -> None:
     counts = np.bincount(labels, minlength=len(scale.names))
     if counts.min() >= least:
         return
@@ -78,9 +80,9 @@ def require_enough(scale: LevelScale, labels: Integers, least: int, table: Event
     if table.tau is not None and table.complement is not None:
         ends = np.lexsort((-table.complement, table.tau))[[0, -1]]
         low, high = (probability_text(table.tau[end], table.complement[end], 4) for end in ends)
-        mend = f"Here τ runs from {low} to {high}. Move or drop a threshold, or add samples."
+        mend = f"The samples run from {low} to {high}. Move or drop a threshold, or add samples."
     raise InputError(
-        f'the level "{scale.names[level]}" ({scale.meanings("τ")[level]}) has too few samples: '
+        f'the level "{scale.names[level]}" ({scale.meanings(measure)[level]}) has too few samples: '
         f"{int(counts[level])}, and it needs {least}. {mend}"
     )
 
@@ -92,7 +94,7 @@ def _between_quantiles(tau: Floats, complement: Floats, levels: int) -> tuple[Pr
     smaller = min(sides, key=np.median)
     if (np.abs(np.diff(smaller)) <= 1e-12 * smaller.max()).any():
         raise InputError(
-            f"τ is the same in too many samples to make {counted(levels, 'level')}. "
+            f"too many samples have the same exact value to make {counted(levels, 'level')}. "
             "Widen the range, or take fewer levels."
         )
     p, q = ((side[1:] + side[:-1]) / 2 for side in sides)

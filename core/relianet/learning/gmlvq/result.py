@@ -219,7 +219,9 @@ def result_of(
         feature_relevance=dict(zip(names_of(data, model.sort), diagonal, strict=True)),
         component_relevance=relevance,
         settled_share=settled,
-        bounds_verdict=bounds_verdict(model.bound_scores, settled, float(test.mean())),
+        bounds_verdict=bounds_verdict(
+            model.bound_scores, settled, float(test.mean()), model.measure
+        ),
         seed=seed,
         detail=model,
         seconds=seconds,

@@ -5,7 +5,7 @@ from typing import Any
 
 from relianet.arrays import Floats
 from relianet.errors import InputError, advice_when_too_large
-from relianet.learning.gmlvq.level_model import LevelModel, component_relevance
+from relianet.learning.gmlvq.level_model import LevelModel, component_relevance, measure_of
 from relianet.learning.gmlvq.levels import require_enough, scale_for
 from relianet.learning.gmlvq.result import LevelsResult, result_of
 from relianet.learning.gmlvq.training import TrainingSet, cross_validated, features_of
@@ -130,7 +130,7 @@ def learn_levels(
     scale = scale_for(table, levels, thresholds)
     labels = scale.labels(table)
     assert labels is not None
-    require_enough(scale, labels, max(_FEWEST_IN_A_LEVEL, 3 * prototypes), table)
+    require_enough(scale, labels, max(_FEWEST_IN_A_LEVEL, 3 * prototypes), table, measure_of(table))
     settings: dict[str, Any] = {
         "n_prototypes": prototypes,
         "rank": rank,
@@ -140,7 +140,7 @@ def learn_levels(
         "random_state": seed,
     }
     limits = RunLimits(seconds, memory_gb, progress)
-    with advice_when_too_large("classifier", "Keep fewer sets or samples, or limit the rank."):
+    with advice_when_too_large("classifier", "Use fewer events or samples, or a lower rank."):
         memory = _BYTES_PER_FEATURE * len(table) + _BYTES_PER_PARAMETER * min(rank, size)
         limits.require_memory(size * memory)
         training_set = TrainingSet(

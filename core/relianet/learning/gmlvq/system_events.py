@@ -18,6 +18,7 @@ from relianet.exact.bdd.zdd import (
     total_probability,
 )
 from relianet.model.event_table import MOST_EVENTS, EventTable
+from relianet.model.interpretation import is_availability, measure_names
 from relianet.model.queries import components, probabilities, require_structure, without_reliability
 from relianet.model.system import System
 from relianet.model.validation import check_choice, check_count
@@ -25,11 +26,13 @@ from relianet.runtime.limits import RunLimits
 from relianet.runtime.progress import ProgressCallback
 from relianet.wording import count_text
 
-EVENTS = {"cuts": "unreliability", "paths": "reliability"}
+EVENTS = ("cuts", "paths")
 MOST_SAMPLES = 100_000
 _CASES_AT_ONCE = 20
 _BYTES_PER_FEATURE = 64
-_TOO_LARGE = "GMLVQ needs the exact τ of each sample. Monte Carlo and bounds suit larger systems."
+_TOO_LARGE = (
+    "GMLVQ needs the exact answer for each sample. Monte Carlo and bounds suit larger systems."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +50,10 @@ class SystemEvents:
     family: Bdd
     members: Flags
     is_whole: bool
+
+    @cached_property
+    def measure(self) -> str:
+        return _measure(self.system, self.kind)
 
     @cached_property
     def feature_members(self) -> Flags:
@@ -71,7 +78,7 @@ class SystemEvents:
         features = np.stack([true[:, held].prod(axis=1) for held in self.feature_members], axis=1)
         tau, complement, omitted = (np.zeros(len(true)) for _ in range(3))
         for start in range(0, len(true), _CASES_AT_ONCE):
-            limits.report(start / len(true), "Finding the exact τ of each sample")
+            limits.report(start / len(true), f"Finding the exact {self.measure} of each sample")
             rows = slice(start, start + _CASES_AT_ONCE)
             tau[rows], complement[rows] = self.union.probabilities(true[rows], false[rows])
             if not self.is_whole:
@@ -201,7 +208,7 @@ def sample_events(
     check_count(seed, "the seed", least=0)
     low, high = _checked(usual_span(system, events) if span is None else span)
     limits = RunLimits(seconds, memory_gb, progress)
-    with advice_when_too_large("data set", _TOO_LARGE):
+    with advice_when_too_large("samples to learn from", _TOO_LARGE):
         found, notes = _most_probable_sets(
             system, events, (low + high) / 2, most, limits.share(0, 0.5)
         )
@@ -223,6 +230,11 @@ def usual_span(system: System, events: str) -> tuple[float, float]:
     own = [q for q in own if 0 < q < 1] or [0.1]
     low, high = (float(f"{q:.2g}") for q in (min(own) / 2, min(2 * max(own), (1 + max(own)) / 2)))
     return (low, high) if events == "cuts" else (round(1 - high, 16), round(1 - low, 16))
+
+
+def _measure(system: System, kind: str) -> str:
+    """What the probability of the union of the system's cuts, or of its paths, is called."""
+    return measure_names(is_availability(system))[kind == "cuts"].lower()
 
 
 def _set_text(names: list[str], places: Integers) -> str:
@@ -268,12 +280,12 @@ def _most_probable_sets(
             raise InputError("this system always works or always fails, so it has no levels.")
         if len(union.rows) == 3:
             raise InputError(
-                "only one component matters in this system, so there are no pairs, and its "
-                "probability is τ itself. Add components, or open a sample system."
+                "only one component matters in this system, so there is nothing to learn. Add "
+                "components, or open a sample system."
             )
         raise InputError(
-            f"this system has only one minimal {kind[:-1]}, so there are no pairs, and its one "
-            f"probability is τ itself. Learn from its {other} instead, if it has several.",
+            f"this system has only one minimal {kind[:-1]}, whose probability is the "
+            f"{_measure(system, kind)} itself. Learn from its {other} instead, if it has several.",
             mend=Mend.USE_OTHER_EVENTS,
         )
     weights = np.full(len(union.names), min(middle, 0.999))
@@ -288,8 +300,8 @@ def _most_probable_sets(
     )
     members = np.array([np.isin(np.arange(len(weights)), levels) for levels in sets])
     notes = (
-        f"Of {count_text(count)} minimal {kind}, the {most} most probable are the features. "
-        "τ is still exact for the whole system.",
+        f"Of {count_text(count)} minimal {kind}, the classifier sees the {most} most probable. "
+        f"Each sample's {_measure(system, kind)} is still that of the whole system.",
     )
     found = SystemEvents(system, kind, union, family, members, is_whole=count <= most)
     return found, () if found.is_whole else notes

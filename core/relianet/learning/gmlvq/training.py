@@ -133,7 +133,7 @@ def _fold(
     curves: dict[str, list[float]] = {"train_accuracy": [], "test_accuracy": []}
 
     def watch(estimator: "GMLVQ") -> None:
-        limits.report(estimator.n_iter_ / estimator.max_iter, "Training on each fold")
+        limits.report(estimator.n_iter_ / estimator.max_iter, "Training and testing the classifier")
         is_right = estimator.predict(scaled) == labels
         for curve, rows in zip(curves.values(), split, strict=True):
             curve.append(float(is_right[rows].mean()))

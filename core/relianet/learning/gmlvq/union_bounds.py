@@ -101,21 +101,24 @@ def bound_scores(table: EventTable, scale: LevelScale, labels: Integers) -> dict
     return found
 
 
-def bounds_verdict(scores: dict[str, BoundScore], settled: float, accuracy: float) -> str:
+def bounds_verdict(
+    scores: dict[str, BoundScore], settled: float, accuracy: float, measure: str
+) -> str:
     if not scores:
         return "The table gives levels but no τ, so the classical bounds cannot be checked."
     name, best = max(scores.items(), key=lambda entry: (entry[1].is_exact, entry[1].accuracy))
     name = f"{name.partition(',')[0]}'s bound"
     if best.is_exact:
         return (
-            f"{name} equals τ in every sample, to within {best.largest_gap:.1g}. It settles the "
-            "level from the same features, with no learning and no error."
+            f"{name} equals the exact {measure} in every sample, to within "
+            f"{best.largest_gap:.1g}. It gives the level from the same probabilities as GMLVQ, "
+            "with no learning and no error."
         )
     rival = "better than" if best.accuracy > accuracy else "no better than"
     return (
-        f"Together the classical bounds guarantee the level of {share_text(settled)} of the "
-        f"samples. Read as if it were τ, {name} is right for {share_text(best.accuracy)}, "
-        f"{rival} GMLVQ."
+        f"Without any learning, classical bounds guarantee the level of {share_text(settled)} of "
+        f"the samples. Taken for the exact {measure}, {name} gives the right level to "
+        f"{share_text(best.accuracy)}, {rival} GMLVQ."
     )
 
 

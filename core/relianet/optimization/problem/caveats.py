@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from relianet.model.lifetime import family_of
+from relianet.model.link_names import link_names
 from relianet.model.queries import components
 from relianet.optimization.problem.definition import DesignProblem
 from relianet.optimization.problem.design_space import DesignSpace
@@ -19,9 +20,10 @@ def caveats(space: DesignSpace) -> list[str]:
 
 def _on_standby(problem: DesignProblem) -> list[str]:
     parts = {} if callable(problem.system) else components(problem.system)
+    names = link_names(problem.system)
     standby = (s.component for s in problem.subsystems if s.redundancy == "standby")
     not_exponential = [
-        name
+        names[name]
         for name in standby
         if name in parts
         and (distribution := parts[name].lifetime)

@@ -150,9 +150,15 @@ class Subsystem:
         if self.types and self.best_reliability:
             raise InputError("it has both a catalogue and a range of reliability. Keep one.")
         if self.redundancy == "equation-6" and self.exposure is None:
-            raise InputError("equation 6 needs the exposure βt, the failure rate times the time.")
+            raise InputError(
+                "the standby model of Ling et al. (equation 6) needs the exposure βt, which is "
+                "the failure rate times the mission time."
+            )
         if self.redundancy != "equation-6" and self.exposure is not None:
-            raise InputError("only equation 6 takes an exposure. Leave it blank.")
+            raise InputError(
+                "only the standby model of Ling et al. (equation 6) takes an exposure βt. "
+                "Leave it blank."
+            )
         if self.redundancy == "active" and self.switch and self.switch.q:
             raise InputError("active units have no switch. Leave it blank, or choose standby.")
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from relianet.arrays import Floats, Integers
 from relianet.errors import InputError, located
+from relianet.model.link_names import link_names
 from relianet.model.probability import Probability
 from relianet.model.queries import components, timing_of
 from relianet.optimization.problem.budget_problem import unit_probability
@@ -97,8 +98,9 @@ class DesignSpace:
 def design_space_of(problem: DesignProblem) -> DesignSpace:
     formulas = {k.name: parsed(str(k.use)) for k in problem.limits if not callable(k.use)}
     own, found = own_probabilities(problem), []
+    names = link_names(problem.system)
     for subsystem in problem.subsystems:
-        with located(f"subsystem {quoted(subsystem.component)}"):
+        with located(f"subsystem {quoted(names[subsystem.component])}"):
             unit = own.get(subsystem.component)
             if not (callable(problem.system) or unit or subsystem.reliability or subsystem.types):
                 raise InputError("its units have no reliability. Give one.")

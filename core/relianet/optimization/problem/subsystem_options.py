@@ -155,8 +155,9 @@ def _check(found: SubsystemOptions, formulas: Mapping[str, Expression]) -> None:
     p, q = found.probabilities(indices, positions)
     if (q < 0).any():
         raise InputError(
-            f"equation 6 gives a reliability of {p.max():.6g} for {where(int(p.argmax()))}, since "
-            "it takes r and βt as unrelated. Lower one of them, or choose standby."
+            f"the standby model of Ling et al. (equation 6) gives a reliability of {p.max():.6g} "
+            f"for {where(int(p.argmax()))}, since it takes the unit reliability and βt as "
+            "unrelated. Lower one of them, or choose cold standby."
         )
     for limit, formula in formulas.items():
         for name in names_in(formula):

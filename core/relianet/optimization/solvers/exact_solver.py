@@ -106,7 +106,7 @@ def _tighten_bound(
     minimized = -1 if log.minimized is None else log.minimized
     beam_width, relaxed_optimum = _FIRST_BEAM_WIDTH, math.inf
     while True:
-        log.report(None, f"Searching with up to {beam_width:,} partial designs")
+        log.report(None, f"Looking for a better design, among {beam_width:,} at a time")
         goal = BeamGoal(min(_cutoff(log), relaxed_optimum), log.most_q * (1 + TOLERANCE), minimized)
         found = beam_search(program, goal, beam_width, run_limits)
         relaxed_optimum = min(relaxed_optimum, found.objective)
