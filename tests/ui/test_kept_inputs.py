@@ -23,7 +23,7 @@ from relianet_ui.views.completion.state_table import KEPT_TABLES
 from relianet_ui.views.gmlvq.classification import BATCH
 from relianet_ui.views.optimization.kept_problem import CHANGES
 from relianet_ui.views.optimization.problem_source import KEPT_PROBLEMS
-from support.app_test import opened, settled, text_of
+from support.app_test import on_page, opened, settled, text_of
 from support.mangling import mangled_text
 
 KEPT = {kept.key: kept for kept in (*KEPT_TABLES, *BATCH.inputs, *KEPT_PROBLEMS)}
@@ -111,10 +111,11 @@ def test_mangled_content_is_read_or_refused(rng):
 
 
 def test_what_is_too_large_gets_a_warning_and_leaves_no_earlier_table_behind(monkeypatch):
-    app = opened(page="completion")
-    app.segmented_control(key="completion source").set_value("My own table").run()
+    app, table = opened(), saved("states table")
+    app.session_state["completion source"] = "My own table"
+    on_page(app, "completion")
     monkeypatch.setattr(kept_format, "MOST_CHARACTERS", 100)
-    app.session_state["states table"] = saved_table = Upload("a.csv", observe(load("parallel")))
+    app.session_state["states table"] = table
     assert "cannot keep your table of states: it is too large" in text_of(settled(app))
     with pytest.raises(TooLargeError):
-        KEPT["states table"].value_in(KEPT["states table"].text_of(saved_table))
+        KEPT["states table"].value_in(KEPT["states table"].text_of(table))

@@ -6,7 +6,8 @@ from dataclasses import replace
 import pytest
 
 from relianet import exact_reliability, load, simulate
-from support.app_test import figures, model_of, opened, press, settled, text_of
+from relianet_ui.widgets import named_tables
+from support.app_test import figures, model_of, on_page, opened, press, settled, text_of
 from support.reference import approx
 
 
@@ -147,3 +148,17 @@ def test_every_view_of_a_design():
     for view in app.segmented_control(key="design view").options:
         settled(app.segmented_control(key="design view").set_value(view))
         assert app.get("plotly_chart") or "Press Run" in text_of(app)
+
+
+def test_downloads_keep_the_ids_and_add_the_names(monkeypatch):
+    offered = {}
+    monkeypatch.setattr(
+        named_tables, "offer_table", lambda _, table, __, name: offered.update({name: table})
+    )
+    app = opened(load("bridge"), "optimization")
+    design = offered["optimization-design"]
+    assert list(design)[:3] == ["subsystem", "name", "units"]
+    assert dict(zip(design["subsystem"], design["name"], strict=True))["x3"] == "a–b"
+    on_page(app, "completion")
+    assert ["x4, x5", "a–t, b–t"] in offered["completion-cuts"].iloc[:, :2].to_numpy().tolist()
+    assert "x1" in offered["completion-completed-table"] and "s–a" in app.dataframe[0].value

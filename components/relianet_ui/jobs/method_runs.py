@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from relianet.errors import InputError, LimitExceededError, Mend
+from relianet.errors import InputError, LimitExceededError, Mend, RelianetError
 from relianet.wording import quoted
 from relianet_ui.jobs.runs import Run, Slot, show_run
 from relianet_ui.widgets import messages
@@ -69,7 +69,8 @@ def mend_for(name: str) -> Mend | None:
     return error.mend if isinstance(error, InputError) else None
 
 
-def has_failed(name: str) -> bool:
-    """Whether the work that `followed` has just shown ended in an error, with none still going."""
+def failure_of(name: str) -> RelianetError | None:
+    """Why `followed` has just shown no result, unless that is because work is going on."""
     runs = [run for slot in (Slot[Any](name), Slot[Any](name).long) if (run := slot.latest())]
-    return any(run.job.error for run in runs) and not any(run.job.is_active for run in runs)
+    errors = (run.job.error for run in runs if run.job.error)
+    return None if any(run.job.is_active for run in runs) else next(errors, None)

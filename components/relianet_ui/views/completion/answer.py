@@ -20,6 +20,7 @@ from relianet_ui.widgets.estimates import show_figures
 
 FITTING_SAMPLE = "flow-21"
 _DIGITS, _MOST_DIGITS = 4, 13
+_MOST_ROWS_NAMED = 4
 _VIEWS = ["Completed table", "What to test next", "Paths and cuts"]
 
 
@@ -28,10 +29,10 @@ def show_completion(result: CompletionResult, run: Run[Any], bar: Any) -> None:
     measures = measure_names(truth is not None and is_availability(truth))
     st.text(_summary(result, measures[0].lower()), width="stretch")
     show_figures(_figures(result, measures))
-    _show_notes(result, bar if run.uses_model else None)
     if detail.boundary:
         version = run.version if run.uses_model else shown_version(truth) if truth else None
         show_boundary(detail.boundary, version, "observed")
+    _show_notes(result, bar if run.uses_model else None)
     left, right = st.columns([3, 2])
     with left:
         show_replay(detail, measures)
@@ -94,7 +95,7 @@ def _summary(result: CompletionResult, measure: str) -> str:
     detail, value = result.detail, _estimates(result)[0]
     answer = f"is estimated at {value}" if detail.bounds.gap else f"is {value}"
     answer = "can only be bounded" if result.reliability is None else answer
-    text = f"From {counted(len(detail.records), 'state')} observed"
+    text = f"From {counted(len(detail.records), 'distinct state')} observed"
     if detail.imputation.space.is_listed:
         implied, predicted = (int((detail.rows[2] == s).sum()) for s in ("implied", "predicted"))
         text += f", {implied:,} implied by those and {predicted:,} predicted"
@@ -105,21 +106,22 @@ def _summary(result: CompletionResult, measure: str) -> str:
         text += f" The true value is {probability_text(*detail.truth, _DIGITS)}."
     if (is_wrong := detail.is_wrong) is not None and detail.surrogate:
         rows = [str(row + 1) for row in np.flatnonzero(is_wrong)]
-        which = listed(rows).replace('"', "")
-        text += (
-            f" Imputed wrongly: row{'s' * (len(rows) > 1)} {which}."
-            if rows
-            else " No row is imputed wrongly."
-        )
+        if len(rows) > _MOST_ROWS_NAMED:
+            text += f" {len(rows):,} of {len(is_wrong):,} rows are imputed wrongly."
+        elif rows:
+            which = listed(rows, _MOST_ROWS_NAMED).replace('"', "")
+            text += f" Imputed wrongly: row{'s' * (len(rows) > 1)} {which}."
+        else:
+            text += " No row is imputed wrongly."
     return text
 
 
 def _show_completed(result: CompletionResult, measures: tuple[str, str]) -> None:
     tables.show_completed(result)
     messages.caption(
-        "A row is a state of the components, in which 1 means up. Its outcome was observed, is "
-        "implied by an observed one, or is predicted by the SVM, whose decision value is above 0 "
-        "for a working state."
+        "A row is a state of the components. Its outcome was observed, is implied by an observed "
+        "one, or is predicted by the SVM, whose decision value is above 0 for a working state. "
+        "Where a component has a column, 1 means up."
     )
     tables.show_comparison(result, measures)
     messages.caption(

@@ -4,11 +4,11 @@ from typing import Any
 
 import streamlit as st
 
-from relianet import CompletionResult, System, complete_states, observe
+from relianet import CompletionResult, System, TooLargeError, complete_states, observe
 from relianet.errors import Mend
 from relianet_ui.editor import model_panels
 from relianet_ui.editor.open_dialog import offer_sample
-from relianet_ui.jobs.method_runs import followed, has_failed, mend_for, run_button
+from relianet_ui.jobs.method_runs import failure_of, followed, mend_for, run_button
 from relianet_ui.shell.kept_format import kept_text
 from relianet_ui.shell.kept_inputs import restored
 from relianet_ui.views.completion.answer import FITTING_SAMPLE, show_completion
@@ -67,7 +67,7 @@ def _show_run() -> None:
         st.button(
             "Take a majority vote", on_click=st.session_state.update, args=({"majority": True},)
         )
-    elif is_of_model and has_failed(name):
+    elif is_of_model and isinstance(failure_of(name), TooLargeError):
         messages.caption(
             "Here the method is only tried out, on states drawn from a system that is known. "
             "Fewer of them, under “Observed states”, take less time, and so does a smaller system."

@@ -71,10 +71,11 @@ def show_next_tests(result: CompletionResult) -> None:
 def show_sets(result: CompletionResult, kind: str) -> None:
     names = _names(result)
     rows = [
-        (_short(s.components, names), s.probability, s.is_certain) for s in getattr(result, kind)
+        (len(s.components), s.probability, s.is_certain, _short(s.components, names))
+        for s in getattr(result, kind)
     ]
     if rows:
-        show_table(pd.DataFrame(rows, columns=["components", "probability", "proven"]))
+        show_table(pd.DataFrame(rows, columns=["size", "probability", "proven", "components"]))
 
 
 def _names(result: CompletionResult) -> LinkNames:

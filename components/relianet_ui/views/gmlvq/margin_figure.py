@@ -81,7 +81,7 @@ def _across(model: LevelModel, table: EventTable) -> tuple[Floats, dict[str, Any
         ticks = {"tickvals": places, "ticktext": list(map(literal, scale.names))}
         return model.labels + jitter, axis("True level (jittered)") | ticks, list(places[1:] - 0.5)
     # Near 1, a plot could not tell values apart.
-    is_near_one = np.median(learned.tau) > 0.9
+    is_near_one = np.median(learned.tau) > 0.99
     known, values = (t.complement if is_near_one else t.tau for t in (learned, table))
     assert known is not None and values is not None
     title = f"Exact 1 − {model.measure}" if is_near_one else f"Exact {model.measure}"

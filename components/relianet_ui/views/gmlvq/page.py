@@ -4,13 +4,13 @@ from typing import Any
 
 import streamlit as st
 
-from relianet import EventTable, LevelsResult, System, learn_levels, sample_events
+from relianet import EventTable, LevelsResult, System, TooLargeError, learn_levels, sample_events
 from relianet.errors import Mend
 from relianet.io.tables.event_table import events_in
 from relianet.model.queries import require_structure
 from relianet_ui.editor import model_panels
 from relianet_ui.editor.open_dialog import offer_sample
-from relianet_ui.jobs.method_runs import followed, has_failed, mend_for, run_button
+from relianet_ui.jobs.method_runs import failure_of, followed, mend_for, run_button
 from relianet_ui.jobs.uploads import UploadBox, kept_upload
 from relianet_ui.shell.kept_format import kept_text
 from relianet_ui.shell.kept_inputs import restored
@@ -77,12 +77,13 @@ def _show_run(table: EventTable | None, bar: Any) -> None:
         st.button(
             f"Learn from its {other.lower()}", on_click=st.session_state.update, args=(choice,)
         )
-    elif not table and has_failed(name):
-        messages.caption(
-            "GMLVQ learns from the minimal cuts or paths of a system, and from its exact "
-            "reliability for hundreds of designs. A large meshed network can be out of reach even "
-            "with Run. The Exact and Monte Carlo pages serve such a network."
-        )
+    elif not table and (failure := failure_of(name)):
+        if isinstance(failure, TooLargeError):
+            messages.caption(
+                "GMLVQ learns from the minimal cuts or paths of a system, and from its exact "
+                "reliability for hundreds of designs. A large meshed network can be out of reach "
+                "even with Run. The Exact and Monte Carlo pages serve such a network."
+            )
         offer_sample(_FITTING_SAMPLE)
 
 

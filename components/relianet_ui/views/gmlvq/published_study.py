@@ -42,6 +42,8 @@ def show_published_study(bar: Any) -> None:
         return
     study, run = found
     published = f" Dohmen et al. (2025) report {share_text(PUBLISHED_CASES[case].test[0])}."
+    if settings["guided"] or not settings["sort"]:
+        published += " They train in another way, which you can choose under Settings."
     show_levels(study.results[case], run, published)
     messages.heading("All four cases, beside the published accuracies")
     rows = tables_of(study)["table-1"].to_dict("records")

@@ -109,6 +109,7 @@ def _show_figures(result: OptimizationResult, has_guessed_costs: bool = False) -
     trust += f", so down {downtime_text(q)} a year" * result.is_availability
     works, fails = measure_names(result.is_availability)
     solver = f"found by {plots.SOLVER_NAMES[result.method]} in {duration_text(result.seconds, 2)}"
+    solver += ". Run allows half an hour" * result.timed_out
     figures = [
         (works, probability_text(p, q, DIGITS), solver),
         (fails, probability_text(q, p, DIGITS), trust),

@@ -28,12 +28,13 @@ def design_sentence(result: OptimizationResult) -> str:
     )
     what = f"{spares} in {where}" if doubled else "no spare unit"
     reached = f"its {measure} is {probability_text(p, q, DIGITS)}"
-    found = "" if result.proven_optimal else " found"
-    if problem.minimize:
-        best = f"design{found} with the least {quoted(problem.minimize)} that is reliable enough"
+    if not result.proven_optimal:
+        design = "This design"
+    elif problem.minimize:
+        design = f"The design with the least {quoted(problem.minimize)} that is reliable enough"
     else:
-        best = f"best design{found} within the limits"
-    return f"The {best} has {what}, and {reached}."
+        design = "The best design within the limits"
+    return f"{design} has {what}, and {reached}."
 
 
 def changed_first(result: OptimizationResult) -> list[str]:

@@ -54,4 +54,4 @@ def _entries(content: object) -> dict[str, object]:
 
 SAVED_PROBLEM = kept_upload("saved problem", "problem file", problem_text, _problem_in)
 # By the name of the problem that they belong to, the most recently changed last.
-CHANGES = Kept("problem changes", "set of changes to problems", _changes_content, _changes_in)
+CHANGES = Kept("problem changes", "edited problem", _changes_content, _changes_in)

@@ -5,12 +5,14 @@ from typing import Any
 
 import streamlit as st
 
-from relianet import DesignProblem, OptimizationResult, Progress, System, optimize
+from relianet import DesignProblem, OptimizationResult, Progress, System, TooLargeError, optimize
 from relianet.optimization.problem.problem_file import problem_text
 from relianet.runtime.progress import ProgressCallback
 from relianet_ui.editor import model_panels
-from relianet_ui.jobs.method_runs import followed, has_failed, run_button
+from relianet_ui.jobs.method_runs import failure_of, followed, run_button
 from relianet_ui.shell.kept_inputs import restored
+from relianet_ui.shell.navigation import page
+from relianet_ui.shell.workspace import workspace
 from relianet_ui.views.optimization.answer import SolverResults, show_design, show_so_far
 from relianet_ui.views.optimization.problem_editor import ask_for_changes
 from relianet_ui.views.optimization.problem_source import (
@@ -63,12 +65,15 @@ def _show_run(problem: DesignProblem, is_current: bool, bar: Any) -> None:
     ):
         results, run = found
         show_design(results, is_current, is_fresh=run.options == settings)
-    elif is_current and has_failed(_NAME):
-        messages.caption(
-            "To compare designs, the solvers need the exact reliability of each. For a large "
-            "meshed network, that can be out of reach even with Run. The Exact and Service pages "
-            "still show which components matter most."
-        )
+    elif is_current and (failure := failure_of(_NAME)):
+        if model_panels.missing_input(workspace().system):
+            st.page_link(page("network"), label="Give the reliabilities on the Network page")
+        elif isinstance(failure, TooLargeError):
+            messages.caption(
+                "To compare designs, the solvers need the exact reliability of each. For a large "
+                "meshed network, that can be out of reach even with Run. The Exact and Service "
+                "pages still show which components matter most."
+            )
         offer_sample_problem()
 
 
