@@ -80,7 +80,7 @@ def test_the_published_experiment_is_beaten_and_hunter_settles_it():
     for result in study.results.values():
         assert len(result.feature_relevance) == 55
         assert "{c1 … c9} & {c2 … c10}" in result.feature_relevance
-        assert result.bounds_verdict.startswith("Hunter's bound equals τ")
+        assert result.bounds_verdict.startswith("Hunter's bound equals the exact")
 
 
 def test_a_sample_has_the_level_of_its_nearest_quantile(bridge):

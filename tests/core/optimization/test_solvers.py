@@ -161,7 +161,7 @@ def test_the_three_kinds_of_redundancy():
     assert optimize(tiny).unreliability == approx(5e-41, rel=1e-9)
     equation_6 = alone(units=(3, 3), redundancy="equation-6", switch=P(0.95), exposure=0.05)
     assert optimize(equation_6).reliability == approx(0.9 + 0.95**2 * 0.05125 * math.exp(-0.05))
-    with pytest.raises(InputError, match=r"equation 6 gives a reliability of 1\.038"):
+    with pytest.raises(InputError, match=r"6\) gives a reliability of 1\.038"):
         optimize(alone(redundancy="equation-6", reliability=P(0.99), exposure=0.05))
 
 
