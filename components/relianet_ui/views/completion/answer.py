@@ -16,10 +16,10 @@ from relianet_ui.shell.workspace import shown_version, workspace
 from relianet_ui.views.completion import tables
 from relianet_ui.views.completion.plots import show_replay, show_sigma_search
 from relianet_ui.widgets import controls, messages
-from relianet_ui.widgets.estimates import show_figures
+from relianet_ui.widgets.figures import DIGITS, Figure, probability_figures, show_figures
 
 FITTING_SAMPLE = "flow-21"
-_DIGITS, _MOST_DIGITS = 4, 13
+_MOST_DIGITS = 13
 _MOST_ROWS_NAMED = 4
 _VIEWS = ["Completed table", "What to test next", "Paths and cuts"]
 
@@ -71,11 +71,11 @@ def _estimates(result: CompletionResult) -> tuple[str, str]:
         return "no estimate", "no estimate"
     # Enough digits that rounding cannot carry the estimate out of its bounds, as they are shown.
     shared = np.log10(min(works, fails) / bounds.gap + 1) if bounds.gap else 0
-    digits = int(np.clip(3 + shared, _DIGITS, _MOST_DIGITS))
+    digits = int(np.clip(3 + shared, DIGITS, _MOST_DIGITS))
     return probability_text(works, fails, digits), probability_text(fails, works, digits)
 
 
-def _figures(result: CompletionResult, measures: tuple[str, str]) -> list[tuple[str, str, str]]:
+def _figures(result: CompletionResult, measures: tuple[str, str]) -> list[Figure]:
     bounds = result.detail.bounds
     spans = [
         "guaranteed " + " to ".join(interval_texts(*sides)) if bounds.gap else "exact"
@@ -85,9 +85,13 @@ def _figures(result: CompletionResult, measures: tuple[str, str]) -> list[tuple[
         )
     ]
     alone = f"{result.error_bound:.4g} from the observed rows alone"
+    in_full = ["", ""]
+    if result.reliability is not None and result.unreliability is not None:
+        both = probability_figures(result.reliability, result.unreliability, False)
+        in_full = [figure.in_full for figure in both]
     return [
-        *zip(measures, _estimates(result), spans, strict=True),
-        ("Largest possible error", f"{bounds.gap:.4g}", alone),
+        *map(Figure, measures, _estimates(result), spans, in_full),
+        Figure("Largest possible error", f"{bounds.gap:.4g}", alone),
     ]
 
 
@@ -103,7 +107,7 @@ def _summary(result: CompletionResult, measure: str) -> str:
     if not result.coherent_bounds:
         text += " The system is not assumed to be coherent."
     if detail.truth:
-        text += f" The true value is {probability_text(*detail.truth, _DIGITS)}."
+        text += f" The true value is {probability_text(*detail.truth, DIGITS)}."
     if (is_wrong := detail.is_wrong) is not None and detail.surrogate:
         rows = [str(row + 1) for row in np.flatnonzero(is_wrong)]
         if len(rows) > _MOST_ROWS_NAMED:

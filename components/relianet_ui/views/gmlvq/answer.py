@@ -7,7 +7,6 @@ import streamlit as st
 
 from relianet import EventTable, LevelsResult
 from relianet.wording import counted, duration_text, share_text
-from relianet_ui.editor.canvas.canvas import network_picture
 from relianet_ui.jobs.runs import Run
 from relianet_ui.shell.kept_format import kept_text
 from relianet_ui.views.gmlvq import plots
@@ -16,8 +15,10 @@ from relianet_ui.views.gmlvq.margin_figure import MOST_POINTS, margin_figure
 from relianet_ui.views.gmlvq.names import component_names, feature_labels
 from relianet_ui.widgets import controls, messages
 from relianet_ui.widgets.charts import show_figure
-from relianet_ui.widgets.estimates import show_figures
+from relianet_ui.widgets.figures import show_figures
 from relianet_ui.widgets.named_tables import offer_labelled, with_names
+from relianet_ui.widgets.result_map.component import show_map
+from relianet_ui.widgets.result_map.contents import Shading, ranking_of
 from relianet_ui.widgets.result_tables import show_table, tables_of
 
 _MOST_BARS, _MOST_NAMED = 15, 3
@@ -149,15 +150,15 @@ def _show_relevance(result: LevelsResult) -> None:
 
 
 def _show_components(result: LevelsResult, run: Run[Any]) -> None:
-    shares, names = result.component_relevance, component_names(result.detail)
-    chart, picture = st.columns([2, 3])
-    with chart:
-        leading = {names[part]: share for part, share in list(shares.items())[:_MOST_BARS]}
-        title = "The components that decide the level"
-        plots.show_bars(leading, "Share of the relevance", "Component", title)
-    with picture:
-        most = max(shares.values()) or 1
-        network_picture(run.version, {name: share / most for name, share in shares.items()})
+    shares = {name: 100 * share for name, share in result.component_relevance.items()}
+
+    def text(name: str) -> str:
+        return f"{shares[name]:.3g} %"
+
+    shading = Shading("Share of the relevance (%)", shares, lambda name: f"Relevance: {text(name)}")
+    show_map(
+        run.version.system, "relevance map", components=shading, ranking=ranking_of(shading, text)
+    )
     messages.caption(
         "A component is relevant if a change in its probability moves a design far, in the "
         "distance that GMLVQ has learned."

@@ -13,13 +13,11 @@ from relianet.model.interpretation import (
 )
 from relianet.optimization.problem.truss import Truss
 from relianet.optimization.reporting import optimality_text
-from relianet.wording import duration_text, probability_text
-from relianet_ui.editor.canvas.canvas import network_picture
-from relianet_ui.shell.workspace import shown_version, workspace
+from relianet.wording import counted, duration_text
+from relianet_ui.shell.workspace import workspace
 from relianet_ui.views.optimization import plots
 from relianet_ui.views.optimization.cost_curve import show_cost_curve
 from relianet_ui.views.optimization.design_table import (
-    DIGITS,
     design_sentence,
     design_table,
     shown_design_table,
@@ -29,8 +27,10 @@ from relianet_ui.views.optimization.problem_editor import IS_EDITING
 from relianet_ui.views.optimization.svm_boundaries import show_boundaries
 from relianet_ui.views.optimization.truss import show_tower
 from relianet_ui.widgets import controls, messages
-from relianet_ui.widgets.estimates import show_figures
+from relianet_ui.widgets.figures import Figure, probability_figures, show_figures
 from relianet_ui.widgets.named_tables import offer_labelled
+from relianet_ui.widgets.result_map.component import show_map
+from relianet_ui.widgets.result_map.contents import Shading
 from relianet_ui.widgets.result_tables import readable, show_table, tables_of
 
 _APPLY = "apply a design"
@@ -107,13 +107,10 @@ def _show_figures(result: OptimizationResult, has_guessed_costs: bool = False) -
         f"95 % interval {interval[0]:.4g} to {interval[1]:.4g}" if interval else "of this design"
     )
     trust += f", so down {downtime_text(q)} a year" * result.is_availability
-    works, fails = measure_names(result.is_availability)
+    works, fails = probability_figures(p, q, result.is_availability)
     solver = f"found by {plots.SOLVER_NAMES[result.method]} in {duration_text(result.seconds, 2)}"
     solver += ". Run allows half an hour" * result.timed_out
-    figures = [
-        (works, probability_text(p, q, DIGITS), solver),
-        (fails, probability_text(q, p, DIGITS), trust),
-    ]
+    figures = [works._replace(remark=solver), fails._replace(remark=trust)]
     limits = sorted(result.problem.limits, key=lambda k: k.name != result.problem.minimize)
     for limit in limits[:1]:
         most = "with no limit" if limit.most is None else f"of at most {limit.most:,.10g}"
@@ -122,7 +119,8 @@ def _show_figures(result: OptimizationResult, has_guessed_costs: bool = False) -
         # A metric's label is Markdown, so it can hold only a plain word of the user's.
         is_plain = limit.name.replace(" ", "").isalpha()
         name = limit.name.capitalize() if is_plain else "Use of the first limit"
-        figures.append((name, f"{result.uses[limit.name]:,.7g}", most))
+        use = result.uses[limit.name]
+        figures.append(Figure(name, f"{use:,.6g}", most, f"{use:,.13g}"))
     show_figures(figures)
 
 
@@ -151,11 +149,9 @@ def _show_choices(result: OptimizationResult) -> None:
         if isinstance(result.problem.system, Truss):
             show_tower(result.design)
         else:
-            weights = {
-                name: max(n - 1, 0) / max(max(units.values()) - 1, 1) for name, n in units.items()
-            }
-            tags = {name: f"({count} units)" for name, count in units.items() if count != 1}
-            network_picture(shown_version(result.applied()), weights, tags)
+            shading = Shading("Units", units, lambda name: counted(units[name], "unit"))
+            tags = {name: f"×{count}" for name, count in units.items() if count != 1}
+            show_map(result.applied(), "design map", components=shading, tags=tags)
     with choices:
         table = readable(shown_design_table(result))
         is_short = len(result.design) <= _MOST_ROWS_UNROLLED

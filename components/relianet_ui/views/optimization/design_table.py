@@ -7,10 +7,10 @@ from relianet.model.interpretation import measure_names
 from relianet.model.link_names import link_names
 from relianet.optimization.problem.design_space import own_probabilities
 from relianet.wording import counted, listed, probability_text, quoted
+from relianet_ui.widgets.figures import DIGITS
 from relianet_ui.widgets.named_tables import with_names
 from relianet_ui.widgets.result_tables import tables_of
 
-DIGITS = 4
 _MOST_NAMED = 3
 
 
