@@ -151,7 +151,7 @@ def _show_choices(result: OptimizationResult) -> None:
         else:
             shading = Shading("Units", units, lambda name: counted(units[name], "unit"))
             tags = {name: f"×{count}" for name, count in units.items() if count != 1}
-            show_map(result.applied(), "design map", components=shading, tags=tags)
+            show_map(result.applied(), "design map", components=shading, tags=tags, height=375)
     with choices:
         table = readable(shown_design_table(result))
         is_short = len(result.design) <= _MOST_ROWS_UNROLLED
