@@ -13,21 +13,35 @@ from relianet.model.interpretation import (
 )
 from relianet.optimization.problem.truss import Truss
 from relianet.optimization.reporting import optimality_text
-from relianet.wording import counted, duration_text, probability_text
+from relianet.wording import counted, duration_text
 from relianet_ui.shell.workspace import workspace
 from relianet_ui.views.optimization import plots
 from relianet_ui.views.optimization.cost_curve import show_cost_curve
+from relianet_ui.views.optimization.design_table import (
+    design_sentence,
+    design_table,
+    shown_design_table,
+)
 from relianet_ui.views.optimization.parameter_sweep import show_parameter_sweep
+from relianet_ui.views.optimization.problem_editor import IS_EDITING
 from relianet_ui.views.optimization.svm_boundaries import show_boundaries
 from relianet_ui.views.optimization.truss import show_tower
 from relianet_ui.widgets import controls, messages
-from relianet_ui.widgets.figures import show_figures
+from relianet_ui.widgets.figures import Figure, probability_figures, show_figures
+from relianet_ui.widgets.named_tables import offer_labelled
 from relianet_ui.widgets.result_map.component import show_map
 from relianet_ui.widgets.result_map.contents import Shading
-from relianet_ui.widgets.result_tables import offer_tables, show_table, tables_of
+from relianet_ui.widgets.result_tables import readable, show_table, tables_of
 
 _APPLY = "apply a design"
 _VIEWS = ["Design", "Cost and reliability", "Convergence", "SVM boundaries", "Parameter sweep"]
+_MOST_ROWS_UNROLLED = 8
+_DOWNLOADS = {
+    "summary": "Summary of the result",
+    "design": "The design",
+    "limits": "Use of the limits",
+    "history": "Convergence",
+}
 
 
 @dataclass(frozen=True)
@@ -59,14 +73,16 @@ def show_design(results: SolverResults, is_current: bool, is_fresh: bool) -> Non
     result = results.best
     if not result.feasible:
         messages.warning(" ".join(result.notes))
+        if not st.session_state.get(IS_EDITING):
+            opened = {IS_EDITING: True}
+            st.button("Change the limits", on_click=st.session_state.update, args=(opened,))
         return
-    _show_figures(result)
+    st.text(f"{design_sentence(result)} {optimality_text(result)}", width="stretch")
+    _show_figures(result, has_guessed_costs=is_current and bool(result.problem.description))
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.text(optimality_text(result), width="stretch")
+        view = controls.choice("View", _VIEWS, "design view", is_label_shown=False)
         if is_fresh and not callable(result.problem.system):
             _show_apply_button(result, is_current)
-    messages.notes([*result.notes, *filter(None, [result.problem.description * is_current])])
-    view = controls.choice("View", _VIEWS, "design view", is_label_shown=False)
     with st.container():
         if view == "Design":
             _show_choices(result)
@@ -79,34 +95,32 @@ def show_design(results: SolverResults, is_current: bool, is_fresh: bool) -> Non
             show_boundaries(next((r for r in results.each if r.detail.generations), None))
         else:
             show_parameter_sweep(result)
-    offer_tables(result, result.problem.name, "optimization")
+    messages.notes([*result.notes, *filter(None, [result.problem.description])])
+    tables = tables_of(result) | {"design": design_table(result)}
+    offer_labelled(tables, _DOWNLOADS, result.problem.name, "optimization")
 
 
-def _show_figures(result: OptimizationResult) -> None:
+def _show_figures(result: OptimizationResult, has_guessed_costs: bool = False) -> None:
     p, q, interval = result.reliability, result.unreliability, result.unreliability_interval
     assert p is not None and q is not None
-    trust = f"95 %: {interval[0]:.4g} to {interval[1]:.4g}" if interval else "of this design"
-    if result.before_polish is not None and not result.problem.minimize:
-        trust += f". Before local search: {result.before_polish:.6g}"
-    works, fails = measure_names(result.is_availability)
-    trust += f". Down {downtime_text(q)} a year" * result.is_availability
-    figures = [
-        (
-            works,
-            probability_text(p, q, 9),
-            f"by {plots.SOLVER_NAMES[result.method]} in {duration_text(result.seconds, 2)}",
-        ),
-        (fails, probability_text(q, p), trust),
-    ]
+    trust = (
+        f"95 % interval {interval[0]:.4g} to {interval[1]:.4g}" if interval else "of this design"
+    )
+    trust += f", so down {downtime_text(q)} a year" * result.is_availability
+    works, fails = probability_figures(p, q, result.is_availability)
+    solver = f"found by {plots.SOLVER_NAMES[result.method]} in {duration_text(result.seconds, 2)}"
+    solver += ". Run allows half an hour" * result.timed_out
+    figures = [works._replace(remark=solver), fails._replace(remark=trust)]
     limits = sorted(result.problem.limits, key=lambda k: k.name != result.problem.minimize)
     for limit in limits[:1]:
-        most = "with no limit" if limit.most is None else f"of at most {limit.most:.10g}"
-        if result.before_polish is not None and result.problem.minimize:
-            most += f". Before local search: {result.before_polish:.6g}"
-        # A metric's label is Markdown, so it cannot hold the limit's own name.
-        figures.append(
-            ("Cost" if limit.name == "cost" else "Use", f"{result.uses[limit.name]:.8g}", most)
-        )
+        most = "with no limit" if limit.most is None else f"of at most {limit.most:,.10g}"
+        if has_guessed_costs and limit.name == "cost":
+            most += ", for all units. One without a cost counts as 1"
+        # A metric's label is Markdown, so it can hold only a plain word of the user's.
+        is_plain = limit.name.replace(" ", "").isalpha()
+        name = limit.name.capitalize() if is_plain else "Use of the first limit"
+        use = result.uses[limit.name]
+        figures.append(Figure(name, f"{use:,.6g}", most, f"{use:,.13g}"))
     show_figures(figures)
 
 
@@ -118,7 +132,10 @@ def _show_apply_button(result: OptimizationResult, is_current: bool) -> None:
         system = system if is_current else replace(system, name=result.problem.name)
         space.commit(system, _APPLY, refit=not is_current)
 
-    hint = "Each component gets the reliability of its units together, and loses any lifetime."
+    hint = (
+        "Each component with spare units gets the reliability of its units together, in place of "
+        "any lifetime or failure rate. You can undo this."
+    )
     label = "Apply to the model" if is_current else "Make it the current system"
     st.button(label, on_click=apply, help=hint, icon=":material/check:")
     if space.past and space.current.action == _APPLY:
@@ -127,21 +144,23 @@ def _show_apply_button(result: OptimizationResult, is_current: bool) -> None:
 
 def _show_choices(result: OptimizationResult) -> None:
     units = {name: choice.units for name, choice in result.design.items()}
-    picture, limits = st.columns([3, 2])
+    picture, choices = st.columns([6, 5])
     with picture:
         if isinstance(result.problem.system, Truss):
             show_tower(result.design)
         else:
             shading = Shading("Units", units, lambda name: counted(units[name], "unit"))
             tags = {name: f"×{count}" for name, count in units.items() if count != 1}
-            show_map(result.applied(), "design map", components=shading, tags=tags)
-    with limits:
+            show_map(result.applied(), "design map", components=shading, tags=tags, height=375)
+    with choices:
+        table = readable(shown_design_table(result))
+        is_short = len(result.design) <= _MOST_ROWS_UNROLLED
+        st.dataframe(table, hide_index=True, height="content" if is_short else 315, placeholder="–")
         plots.show_uses(result)
-    show_table(tables_of(result)["design"])
 
 
 def _comparison(results: SolverResults) -> pd.DataFrame:
-    goal = results.best.problem.minimize or "unreliability"
+    goal = results.best.problem.minimize or measure_names(results.best.is_availability)[1].lower()
     rows = [
         (
             plots.SOLVER_NAMES[r.method],
