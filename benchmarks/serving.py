@@ -15,6 +15,7 @@ from playwright.sync_api import Browser, Page, expect, sync_playwright
 from benchmarks.harness import print_table
 from relianet import exact_reliability, load
 from relianet.wording import duration_text, probability_text
+from relianet_ui.widgets.figures import DIGITS
 
 _SESSIONS, _ROUNDS, _RUNS = 10, 5, 200
 _PATIENCE = 180_000
@@ -22,7 +23,7 @@ _PATIENCE = 180_000
 
 def under_load() -> None:
     expect.set_options(timeout=_PATIENCE)
-    with _server() as (server, url), sync_playwright() as playwright:
+    with running_server() as (server, url), sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         tabs = [_tab(browser, url) for _ in range(_SESSIONS)]
         busy, others = tabs[:2], tabs[2:]
@@ -44,7 +45,7 @@ def under_load() -> None:
 
 
 @contextmanager
-def _server() -> Iterator[tuple[psutil.Process, str]]:
+def running_server() -> Iterator[tuple[psutil.Process, str]]:
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     command = [sys.executable, "-m", "relianet", "--no-browser", f"--port={port}"]
@@ -75,7 +76,7 @@ def _latencies(tabs: list[Page], phase: int) -> list[str]:
         for number, tab in enumerate(tabs):
             value = f"0.{5 + phase}{turn}{number}1"
             exact = exact_reliability(load("bridge", p=value))
-            answers[tab] = probability_text(exact.reliability, exact.unreliability)
+            answers[tab] = probability_text(exact.reliability, exact.unreliability, DIGITS)
             tab.get_by_role("button", name="Set all to").first.click()
             (field := tab.get_by_test_id("stPopoverBody").get_by_role("textbox")).fill(value)
             start = time.perf_counter()

@@ -25,7 +25,19 @@ def network_page(tab):
     tab.expect_reliability("0.97848")
 
 
-VISITS = [network_page]
+def result_maps(tab):
+    tab.go_to("Exact")
+    tab.page.get_by_role("option", name="a–b").click()
+    tab.page.get_by_role("combobox", name="Find a node or link").press_sequentially("a")
+    expect(tab.page.get_by_role("listbox", name="Matches")).to_be_visible()
+    yield "a ranking with a choice, and the matches of a search"
+    tab.go_to("Service")
+    tab.click(tab.on_map("n:t"))
+    tab.expect_marks("cross", ["x1", "x2", "x3", "x4", "x5"])
+    yield "the service of a target"
+
+
+VISITS = [network_page, result_maps]
 
 
 @pytest.mark.parametrize("theme", ["light", "dark"])

@@ -103,7 +103,7 @@ def test_bounds_narrow_in_view_and_outlive_cancelling(tab):
     tab.go_to("Exact")
     tab.expect_text("An exact answer is out of reach")
     tab.press("Narrow the bounds")
-    tab.expect_text("Distance between the bounds")
+    tab.expect_text("Gap between the bounds")
     tab.expect_reliability(re.compile(r"0\.9\d+ to 0\.97\d+"))
     tab.press("Cancel")
     tab.expect_text("guaranteed to lie within these bounds")

@@ -14,12 +14,12 @@ from relianet.io.tables.attribute_columns import Reading
 from relianet.io.tables.columns import IN_SERVICE, ChosenColumns, spelled
 from relianet.model.attributes import OF_LINKS
 from relianet.model.units import MissingUnitError
-from relianet_ui.editor.canvas.canvas import network_picture
 from relianet_ui.editor.model_panels import size_text
 from relianet_ui.editor.unit_controls import unit_selector
 from relianet_ui.jobs.uploads import Reader
-from relianet_ui.shell.workspace import Version, shown_version, workspace
+from relianet_ui.shell.workspace import workspace
 from relianet_ui.widgets import messages
+from relianet_ui.widgets.result_map.component import show_model
 
 _READER = Reader[Preview]("network")
 _ENDS = ("source", "target")
@@ -48,7 +48,6 @@ class _HeldPreview:
     # The arguments of the latest reading.
     request: tuple[Any, ...] = ()
     preview: Preview = field(default_factory=Preview)
-    picture: Version | None = None
     # As the file was first read, so that a choice that makes it unreadable can be taken back.
     sheets: list[str] = field(default_factory=list)
     was_matrix: bool = False
@@ -57,7 +56,7 @@ class _HeldPreview:
 
     def take(self, preview: Preview) -> None:
         if preview is not self.preview:
-            self.preview, self.picture = preview, None
+            self.preview = preview
             self.sheets = self.sheets or preview.sheets
             self.was_matrix |= preview.format == "adjacency matrix"
             if isinstance(preview.error, MissingUnitError):
@@ -147,8 +146,7 @@ def _show_preview(held: _HeldPreview) -> System | None:
     if system := preview.system:
         messages.heading(f"{size_text(system)}, read as {preview.format}")
         messages.notes(system.notes)
-        held.picture = held.picture or shown_version(system)
-        network_picture(held.picture, key="preview")
+        show_model(system, "preview")
     return system
 
 

@@ -81,7 +81,8 @@ def show_columns(x: Sequence[int], heights: Values, x_title: str, y_title: str) 
 
 def axis(title: str, *, is_log: bool = False) -> dict[str, Any]:
     log = {"type": "log"} if is_log else {}
-    return {"title": title, "exponentformat": "power"} | log
+    numbers = {"exponentformat": "power", "minexponent": 5, "separatethousands": True}
+    return {"title": title} | numbers | log
 
 
 def literal(name: str) -> str:

@@ -22,9 +22,9 @@ def start_download_menu(label: str = "Download") -> Place:
     return menu
 
 
-def download_menu() -> AbstractContextManager[object]:
+def download_menu() -> Place:
     """For an entry that is no ready file."""
-    menu: AbstractContextManager[object] = st.session_state[_MENU]
+    menu: Place = st.session_state[_MENU]
     return menu
 
 

@@ -9,11 +9,11 @@ import streamlit as st
 from pandas.io.formats.style import Styler
 
 from relianet import System
-from relianet.model.link_names import LinkNames, link_names
+from relianet.model.link_names import link_names
 from relianet.model.queries import requirement_text
 from relianet.results import Result
 from relianet.wording import bounded_text, count_text, number_text, probability_text
-from relianet_ui.widgets.downloads import offer_table
+from relianet_ui.widgets.named_tables import offer_labelled, with_names
 
 _MOST_ROWS_UNROLLED, _MOST_ROWS_SHOWN, _MOST_CELLS_SHOWN = 20, 2000, 30_000
 
@@ -44,31 +44,27 @@ def offer_tables(
 ) -> None:
     """In place of a system, a result from other data gives the data's name."""
     subject = system if isinstance(system, str) else system.name
-    for name, table in (tables or named_tables(result, system)).items():
-        if name == "summary":
-            # Away from the page, the figures must still say what they are about.
-            table = table.copy()
-            table.insert(0, "system", subject)
-            if isinstance(system, System):
-                table["requirement"] = requirement_text(system)
-            offer_table(f"Summary of {_SUBJECTS.get(method, 'the result')}", table, subject, method)
-        else:
-            offer_table(name.replace("-", " ").capitalize(), table, subject, f"{method}-{name}")
+    found = dict(tables or named_tables(result, system))
+    labels = {name: name.replace("-", " ").capitalize() for name in found}
+    if "summary" in found:
+        labels["summary"] = f"Summary of {_SUBJECTS.get(method, 'the result')}"
+        if isinstance(system, System):
+            found["summary"] = found["summary"].assign(requirement=requirement_text(system))
+    offer_labelled(found, labels, subject, method)
 
 
 def named_tables(result: Result, system: object) -> dict[str, pd.DataFrame]:
     """Beside the id of each component stands the name by which the pages show it."""
     tables = tables_of(result)
-    if any("component" in table for table in tables.values()) and (names := link_names(system)):
-        return {title: _with_names(table, names) for title, table in tables.items()}
+    listings = [
+        title for title, table in tables.items() if "component" in table and "name" not in table
+    ]
+    if listings and (names := link_names(system)):
+        for title in listings:
+            tables[title] = with_names(
+                tables[title], "component", tables[title]["component"].map(names)
+            )
     return tables
-
-
-def _with_names(table: pd.DataFrame, names: LinkNames) -> pd.DataFrame:
-    if "component" in table and "name" not in table:
-        table = table.copy(deep=False)
-        table.insert(list(table).index("component") + 1, "name", table["component"].map(names))
-    return table
 
 
 def tables_of(result: Result) -> dict[str, pd.DataFrame]:

@@ -1,11 +1,9 @@
 """The canvas. Python owns the model: the browser sends numbered commands and gets a picture."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
 import streamlit as st
 
@@ -14,24 +12,14 @@ from relianet.model.network import RULES
 from relianet_ui.assets import asset
 from relianet_ui.editor.canvas.commands import carry_out
 from relianet_ui.editor.canvas.tools import first_tool
-from relianet_ui.shell.workspace import Version, workspace
+from relianet_ui.shell.workspace import workspace
 from relianet_ui.widgets import messages
-from relianet_ui.widgets.map.items import Item, link_items, node_items
+from relianet_ui.widgets.map.items import link_items, node_items
 from relianet_ui.widgets.map.viewport import MOST_LINKS, MOST_NODES, is_drawable
-from relianet_ui.widgets.result_map.component import show_map
+from relianet_ui.widgets.result_map.component import show_model
 
 _EDITOR = "canvas"
-_SCRIPTS = (
-    "view",
-    "scene",
-    "labels",
-    "outbox",
-    "inspector",
-    "keyboard",
-    "finder",
-    "editor",
-    "main",
-)
+_SCRIPTS = ("view", "scene", "labels", "outbox", "inspector", "keyboard", "finder", "editor")
 
 
 @dataclass
@@ -52,7 +40,7 @@ def network_editor() -> None:
     space = workspace()
     network = space.system
     if not (isinstance(network, Network) and is_drawable(network)):
-        network_picture(space.current)
+        show_model(network, "picture")
         if isinstance(network, Network):
             _say_too_large()
         with st.container(horizontal=True):
@@ -70,52 +58,23 @@ def network_editor() -> None:
         "measure": RULES[network.rule.kind] if network.rule else "",
         **first_tool(space),
     }
-    _mount(space.current, _EDITOR, 470, *_items(space.current), editing=editing)
-
-
-def network_picture(version: Version, key: str = "picture") -> None:
-    """The model with its values, as the editor draws it. A larger one gets the result map."""
-    if is_drawable(version.drawing.network):
-        _mount(version, key, 420, *_items(version))
-    else:
-        show_map(version.system, f"large {key}")
-
-
-def _items(version: Version) -> tuple[list[Item], list[Item]]:
-    return node_items(version.drawing, version.viewport), link_items(version.drawing.network)
-
-
-def _mount(
-    version: Version,
-    key: str,
-    height: int,
-    nodes: list[Item],
-    links: list[Item],
-    *,
-    editing: dict[str, Any] | None = None,
-    results: dict[str, Any] | None = None,
-    on_pick: Callable[[], None] | None = None,
-) -> None:
-    callbacks: dict[str, Any] = {"on_pick_change": on_pick} if on_pick else {}
+    version = space.current
     st.components.v2.component(
         "relianet_canvas",
         html=asset("editor/canvas/canvas.html"),
         css=asset("editor/canvas/canvas.css"),
-        js=asset(*(f"editor/canvas/{name}.js" for name in _SCRIPTS)),
+        js=asset(*(f"editor/canvas/{name}.js" for name in (*_SCRIPTS, "main"))),
         # vis-network's pointer handling does not see through a shadow root.
         isolate_styles=False,
     )(
-        key=key,
+        key=_EDITOR,
         data={
-            "nodes": nodes,
-            "links": links,
-            "view": f"{workspace().token} {version.view}",
-            "height": height,
+            "nodes": node_items(version.drawing, version.viewport),
+            "links": link_items(network),
+            "view": f"{space.token} {version.view}",
             "editing": editing,
-            "results": results,
         },
         on_outbox_change=_take_commands,
-        **callbacks,
     )
 
 

@@ -2,15 +2,12 @@
 
 const MARGIN = 50;
 const LARGEST_FIT = 1.1;
-const SMALL_SCALE = 0.5;
-const MOST_RINGS = 30;
 const ZOOM_STEP = 1.4;
 
-/** Draws the picture that Python sends, and lets the user pan and zoom. */
+/** Holds the picture that Python sends, and lets the user pan and zoom. */
 class View {
   constructor(parts) {
     this.parts = parts;
-    this.margin = MARGIN;
     this.nodes = new vis.DataSet();
     this.links = new vis.DataSet();
     this.drawn = new Map();
@@ -21,7 +18,7 @@ class View {
         physics: false,
         layout: { improvedLayout: false },
         interaction: { dragNodes: false, selectConnectedEdges: false, selectable: false },
-        edges: { smooth: false, width: 1.8, selectionWidth: 2.5 },
+        edges: { smooth: false },
       },
     );
     parts.fit.onclick = () => this.fit();
@@ -35,13 +32,11 @@ class View {
     parts.stage.addEventListener("wheel", passWheel, true);
     // The stage takes the focus, and is the only stop for Tab.
     parts.surface.querySelector("[tabindex]").removeAttribute("tabindex");
-    this.paint = (context) => this.drawRings(context);
-    this.network.on("afterDrawing", (context) => this.paint(context));
     this.network.on("resize", ({ oldWidth }) => oldWidth || this.fit());
   }
 
   paintWith(paint) {
-    this.paint = paint;
+    this.network.on("afterDrawing", paint);
     this.followTheme();
     // A canvas does not wait for a font.
     document.fonts.ready.then(() => this.repaint());
@@ -87,45 +82,11 @@ class View {
 
   followTheme() {
     const { color, backgroundColor, fontFamily } = getComputedStyle(this.parts.root);
-    this.accent = getComputedStyle(this.parts.band).stroke;
-    this.theme = { text: color, background: backgroundColor, font: fontFamily, accent: this.accent };
-    if (color === this.textColor) return;
-    this.textColor = color;
-    const font = { color, face: fontFamily, strokeColor: backgroundColor, strokeWidth: 3 };
-    this.network.setOptions({
-      nodes: { font: { ...font, size: 13 } },
-      edges: {
-        font: { ...font, size: 12, strokeWidth: 6 },
-        color: { color: "#8A94A0", highlight: this.accent, inherit: false },
-      },
-    });
+    this.theme = { text: color, background: backgroundColor, font: fontFamily, accent: getComputedStyle(this.parts.band).stroke };
   }
 
-  /** Rings mark the selected nodes, and sources and targets that are too small to make out. */
-  drawRings(context) {
-    const scale = this.network.getScale();
-    const ring = (id, colour, radius) => {
-      const { x, y } = this.network.getPosition(id);
-      context.strokeStyle = colour;
-      context.beginPath();
-      context.arc(x, y, radius, 0, 2 * Math.PI);
-      context.stroke();
-    };
-    context.setLineDash([]);
-    context.lineWidth = 2.5 / Math.min(scale, 1);
-    if (scale < SMALL_SCALE) {
-      const terminals = this.nodes.get({ filter: (node) => node.isSource || node.isTarget });
-      if (terminals.length <= MOST_RINGS) terminals.forEach(({ id, color }) => ring(id, color, 8 / scale));
-    }
-    const selected = this.network.getSelectedNodes().filter((id) => this.nodes.get(id));
-    selected.forEach((id) => {
-      const { left, right } = this.network.getBoundingBox(id);
-      const isLarge = ["box", "circle"].includes(this.nodes.get(id).shape);
-      ring(id, this.accent, Math.max(isLarge ? (right - left) / 2 + 8 : 18, 5 / scale));
-    });
-  }
-
-  fit(places = Object.values(this.network.getPositions()), largest = LARGEST_FIT) {
+  fit() {
+    const places = Object.values(this.network.getPositions());
     const { clientWidth, clientHeight } = this.parts.surface;
     if (!clientWidth) return;
     const extent = (axis) => {
@@ -135,9 +96,9 @@ class View {
     };
     const [x, y] = [extent("x"), extent("y")];
     const scale = Math.min(
-      (clientWidth - 2 * this.margin) / x.size,
-      (clientHeight - 2 * this.margin) / y.size,
-      largest,
+      (clientWidth - 2 * MARGIN) / x.size,
+      (clientHeight - 2 * MARGIN) / y.size,
+      LARGEST_FIT,
     );
     // Labels hang below their nodes.
     this.moveTo({ position: { x: x.middle, y: y.middle + 12 }, scale });

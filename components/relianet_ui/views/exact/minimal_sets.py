@@ -10,6 +10,7 @@ from relianet_ui.jobs.answers import answer
 from relianet_ui.shell.workspace import workspace
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.controls import Place
+from relianet_ui.widgets.named_tables import set_text, with_names
 from relianet_ui.widgets.result_map.component import show_map
 from relianet_ui.widgets.result_map.contents import MOST_RANKED, RankedRow, Ranking
 from relianet_ui.widgets.result_map.geometry import has_result_map
@@ -70,6 +71,5 @@ def _ranking(result: SetsResult, kind: str, count: int | None) -> Ranking:
 def _named_tables(result: SetsResult, names: LinkNames) -> dict[str, pd.DataFrame]:
     tables = tables_of(result)
     for kind, sets in (("cuts", result.cuts), ("paths", result.paths)) if names else ():
-        tables[kind] = tables[kind].copy()
-        tables[kind].insert(1, "names", [", ".join(names[n] for n in members) for members in sets])
+        tables[kind] = with_names(tables[kind], "components", (set_text(x, names) for x in sets))
     return tables

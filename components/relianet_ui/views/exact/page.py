@@ -10,6 +10,7 @@ from relianet_ui.jobs.runs import show_failure, show_progress
 from relianet_ui.shell.workspace import workspace
 from relianet_ui.views.exact.answer import show_answer, show_explanations
 from relianet_ui.views.exact.long_runs import show_long_runs
+from relianet_ui.widgets.papers import SILVESTRI, show_references
 from relianet_ui.widgets.result_map.component import show_map
 
 
@@ -40,3 +41,4 @@ def show_page() -> None:
         show_explanations(has_exact_answer=False)
     else:
         show_map(system, "plain map")
+    show_references(SILVESTRI)

@@ -18,6 +18,7 @@ from relianet_ui.shell.workspace import workspace
 from relianet_ui.views.lifetime.answer import show_availability, show_lifetime
 from relianet_ui.views.lifetime.repair_answer import show_repair
 from relianet_ui.widgets import messages
+from relianet_ui.widgets.papers import SILVESTRI, show_references
 
 
 def show_page() -> None:
@@ -44,6 +45,7 @@ def show_page() -> None:
         _show_with_repair(system, refusal)
     else:
         _show_without_repair(system, is_possible)
+    show_references(SILVESTRI)
 
 
 def _show_with_repair(system: System, refusal: InputError | None) -> None:

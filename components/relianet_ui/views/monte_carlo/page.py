@@ -9,6 +9,7 @@ from relianet_ui.jobs.exact_run import exact_beside
 from relianet_ui.jobs.method_runs import followed, run_button
 from relianet_ui.views.monte_carlo.answer import show_simulation, show_so_far
 from relianet_ui.views.monte_carlo.settings import ask_for_settings
+from relianet_ui.widgets.papers import ROCCO_AND_MORENO, show_references
 
 
 def show_page() -> None:
@@ -32,3 +33,4 @@ def show_page() -> None:
     ):
         result, run = found
         show_simulation(result, run, exact_beside(run), settings)
+    show_references(ROCCO_AND_MORENO)

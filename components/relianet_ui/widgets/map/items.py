@@ -66,7 +66,7 @@ def _node_item(
     shape, colour, role = _LOOKS[is_source, is_target or everyone]
     if everyone:
         role = "source" if is_source else ""
-    detail = " · ".join(filter(None, [role, _value(node)]))
+    detail = " · ".join(filter(None, [role, value_text(node)]))
     x, y = viewport.to_pixels(*node.position or viewport.origin)
     return {
         # The prefix keeps a name such as "constructor" from meaning something to JavaScript.
@@ -79,8 +79,8 @@ def _node_item(
                 [
                     node.id,
                     role,
-                    *_details(node, ("demand", "customers")),
-                    _value(node, in_full=True),
+                    *detail_texts(node, ("demand", "customers")),
+                    value_text(node, in_full=True),
                 ],
             )
         ),
@@ -101,10 +101,10 @@ def _node_item(
 
 def _block_look(node: Node, name: str, inputs: int, item: Item) -> Item:
     vote = f"{node.needs} of {inputs}" if node.needs > 1 else ""
-    value = f"= {_short(node.same_as)}" if node.same_as else _value(node)
+    value = f"= {_short(node.same_as)}" if node.same_as else value_text(node)
     is_block = bool(value) or (name and name != node.id)
     label = "\n".join(filter(None, [_short(name), vote, value, item["role"]]))
-    title = " · ".join(filter(None, [name, vote, _value(node, in_full=True)])) or None
+    title = " · ".join(filter(None, [name, vote, value_text(node, in_full=True)])) or None
     if not (is_block or vote):
         return {"label": label, "title": title, "size": item["size"] if item["role"] else 5}
     return {
@@ -118,10 +118,10 @@ def _block_look(node: Node, name: str, inputs: int, item: Item) -> Item:
 
 
 def _link_item(link: Link, full_name: str, labelled: bool, measure: str) -> Item:
-    value = _value(link, in_full=True) or "no reliability yet"
-    in_full = " · ".join([*_details(link, ("kind", "length")), value])
+    value = value_text(link, in_full=True) or "no reliability yet"
+    in_full = " · ".join([*detail_texts(link, ("kind", "length")), value])
     amount = f" · {attribute_text(link, measure) or '?'}" if measure else ""
-    caption = f"{_short(link.id)}: {_value(link) or '?'}{amount}"
+    caption = f"{_short(link.id)}: {value_text(link) or '?'}{amount}"
     return {
         "id": f"l:{link.id}",
         "name": link.id,
@@ -152,7 +152,7 @@ def _bend(link: Link, index: int, count: int) -> Item:
     return {"smooth": {"enabled": True, "type": turn, "roundness": abs(offset)}}
 
 
-def _value(part: Part, *, in_full: bool = False) -> str:
+def value_text(part: Part, *, in_full: bool = False) -> str:
     """All that may give the part's probability, so that none of it is used unseen."""
     probability, distribution = part.reliability, part.lifetime
     texts = [probability_text(probability.p, probability.q)] if probability else []
@@ -176,7 +176,7 @@ def _rate(part: Part) -> str:
     return text if "failure_rate" in part.units else f"rate {text}"
 
 
-def _details(part: Part, keys: tuple[str, ...]) -> list[str]:
+def detail_texts(part: Part, keys: tuple[str, ...]) -> list[str]:
     texts = {key: attribute_text(part, key, is_rounded=True) for key in keys}
     forms = {"demand": "demand {}", "customers": "{} customers"}
     return [forms.get(key, "{}").format(text) for key, text in texts.items() if text]

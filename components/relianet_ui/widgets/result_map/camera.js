@@ -1,6 +1,7 @@
 // The scripts of this folder are joined into one module, in the order given in component.py.
 
 const MARGIN = { x: 46, y: 24 };
+const CONTROLS_PIXELS = 28;
 const DRAG_PIXELS = 6;
 const PAN_PIXELS = 60;
 const ZOOM_STEP = 1.4;
@@ -14,7 +15,7 @@ function element(tag, properties, ...children) {
 /** Which part of the plane is in view. The mouse, the keys and the buttons pan and zoom it. */
 class Camera {
   constructor(parts, onChange, onClick) {
-    Object.assign(this, { surface: parts.surface, onChange, centre: { x: 0, y: 0 }, scale: 1, width: 0, height: 0 });
+    Object.assign(this, { surface: parts.surface, overlays: [parts.searchBox, parts.buttons], onChange, centre: { x: 0, y: 0 }, scale: 1, width: 0, height: 0 });
     const { surface } = parts;
     parts.fit.onclick = () => this.showAll();
     parts.zoomIn.onclick = () => this.zoom(ZOOM_STEP);
@@ -55,8 +56,12 @@ class Camera {
       return { middle: (low + high) / 2, size: high - low };
     });
     const room = (pixels, margin) => Math.max(pixels - 2 * margin, 1);
-    this.centre = { x: x.middle, y: y.middle };
-    this.scale = Math.min(room(this.width, MARGIN.x) / x.size, room(this.height, MARGIN.y) / y.size, largest);
+    // The strip along the top is kept free only if its controls would cover a node.
+    for (const top of [0, CONTROLS_PIXELS]) {
+      this.scale = Math.min(room(this.width, MARGIN.x) / x.size, room(this.height - top, MARGIN.y) / y.size, largest);
+      this.centre = { x: x.middle, y: y.middle + top / 2 / this.scale };
+      if (!nodes.some((node) => this.isCovered(this.toScreen(node)))) break;
+    }
     this.onChange();
   }
 
@@ -67,6 +72,11 @@ class Camera {
 
   isInView({ x, y }) {
     return x >= 0 && y >= 0 && x <= this.width && y <= this.height;
+  }
+
+  isCovered({ x, y }) {
+    if (y > MARGIN.y + CONTROLS_PIXELS) return false;
+    return this.overlays.some(({ offsetLeft, offsetWidth }) => offsetWidth && x > offsetLeft - 20 && x < offsetLeft + offsetWidth + 20);
   }
 
   placeOf({ clientX, clientY }) {

@@ -7,12 +7,14 @@ from typing import Any
 
 import streamlit as st
 
-from relianet import System
+from relianet import Network, System
 from relianet.drawing import colours
 from relianet.drawing.colour_scale import ColourScale, log_scale
+from relianet.model.queries import components as components_of
 from relianet.wording import counted
 from relianet_ui.assets import asset
 from relianet_ui.widgets import messages
+from relianet_ui.widgets.map.items import value_text
 from relianet_ui.widgets.result_map.contents import Highlight, Ranking, Shading
 from relianet_ui.widgets.result_map.geometry import (
     MOST_LINKS,
@@ -28,6 +30,7 @@ _SCRIPTS = ("camera", "lists", "painter", "legend", "result_map")
 _LEADERS, _MOST_NAMES_IN_A_ROW, _GEOMETRIES_KEPT = 3, 6, 2
 # Components that matter less than this share of the first one all get the lowest class.
 _NEGLIGIBLE = 0.01
+_MOST_VALUES_SHOWN = 25
 _SHAPES = {"source": "Source", "target": "Target"}
 
 
@@ -49,6 +52,8 @@ def show_map(
     `on_pick` gets the id of the item that was chosen, or None. The page then says what is chosen,
     through `highlight`. Without it, the choice stays in the browser.
     """
+    if isinstance(system, Network) and not system.nodes:
+        return
     if not has_result_map(system):
         messages.notes(
             [f"There is no map of more than {MOST_NODES:,} nodes or {MOST_LINKS:,} links."]
@@ -66,8 +71,8 @@ def show_map(
     if ranking and ranking.mark:
         legend["symbols"].append((ranking.mark, ranking.mark_meaning))
     for item in nodes + links:
-        if tags and (tag := tags.get(item.get("component", ""))) and "component" in item:
-            item |= {"label": f"{item['label']} {tag}", "leads": True}
+        if tags and (tag := tags.get(item.get("component", ""))):
+            item |= {"label": f"{item['label']}: {tag}", "tag": tag, "leads": True}
 
     def picked() -> None:
         if on_pick and (pick := st.session_state[key].get("pick")):
@@ -101,6 +106,13 @@ def show_map(
         },
         on_pick_change=picked,
     )
+
+
+def show_model(system: System, key: str) -> None:
+    """Without any result. A small system has its components' values in their labels."""
+    parts = components_of(system)
+    is_small = len(parts) <= _MOST_VALUES_SHOWN
+    show_map(system, key, tags={n: value_text(x) or "?" for n, x in parts.items() if is_small})
 
 
 def _geometry(system: System) -> Geometry:
@@ -143,6 +155,8 @@ def _shade_components(
         else (colours.WEAKNESS_RAMP, colours.WEAKNESS_RAMP_ON_DARK)
     )
     scale = log_scale([max(value, least) for value in finite], len(ramps[0]))
+    if all(isinstance(value, int) for value in finite):
+        scale = ColourScale(tuple(limit for limit in scale.limits if limit.is_integer()))
     classes = {name: scale.class_of(value) for name, value in shading.values.items()}
     lowest = min(classes.values(), default=0)
     leaders = nlargest(_LEADERS, shading.values, key=shading.values.__getitem__)

@@ -13,10 +13,12 @@ from relianet.drawing.sketches import Drawing, drawing_of
 from relianet.model.layout import laid_out
 from relianet.model.link_names import LinkNames, link_names
 from relianet.model.queries import components
+from relianet_ui.widgets.map.items import detail_texts, value_text
 
 MOST_NODES, MOST_LINKS = 15_000, 20_000
 _MOST_NAMED_TERMINALS, _MOST_LINKS_WITH_IDS = 10, 10
 _BLOCK_SHAPE, _MOST_BLOCKS_MEASURED = 2.6, 500
+_LOADS = ("demand", "customers")
 
 Item = dict[str, Any]
 
@@ -60,13 +62,18 @@ def geometry_of(system: System) -> Geometry:
     network = laid_out(drawing.network)
     places = {node.id: node.position or (0.0, 0.0) for node in network.nodes}
     nodes, links = _node_items(drawing), _link_items(network, names)
-    shown = _components_shown(drawing)
+    shown, parts = _components_shown(drawing), components(system)
     for item, place in zip(nodes, places.values(), strict=True):
         item["x"], item["y"] = place
     for item in nodes + links:
         item |= {"risk": None, "loss": None}
         if item["id"] in shown:
-            item["component"] = shown[item["id"]]
+            part = parts[item.setdefault("component", shown[item["id"]])]
+            facts = [
+                *detail_texts(part, ("length",) * isinstance(part, Link)),
+                value_text(part, in_full=True),
+            ]
+            item["title"] += f"\n{' · '.join(filter(None, facts)) or 'No reliability yet'}"
             if isinstance(network, BlockDiagram):
                 item["shape"] = "block"
     lengths = [math.dist(places[link.source], places[link.target]) for link in network.links]
@@ -97,7 +104,7 @@ def _node_items(drawing: Drawing) -> list[Item]:
                 "id": f"n:{node.id}",
                 "name": name,
                 "label": ": ".join(filter(None, [name, vote])),
-                "title": " · ".join(filter(None, [name, vote, role])),
+                "title": " · ".join(filter(None, [name, vote, role, *detail_texts(node, _LOADS)])),
                 "shape": shape,
                 "leads": 0 < counts[shape] <= _MOST_NAMED_TERMINALS,
             }

@@ -1,5 +1,5 @@
 // An item is a node at `x` and `y`, or a link `from` one node `to` another, with a `bend`. It has:
-//   name       for the search, `label` for the map itself, and `title` for its tooltip
+//   name       for the search, `label` for the map itself, which may end in a `tag`, and `title` for its tooltip
 //   component  the one that it shows, if any
 //   shape      of a node: "source", "target", "junction" or "block"
 //   risk       the class of a target's colour, and `loss` that of a component's, or null
@@ -141,10 +141,10 @@ class Painter {
   }
 
   /** Names an item where there is room, away from its links. Without room, only if it must. */
-  label({ item, at, radius, neighbours }, size, isNeeded) {
+  label({ item, at, radius, neighbours }, whole, size, isNeeded) {
     const { context, theme } = this;
-    if (!item.label || (item.shape === "block" && this.fitsInside(item, radius))) return;
-    const text = item.label.length > 34 ? `${item.label.slice(0, 33)}…` : item.label;
+    if (!whole || (item.shape === "block" && this.fitsInside(item, radius))) return;
+    const text = whole.length > 34 ? `${whole.slice(0, 33)}…` : whole;
     context.font = `${item.from ? "italic " : ""}${isNeeded ? "600 " : ""}${LABEL_PIXELS}px ${theme.font}`;
     const [width, height, gap] = [context.measureText(text).width, LABEL_PIXELS, radius + 3];
     const crowding = ([x, y]) => {

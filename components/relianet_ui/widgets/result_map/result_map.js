@@ -197,13 +197,13 @@ class ResultMap {
     }
     const isCrowded = nodes.length > MOST_NAMED;
     // Where every node is named, a link's ends need not be said again.
-    const isNews = ({ item }) => isCrowded || item.label !== item.name || !item.from;
+    const textOf = ({ from, name, label, tag }) => (from && !isCrowded && label.startsWith(name) ? tag : label);
     const first = [...chosen, ...marked.slice(0, isCrowded ? MOST_NAMED_FOR_A_MARK : MOST_NAMED)];
     const leaders = this.spots.filter(({ item }) => item.leads && !item.isFaded).reverse();
     [...first, ...(isCrowded ? leaders : nodes)].forEach((spot) => painter.reserve(spot));
     const named = new Set([...first, ...leaders, ...(isCrowded ? [] : [...nodes].reverse())]);
     if (links.length <= MOST_NAMED_LINKS) links.forEach((spot) => named.add(spot));
-    [...named].filter(isNews).forEach((spot) => painter.label(spot, camera, chosen.includes(spot)));
+    named.forEach((spot) => spot.item.label && painter.label(spot, textOf(spot.item), camera, chosen.includes(spot)));
   }
 
   /** A node that is hit, or else the nearest item within reach. */
