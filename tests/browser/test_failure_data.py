@@ -33,7 +33,7 @@ def test_rates_by_kind_are_set_changed_and_undone_without_the_file(tab):
         expect(tab.page.get_by_role("dialog")).to_have_count(0)
 
     def availability(pump_hours):
-        return f"{1 / (1 + 20 * 0.5 * 12 / YEAR) / (1 + 2 * pump_hours / YEAR):.6f}".rstrip("0")
+        return f"{1 / (1 + 20 * 0.5 * 12 / YEAR) / (1 + 2 * pump_hours / YEAR):.5f}".rstrip("0")
 
     tab.upload("pipes.csv", "from,to,kind,length_m\ns,a,pipe,500\na,t,pump,")
     tab.expect_text("3 nodes, 2 links")

@@ -39,6 +39,9 @@ METHOD_PAGES = [
 SMALL = {"samples": 20_000, "train": 40, "audit": 40, "hidden": 95, "rows sampled": 60}
 SMALL |= {"gmlvq samples": 80, "gmlvq steps": 3, "gmlvq most": 6, "seconds each": 0.15}
 SMALL |= {"solver": "SVM-IS", "population": 10, "generations": 2, "polish": False}
+# To the slow pages, each of these is the same kind of input as a sample that goes through them.
+LIKE_ANOTHER = {"abilene", "polska", "nobel-eu", "parallel", "series-parallel", "radial-feeder"}
+LIKE_ANOTHER |= {"consecutive-9-18-f"}
 
 
 def backbone(nodes):
@@ -82,7 +85,10 @@ def test_a_sample_has_an_answer_on_every_page(name):
     for view in app.segmented_control(key="explanation").options:
         settled(app.segmented_control(key="explanation").set_value(view))
     assert on_page(app, "service").metric or "is no network" in text_of(app)
-    assert ("MTTF" in figures(on_page(app, "lifetime"))) == ("has lifetimes" not in text_of(app))
+    has_answer = "MTTF" in figures(on_page(app, "lifetime"))
+    assert has_answer != any(b.label.startswith("Open the sample") for b in app.button)
+    if name in LIKE_ANOTHER:
+        return
     with_small_runs(app)
     measure = "unavailability" if is_availability(load(name)) else "unreliability"
     assert f"The exact {measure} is" in text_of(on_page(app, "monte_carlo"))

@@ -31,7 +31,7 @@ def probability_figures(works: float, fails: float, is_availability: bool) -> li
 
 def show_figures(figures: Sequence[tuple[str, ...] | Figure]) -> None:
     shown = [Figure(*figure) for figure in figures]
-    with st.container(horizontal=True, vertical_alignment="center", key=f"figures {shown[0].name}"):
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         for figure in shown:
             with st.container(gap=None, width="content"):
                 st.metric(figure.name, figure.value, help=figure.meaning, width="content")

@@ -14,7 +14,7 @@ CERTAINTY = {
     "bounded": "guaranteed bounds",
     "estimated": "estimated, with 95 % intervals",
 }
-_THOUSANDS = re.compile(r"[\d.]+e\+0[3-8]")
+_THOUSANDS = re.compile(r"[\d.]+e\+0[6-8]|(?<![\d.])\d{4,}(?![\d.])")
 
 
 def ends_of(found: object, key: str) -> tuple[float, float]:

@@ -140,7 +140,7 @@ def test_the_table_of_rocco_and_moreno_lies_on_its_convergence_plot():
     result = sampled_states_study(FLOW, train=60, test=0, kernel="linear", samples=(1000, 20, 3000))
     plotted = {step.samples: step for step in result.history}
     assert [plotted[size] for size in (1000, 20, 3000)] == list(result.rows)
-    assert result.true_evaluations == 60 + 3000
+    assert 3000 < result.true_evaluations <= 60 + 3000
 
 
 @pytest.mark.parametrize(

@@ -88,7 +88,7 @@ def test_a_column_that_sets_the_rates_is_not_called_unused():
     text = "from,to,span,colour\ns,t,500,red"
     assert any('"span" and "colour"' in note for note in network(text).notes)
     notes = " ".join(network(text, failures_per_year=0.2, length="span").notes)
-    assert 'analysis: "colour".' in notes
+    assert 'reliability: "colour".' in notes
     assert "span" not in notes
 
 

@@ -61,7 +61,7 @@ def _show_scores(training: SurrogateTraining) -> None:
     *columns, last = st.columns([1, 1, 1, 2])
     for column, (name, score) in zip(columns, training.confusion.scores().items(), strict=True):
         text = "–" if score is None else share_text(score)
-        column.metric(name.capitalize(), text, help=meanings[name], border=True)
+        column.metric(name.capitalize(), text, help=meanings[name])
     with last:
         show_table(training.confusion.table())
     messages.caption(

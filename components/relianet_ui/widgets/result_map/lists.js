@@ -51,7 +51,7 @@ class Ranking {
     parts.rankingRest.textContent = ranking.rest;
     parts.rankingRest.hidden = !ranking.rest;
     const cells = ({ name, text, share, loss }) => {
-      const bar = element("i", {});
+      const bar = element("div", {});
       Object.assign(bar.style, { width: `${100 * share}%`, background: loss === null ? theme.lit : theme.loss[loss] });
       return [element("span", {}, name), element("span", {}, text), bar];
     };
