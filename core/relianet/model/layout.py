@@ -16,10 +16,13 @@ from numpy.typing import NDArray
 from relianet.model.network import BlockDiagram, Network
 
 _Array = NDArray[np.float32]
+# In the layout of a large network, a place is a complex number.
+_Places = NDArray[np.complex128]
 _PIVOTS = 50
 _MOST_ROUNDS = 200
 _PAIR_VISITS = 1e8
 _MOST_NODES_ALL_PAIRED, _SPARSE_ROUNDS = 2500, 80
+_FEW_UNPLACED, _GAP_BETWEEN_ISLANDS = 10, 1.5
 
 
 def laid_out(network: Network, *, keep: bool = True) -> Network:
@@ -33,7 +36,7 @@ def laid_out(network: Network, *, keep: bool = True) -> Network:
     if len(fixed) > _MOST_NODES_ALL_PAIRED and fixed.any():
         places = _beside_the_placed(network, fixed, jitter)
     elif len(fixed) > _MOST_NODES_ALL_PAIRED:
-        places = _turned(_sparse_stress(_adjacency(network), jitter), network).round(3)
+        places = _turned(_points(_sparse_stress(_adjacency(network), jitter)), network).round(3)
     elif fixed.any():
         distances = _distances(_adjacency(network))
         given = np.array([node.position or (0.0, 0.0) for node in network.nodes])
@@ -79,10 +82,10 @@ def _adjacency(network: Network) -> Any:
     return coo_array((np.ones(len(tails)), (tails, heads)), shape=(len(number),) * 2).tocsr()
 
 
-def _distances(adjacency: Any, starts: NDArray[np.int64] | None = None) -> _Array:
+def _distances(adjacency: Any) -> _Array:
     from scipy.sparse.csgraph import shortest_path
 
-    found: _Array = shortest_path(adjacency, unweighted=True, indices=starts).astype(np.float32)
+    found: _Array = shortest_path(adjacency, unweighted=True).astype(np.float32)
     apart = np.isinf(found)
     found[apart] = found[~apart].max() * 0.75 + 1.5
     return found
@@ -91,54 +94,92 @@ def _distances(adjacency: Any, starts: NDArray[np.int64] | None = None) -> _Arra
 def _beside_the_placed(
     network: Network, fixed: NDArray[np.bool_], jitter: NDArray[np.float64]
 ) -> NDArray[np.float64]:
+    """Each node lies from the nearest placed one as it would in a layout of the whole."""
     from scipy.sparse.csgraph import dijkstra
 
-    given = np.array([node.position or (0.0, 0.0) for node in network.nodes])
-    placed = np.flatnonzero(fixed)
+    given = np.array([complex(*node.position or (0, 0)) for node in network.nodes])
+    adjacency, placed = _adjacency(network), np.flatnonzero(fixed)
     *_, nearest = dijkstra(
-        _adjacency(network),
-        indices=placed,
-        unweighted=True,
-        min_only=True,
-        return_predecessors=True,
+        adjacency, indices=placed, unweighted=True, min_only=True, return_predecessors=True
     )
-    step = float(np.ptp(given[fixed], axis=0).max()) / np.sqrt(len(fixed)) or 1.0
-    places: NDArray[np.float64] = given[np.where(nearest < 0, placed[0], nearest)]
-    return places + 5 * step * jitter
+    nearest = np.where(nearest < 0, placed[0], nearest)
+    wanted = given[fixed] - given[fixed].mean()
+    if len(fixed) - len(placed) <= _FEW_UNPLACED:
+        step = 2 * np.abs(wanted).max() / np.sqrt(len(fixed)) or 1.0
+        return _points(given[nearest]) + 5 * float(step) * jitter
+    free = _sparse_stress(adjacency, jitter)
+    free -= free[fixed].mean()
+    # It is mirrored, turned and scaled to agree best with the given positions.
+    free = max(free, free.conj(), key=lambda places: abs(np.vdot(places[fixed], wanted)))
+    turn = np.exp(1j * np.angle(np.vdot(free[fixed], wanted)))
+    scale = wanted.std() / (free[fixed].std() or 1) or 1
+    return _points(given[nearest] + scale * turn * (free - free[nearest]))
 
 
-def _sparse_stress(adjacency: Any, jitter: NDArray[np.float64]) -> NDArray[np.float64]:
-    size = len(jitter)
-    pivots = np.random.default_rng(0).choice(size, _PIVOTS, replace=False)
-    to_pivots = _distances(adjacency, pivots).T
+def _points(places: _Places) -> NDArray[np.float64]:
+    return np.column_stack([places.real, places.imag])
+
+
+def _sparse_stress(adjacency: Any, jitter: NDArray[np.float64]) -> _Places:
+    """All islands are laid out at once, each with pivots of its own, and then set side by side."""
+    from scipy.sparse.csgraph import connected_components, dijkstra
+
+    size, island_of = len(jitter), connected_components(adjacency)[1].astype(np.int64)
+    shuffled = np.random.default_rng(0).permutation(size)
+    by_island = shuffled[np.argsort(island_of[shuffled], kind="stable")]
+    islands = np.split(by_island, np.cumsum(np.bincount(island_of))[:-1])
+    # A small island repeats its pivots. A repeat has an empty region, and so no weight.
+    pivots = np.array([np.resize(island, _PIVOTS) for island in islands])
+    to_pivots = np.column_stack(
+        [dijkstra(adjacency, indices=row, unweighted=True, min_only=True) for row in pivots.T]
+    )
     # A pivot stands for those nodes of its region that are nearer to it than to the moving node.
-    regions = to_pivots.argmin(axis=1)
-    counts = np.column_stack(
-        [
-            np.searchsorted(np.sort(column[regions == pivot]), column / 2, "right")
-            for pivot, column in enumerate(to_pivots.T)
-        ]
-    )
+    regions, counts = to_pivots.argmin(axis=1), np.empty_like(to_pivots)
+    # With this added to the distances, one sorted list serves all islands.
+    offset = size * island_of
+    for pivot, column in enumerate(to_pivots.T):
+        region = np.sort((offset + column)[regions == pivot])
+        counts[:, pivot] = region.searchsorted(offset + column / 2, "right")
+        counts[:, pivot] -= region.searchsorted(offset)
     tails, heads = adjacency.nonzero()
     # Two neighbours of one node are kept apart, or all its leaves would lie on one spot.
     shares_tail = tails[1:] == tails[:-1]
     first, second = heads[:-1][shares_tail], heads[1:][shares_tail]
-    rows, columns = np.nonzero(to_pivots > 1)
+    rows, columns = np.nonzero((to_pivots > 1) & (counts > 0))
     lengths = np.concatenate(
         [np.ones(len(tails)), np.full(2 * len(first), 2), to_pivots[rows, columns]]
     )
     weights = 1 / lengths**2
     weights[len(lengths) - len(rows) :] *= counts[rows, columns]
     moved = np.concatenate([tails, first, second, rows])
-    others = np.concatenate([heads, second, first, pivots[columns]])
+    others = np.concatenate([heads, second, first, pivots[island_of[rows], columns]])
     totals = np.bincount(moved, weights, size)
-    places = (_classical_scaling(to_pivots) + jitter) @ np.array([1, 1j])
+    start = jitter.copy()
+    for island in (island for island in islands if len(island) > 2):
+        start[island] += _classical_scaling(to_pivots[island, : len(island)])
+    places: _Places = start @ np.array([1, 1j])
     for _ in range(_SPARSE_ROUNDS):
         gaps = places[moved] - places[others]
         pulls = weights * gaps * (lengths / (np.abs(gaps) + 1e-9) - 1)
         steps = np.bincount(moved, pulls.real, size) + 1j * np.bincount(moved, pulls.imag, size)
         places += 0.8 * steps / np.maximum(totals, 1e-9)
-    return np.column_stack([places.real, places.imag])
+    return _side_by_side(places, islands)
+
+
+def _side_by_side(places: _Places, islands: list[NDArray[np.int64]]) -> _Places:
+    """In rows, the tallest island first."""
+    points = _points(places)
+    corners = np.array([points[island].min(axis=0) for island in islands])
+    sizes = np.array([points[island].max(axis=0) for island in islands]) - corners
+    sizes += _GAP_BETWEEN_ISLANDS
+    width = max(sizes[:, 0].max(), np.sqrt(2 * sizes.prod(axis=1).sum()))
+    x = y = row_height = 0.0
+    for index in np.argsort(-sizes[:, 1], kind="stable"):
+        if x + sizes[index, 0] > width:
+            x, y, row_height = 0, y + row_height, 0
+        places[islands[index]] += complex(x, y) - complex(*corners[index])
+        x, row_height = x + sizes[index, 0], max(row_height, sizes[index, 1])
+    return places
 
 
 def _unit(places: NDArray[np.float64], distances: _Array) -> float:

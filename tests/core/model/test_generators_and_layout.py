@@ -4,7 +4,7 @@ from dataclasses import replace
 import networkx as nx
 import pytest
 
-from relianet import InputError, Network, Node, load
+from relianet import InputError, Link, Network, Node, load
 from relianet.model import generators
 from relianet.model.layout import laid_out
 
@@ -60,6 +60,17 @@ def test_given_positions_win_and_the_rest_fit_in():
 def test_unlinked_nodes_get_places_of_their_own(count):
     network = laid_out(Network([Node(str(index)) for index in range(count)]))
     assert len({node.position for node in network.nodes} - {None}) == count
+
+
+@pytest.mark.parametrize("given", [{}, {"0": (0, 0)}, {"0": (5, 5), "9": (5, 14)}])
+def test_a_large_layout_keeps_islands_and_unplaced_nodes_apart(monkeypatch, given):
+    monkeypatch.setattr("relianet.model.layout._MOST_NODES_ALL_PAIRED", 10)
+    nodes = [Node(str(n), position=given.get(str(n))) for n in range(65)]
+    links = [Link(f"x{n}", str(n), str(n + 1)) for n in range(60) if n % 10 < 9]
+    places = {node.id: node.position for node in laid_out(Network(nodes, links)).nodes}
+    assert given.items() <= places.items()
+    assert max(math.dist(places[link.source], places[link.target]) for link in links) < 1.5
+    assert min(math.dist(places[a], places[b]) for a in places for b in places if a != b) > 0.5
 
 
 def test_block_diagram_is_laid_out_from_left_to_right():
