@@ -126,6 +126,16 @@ def test_designs_are_classified_and_outliers_are_noted(bridge):
         bridge.classify(load("directed-bridge"))
 
 
+def test_a_design_is_outside_if_only_its_events_together_are():
+    # One poor component widens the range for all, so every sample is far worse than the design.
+    qs = [0.01, *[0.001] * 9]
+    parts = [relianet.Component(f"c{n}", relianet.Probability(1 - q, q)) for n, q in enumerate(qs)]
+    system = relianet.SetSystem(parts, [part.id for part in parts], are_cuts=True)
+    result = learn_levels(sample_events(system, samples=100))
+    assert result.classify(system).is_outside == (True,)
+    assert not any(result.classify(sample_events(system, samples=20, seed=1)).is_outside)
+
+
 def test_a_batch_may_have_its_events_in_any_order(bridge):
     fresh = sample_events(load("bridge"), seed=5)
     turned = replace(fresh.in_order(fresh.events[::-1]), tau=None, origin=None)

@@ -31,7 +31,9 @@ def show_regions(model: LevelModel, design: EventTable | None) -> None:
     labels, prototype_classes = model.labels[:MOST_POINTS], estimator.prototype_labels_
     true_choice = prototype_classes[distances(everywhere, centres).argmin(axis=1)]
     plane_choice = prototype_classes[distances(points, prototypes).argmin(axis=1)]
-    traces = [_regions(np.vstack([points, prototypes]), prototypes, prototype_classes, len(names))]
+    own = _in_plane(model.coordinates(design)) if design else points[:0]
+    shaded = np.vstack([points, prototypes, own])
+    traces = [_regions(shaded, prototypes, prototype_classes, len(names))]
     for level, name in enumerate(names):
         marker = _dots(COLOURS[level], SYMBOLS[level % len(SYMBOLS)])
         traces.append(_markers(points[labels == level], f"Truly {literal(name)}", marker))
@@ -42,7 +44,7 @@ def show_regions(model: LevelModel, design: EventTable | None) -> None:
         _markers(prototypes, "Prototypes", star),
     ]
     if design:
-        traces.append(_markers(_in_plane(model.coordinates(design)), "This design", RING))
+        traces.append(_markers(own, "This design", RING))
     axes = axis("First learned direction"), axis("Second learned direction")
     title = "The samples and the prototypes, projected onto a plane"
     show_traces(traces, *axes, height=HEIGHT, has_legend=True, title=title)

@@ -109,7 +109,7 @@ def classified(
     if outside.any():
         notes.append(
             f"{_which(outside)} outside the range that the model learned from, so the prediction "
-            "cannot be trusted. Learn again over a wider range."
+            "cannot be trusted. Learn again from a range of probabilities that fits it better."
         )
     return ClassificationResult(
         levels=tuple(model.scale.names[level] for level in predicted),
@@ -144,6 +144,13 @@ def _in_learned_order(rows: EventTable, model: LevelModel) -> EventTable:
 def _is_outside(rows: EventTable, model: LevelModel) -> Flags:
     size = len(rows.events)
     old, new = (features_of(t, model.sort)[:, :size] for t in (model.table, rows))
+    # Each event may be in its range while all together are not, since the samples draw the
+    # components independently. That shows in the sum of the events, and in the exact value.
+    totals = [(old.sum(axis=1), new.sum(axis=1))]
+    totals += [(model.table.tau, rows.tau), (model.table.complement, rows.complement)]
+    for known, given in totals:
+        if known is not None and given is not None:
+            old, new = np.column_stack([old, known]), np.column_stack([new, given])
     low, high = old.min(axis=0), old.max(axis=0)
     tolerance = _RANGE_TOLERANCE * (high - low)
     is_beyond = (new < np.maximum(low - tolerance, low / 2)) | (new > high + tolerance)
