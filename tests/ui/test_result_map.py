@@ -1,12 +1,14 @@
 """What the result map is given to draw."""
 
 import math
+from types import SimpleNamespace
 
 import networkx as nx
 import pytest
 
 from relianet import Link, Network, Node, Probability, load
 from relianet.model.queries import components
+from relianet_ui.views.exact import what_if
 from relianet_ui.widgets.result_map.geometry import geometry_of
 from support.app_test import map_data, map_items, opened, settled
 
@@ -49,3 +51,22 @@ def test_ten_thousand_links_without_positions_are_spread_out():
     lengths = [math.dist(places[link["from"]], places[link["to"]]) for link in found.links]
     assert len(lengths) > 10_000 and min(lengths) > 0.3 and max(lengths) < 3
     assert math.dist(*(places[found.nodes[row]["id"]] for row in (0, -1))) > 90
+
+
+def test_the_first_rows_of_the_ranking_are_the_ones_named_on_the_map():
+    """In a ring all links but the reliable one are tied, apart from rounding."""
+    ring = nx.cycle_graph(12)
+    nx.set_edge_attributes(ring, {e: 0.9999 if e == (5, 6) else 0.9 for e in ring.edges}, "p")
+    app = opened(load(ring, all_terminal=True), "exact")
+    first = {row["components"][0] for row in map_data(app)["ranking"]["rows"][:3]}
+    assert {x["component"] for x in map_items(app).values() if x.get("leads")} == first
+
+
+def test_a_click_on_any_block_of_a_component_takes_it_down(monkeypatch):
+    system, state = load("wifi-3-12"), {}
+    monkeypatch.setattr(what_if, "workspace", lambda: SimpleNamespace(system=system))
+    monkeypatch.setattr(what_if, "st", SimpleNamespace(session_state=state))
+    blocks = [node["id"] for node in geometry_of(system).nodes if node.get("component") == "c3"]
+    for block, down in zip(blocks, (["c3"], [], ["c3"]), strict=True):
+        what_if._toggle_down(block)
+        assert state["forced down"] == down

@@ -154,7 +154,9 @@ def test_a_vague_result_shows_its_intervals_and_offers_more_time(monkeypatch):
     shown = app.dataframe[-1].proto.arrow_data.styler.display_values
     assert "0.08 to 0.12" in convert_arrow_bytes_to_pandas_df(shown).values
     settled(app.text_input(key="required").set_value("0.89"))
-    assert "Missed by 1 of 3 targets. For 1 more, the intervals leave it open" in text_of(app)
+    assert "Missed by 1 of 3 targets. For 1 more, the intervals are too wide to tell" in text_of(
+        app
+    )
     monkeypatch.undo()
     settled(app)
     assert press(app, "Narrow the intervals for up to 2 minutes").metric[0].value == "14.3 %"

@@ -38,6 +38,18 @@ def drawing_of(system: System) -> Drawing:
     return Drawing(BlockDiagram(tuple(builder.nodes)), builder.shows)
 
 
+def components_shown(drawing: Drawing) -> dict[tuple[str, str], str]:
+    """The component that each node or link stands for. A node and a link may have the same id."""
+    if drawing.shows:
+        return {("node", block): name for block, name in drawing.shows.items() if name}
+    found = {
+        ("link" if isinstance(part, Link) else "node", part.id): name
+        for name, part in components(drawing.network).items()
+    }
+    shared = (n for n in drawing.network.nodes if ("node", n.same_as) in found)
+    return found | {("node", n.id): found["node", str(n.same_as)] for n in shared}
+
+
 class _DiagramBuilder:
     def __init__(self, parts: dict[str, Part]) -> None:
         self._parts = parts

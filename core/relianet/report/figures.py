@@ -4,8 +4,7 @@ import re
 
 from relianet.model.interpretation import DOWNTIME, downtime_text, measure_names
 from relianet.report.subject import Subject
-from relianet.service.result import ServiceResult
-from relianet.service.targets import EQUAL
+from relianet.service.figures import ends_of
 from relianet.wording import bounded_text, counted, probability_text
 
 TARGET_TAG, WEAK_SPOT_TAG = "C", "W"
@@ -15,12 +14,6 @@ CERTAINTY = {
     "estimated": "estimated, with 95 % intervals",
 }
 _THOUSANDS = re.compile(r"[\d.]+e\+0[6-8]|(?<![\d.])\d{4,}(?![\d.])")
-
-
-def ends_of(found: object, key: str) -> tuple[float, float]:
-    """The interval of a result's field. Both ends are its value if that is exact, or 0 if none."""
-    value = getattr(found, key, None) or 0.0
-    return getattr(found, f"{key}_interval", None) or (value, value)
 
 
 def field_text(found: object, key: str, factor: float = 1) -> str:
@@ -47,10 +40,6 @@ def exact_texts(p: float, q: float, availability: bool) -> dict[str, str]:
     works, fails = measure_names(availability)
     texts = {works: probability_text(p, q), fails: probability_text(q, p, 4)}
     return texts | ({DOWNTIME: downtime_text(q)} if availability else {})
-
-
-def weight_noun(service: ServiceResult) -> str:
-    return "targets" if service.weighted_by == EQUAL else service.weighted_by
 
 
 def risk_name(subject: Subject) -> str:

@@ -5,27 +5,25 @@ from collections.abc import Mapping, Sequence
 
 from relianet.drawing.colour_scale import ColourScale, log_scale
 from relianet.drawing.colours import LOSS_RAMP, RISK_RAMP
-from relianet.drawing.sketches import Drawing, drawing_of
+from relianet.drawing.sketches import Drawing, components_shown, drawing_of
 from relianet.errors import LimitExceededError
 from relianet.model.layout import laid_out
-from relianet.model.network import BlockDiagram, Link, Network, Node
-from relianet.model.queries import components
+from relianet.model.network import BlockDiagram, Network, Node
 from relianet.report.document import Section
-from relianet.report.figures import ends_of, field_text, risk_name, span_text
+from relianet.report.figures import field_text, risk_name, span_text
 from relianet.report.findings import Findings, missing_because
 from relianet.report.map_geometry import LegendScale, Look, picture_of
 from relianet.report.rankings import has_vague_shares, loss_shares, target_tags, weak_spot_tags
 from relianet.report.subject import Subject
-from relianet.report.summary import meets
 from relianet.runtime.limits import RunLimits
+from relianet.service.figures import ends_of, meets
 from relianet.service.result import ServiceResult
 from relianet.wording import HOURS_PER_YEAR
 
 # More would make a file that is too large to mail.
 MOST_ITEMS = 40_000
-# A layout needs the distances between all nodes, and cannot be interrupted.
-MOST_LAID_OUT, _QUICKLY_LAID_OUT = 6000, 1000
-_BYTES_PER_PAIR, _SECONDS_PER_PAIR = 32, 3e-7
+# A layout cannot be interrupted, so a large one is begun only if the limits allow for it.
+_QUICKLY_LAID_OUT, _LAYOUT_BYTES, _LAYOUT_SECONDS_PER_NODE = 1000, 250_000_000, 4e-4
 _SYMBOLS = {
     "source": "Source",
     "target": "Target",
@@ -44,18 +42,15 @@ def map_section(subject: Subject, found: Findings, limits: RunLimits) -> tuple[S
     if not count or count + len(network.links) > MOST_ITEMS:
         what = f"more than {MOST_ITEMS:,} nodes and links" if count else "no components"
         section.omitted = f"There is no map of {what}."
-    elif unplaced and count > MOST_LAID_OUT:
-        section.omitted = f"A map of more than {MOST_LAID_OUT:,} nodes needs a position for each."
-    elif unplaced and count > _QUICKLY_LAID_OUT:
+        return section, False
+    if unplaced and count > _QUICKLY_LAID_OUT:
         try:
-            limits.require_memory(_BYTES_PER_PAIR * count**2)
-            if limits.remaining < _SECONDS_PER_PAIR * count**2:
+            limits.require_memory(_LAYOUT_BYTES)
+            if limits.remaining < _LAYOUT_SECONDS_PER_NODE * count:
                 raise LimitExceededError(resource="time")
         except LimitExceededError as error:
             section.omitted = missing_because(error, "A layout of the nodes", limits.seconds).reason
             return section, True
-    if section.omitted:
-        return section, False
     looks = _Looks(subject, found, drawing)
     section.picture = picture_of(
         laid_out(network), looks.nodes, looks.links, looks.scales, looks.symbols()
@@ -80,7 +75,7 @@ class _Looks:
         self._subject, self._network = subject, drawing.network
         self._is_diagram = isinstance(drawing.network, BlockDiagram)
         self.scales: list[LegendScale] = []
-        self.component_of = _components_shown(subject, drawing)
+        self.component_of = components_shown(drawing)
         network, inputs = drawing.network, Counter(link.target for link in drawing.network.links)
         everyone = network.all_terminal and network.sources
         targets = [node.id for node in network.nodes] if everyone else network.targets
@@ -125,8 +120,9 @@ class _Looks:
             )
             look.fill, look.risk = colours[scale.class_of(risk)], risk
             look.title += f"\n{title.removeprefix('Targets: ').capitalize()}: {text}"
-        for name in service.below_required:
-            self.nodes[name].is_ringed = meets(self._subject, service.targets[name]) is False
+        if required := service.required:
+            for name in service.below_required:
+                self.nodes[name].is_ringed = meets(required, service.targets[name]) is False
         for name, tag in target_tags(service).items():
             self.nodes[name].target_tag = tag
 
@@ -161,15 +157,3 @@ class _Looks:
         used = {look.shape for look in looks}
         used |= {"ring" for x in looks if x.is_ringed} | {"dashed" for x in looks if x.is_dashed}
         return {symbol: meaning for symbol, meaning in _SYMBOLS.items() if symbol in used}
-
-
-def _components_shown(subject: Subject, drawing: Drawing) -> dict[tuple[str, str], str]:
-    """The component that each node or link stands for. A node and a link may have the same id."""
-    if drawing.shows:
-        return {("node", block): name for block, name in drawing.shows.items() if name}
-    found = {
-        ("link" if isinstance(part, Link) else "node", part.id): name
-        for name, part in components(subject.system).items()
-    }
-    shared = (n for n in drawing.network.nodes if ("node", n.same_as) in found)
-    return found | {("node", n.id): found["node", str(n.same_as)] for n in shared}

@@ -12,18 +12,16 @@ from relianet.report.figures import (
     CERTAINTY,
     TARGET_TAG,
     WEAK_SPOT_TAG,
-    ends_of,
     field_text,
     first_of,
     percent_text,
     risk_name,
     span_text,
-    weight_noun,
 )
 from relianet.report.findings import Findings, Missing
 from relianet.report.subject import Subject
-from relianet.report.summary import meets
-from relianet.service.result import ServiceResult
+from relianet.service.figures import ends_of, meets
+from relianet.service.result import ServiceResult, weight_noun
 from relianet.service.solve import CONNECTIVITY_ONLY
 from relianet.service.targets import EQUAL
 from relianet.wording import count_text, counted, listed
@@ -78,8 +76,8 @@ def targets_section(subject: Subject, service: ServiceResult | Missing) -> Secti
             "Hours an outage": field_text(found, "mean_outage_hours"),
         }
         if subject.required:
-            answer = {True: "met", False: "missed", None: "open"}[meets(subject, found)]
-            row["Requirement"] = answer
+            answers = {True: "met", False: "missed", None: "not certain"}
+            row["Requirement"] = answers[meets(subject.required, found)]
         rows.append(row)
     caption = first_of(len(rows), len(service.targets), "target", "the worst served first")
     caption += _on_ties([found.unreliability for found in service.targets.values()], len(rows))
@@ -90,8 +88,8 @@ def targets_section(subject: Subject, service: ServiceResult | Missing) -> Secti
     if service.timed_out:
         section.paragraphs.append("Where ranges overlap, the order is not certain.")
     others = [name for name in service.below_required if name not in target_tags(service)]
-    if others:
-        may = " or may miss" * any(meets(subject, service.targets[n]) is None for n in others)
+    if others and (required := service.required):
+        may = " or may miss" * any(meets(required, service.targets[n]) is None for n in others)
         section.explanation = f"Others that miss{may} the requirement: "
         section.explanation += f"{listed(others, _MOST_NAMED)}."
     section.notes += [note for note in service.notes if note != CONNECTIVITY_ONLY]

@@ -12,19 +12,15 @@ from relianet.model.queries import requirement_text
 from relianet.report.document import Figure, Section
 from relianet.report.figures import (
     CERTAINTY,
-    ends_of,
     exact_texts,
     field_text,
     percent_text,
-    weight_noun,
 )
 from relianet.report.findings import Findings, Missing, Overall
 from relianet.report.subject import Subject, served_targets, why_no_service
-from relianet.service.result import ServiceResult
+from relianet.service.figures import ends_of, meets
+from relianet.service.result import ServiceResult, weight_noun
 from relianet.wording import counted, interval_texts, quoted
-
-# As in `ServiceResult.below_required`: rounding must not fail what has just the required value.
-_ROUNDING = 1 + 1e-11
 
 
 def summary_section(subject: Subject, found: Findings) -> Section:
@@ -106,31 +102,24 @@ def _service_figures(subject: Subject, service: ServiceResult) -> list[Figure]:
     return [Figure(name, text, CERTAINTY[service.kind]) for name, text in values.items() if text]
 
 
-def meets(subject: Subject, found: object) -> bool | None:
-    """Whether a target or a system has the required value. None if its interval leaves it open."""
-    assert subject.required
-    low, high = ends_of(found, "unreliability")
-    most = subject.required.q * _ROUNDING
-    return True if high <= most else False if low > most else None
-
-
 def _on_requirement(subject: Subject, found: Findings) -> tuple[bool, str]:
     assert subject.required
     measure = measure_names(subject.is_availability)[0].lower()
     required = f"the required {measure} of {p_text(subject.required)}"
     if isinstance(service := found.service, ServiceResult):
-        answers = [meets(subject, target) for target in service.targets.values()]
+        answers = [meets(subject.required, target) for target in service.targets.values()]
         if all(answers):
             return True, f"Every target meets {required}."
         text = f"T{required[1:]} is missed by {answers.count(False):,} of "
         text += f"{counted(len(answers), 'target')}."
         unsure = answers.count(None)
-        return False, text + f" For {unsure:,} more, the intervals leave it open." * bool(unsure)
+        text += f" For {unsure:,} more, the intervals are too wide to tell." * bool(unsure)
+        return False, text
     has_figure = not isinstance(found.overall, Missing)
-    answer = meets(subject, found.overall) if has_figure else None
+    answer = meets(subject.required, found.overall) if has_figure else None
     # Where the requirement is for each target, the whole may miss it although none of them does.
     if answer is None or not (answer or why_no_service(subject.system)):
-        return False, f"The figures leave it open whether {required} is met."
+        return False, f"The figures do not show whether {required} is met."
     return answer, f"The {subject.noun} as a whole {'meets' if answer else 'misses'} {required}."
 
 

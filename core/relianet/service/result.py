@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any, Literal
 from relianet.errors import InputError
 from relianet.model.probability import Probability
 from relianet.results import Result, table
+from relianet.service.figures import meets
+from relianet.service.targets import EQUAL
 from relianet.wording import quoted, suggestion
 
 if TYPE_CHECKING:
@@ -191,17 +193,12 @@ class ServiceResult(Result):
         Returns
         -------
         tuple of str
-            It includes those whose interval leaves it open. It is empty without `required`.
+            It includes those whose interval is too wide to tell. It is empty without `required`.
         """
         if not self.required:
             return ()
-        # So that rounding does not fail a target that has just the required value.
-        most = self.required.q * (1 + 1e-11)
-        return tuple(
-            name
-            for name, found in self.targets.items()
-            if (found.unreliability_interval or (found.unreliability,))[-1] > most
-        )
+        targets = self.targets.items()
+        return tuple(name for name, found in targets if not meets(self.required, found))
 
     def cut_off_by(self, component: str, most: int | None = None) -> tuple[str, ...]:
         """Name the targets that lose supply when one component alone goes down.
@@ -300,3 +297,8 @@ def _with_ends(values: dict[str, Any]) -> dict[str, Any]:
         elif value:
             row[key.replace("interval", "low")], row[key.replace("interval", "high")] = value
     return row
+
+
+def weight_noun(result: ServiceResult) -> str:
+    """What the unserved share is a share of."""
+    return "targets" if result.weighted_by == EQUAL else result.weighted_by

@@ -128,7 +128,7 @@ def test_every_section_has_content_or_a_reason(system, omitted):
 
 def test_limits_leave_reasons_and_a_map():
     result = system_report(relianet.load("water-town"), seconds=1e-9, required=0.99)
-    assert result.timed_out and "time limit" in result.verdict and "leave it open" in result.html
+    assert result.timed_out and "time limit" in result.verdict and "not show" in result.html
     assert list(result.omitted) == ["summary", "targets", "weak_spots", "cuts", "design"]
 
 
@@ -142,7 +142,7 @@ def test_bounds_and_estimates_say_what_they_are(monkeypatch):
     monkeypatch.setattr(findings, "exact_reliability", too_large)
     monkeypatch.setattr(findings, "reliability_bounds", lambda *_, **__: wide)
     result = system_report(bridge, required=0.9785)
-    assert result.kind == "bounded" and "leave it open" in result.html
+    assert result.kind == "bounded" and "not show" in result.html
     assert "0.978 to 0.979 guaranteed bounds" in Report(result.html).text["summary"]
     monkeypatch.setattr(findings, "reliability_bounds", too_large)
     sampled = relianet.simulate(bridge, samples=10_000)
@@ -185,8 +185,8 @@ def test_the_tables_are_found_on_the_map_and_no_labels_overlap(spread):
 
 
 def test_a_map_that_is_too_large_says_so(monkeypatch):
-    monkeypatch.setattr(map_content, "MOST_LAID_OUT", 3)
-    assert "position" in system_report(line()).omitted["map"]
+    monkeypatch.setattr(map_content, "MOST_ITEMS", 3)
+    assert "more than 3 nodes and links" in system_report(line()).omitted["map"]
 
 
 def test_a_design_must_be_for_the_system():

@@ -5,10 +5,9 @@ from typing import Any
 
 import streamlit as st
 
-from relianet import ExactResult, Network, System, exact_reliability, forced
-from relianet.model.interpretation import (
-    downtime_text,
-)
+from relianet import ExactResult, System, exact_reliability, forced
+from relianet.drawing.sketches import drawing_of
+from relianet.model.interpretation import downtime_text
 from relianet.model.link_names import link_names
 from relianet.model.queries import components
 from relianet.wording import listed, number_text
@@ -19,7 +18,7 @@ from relianet_ui.widgets import messages
 from relianet_ui.widgets.figures import probability_figures, show_figures
 from relianet_ui.widgets.result_map.component import show_map
 from relianet_ui.widgets.result_map.contents import Highlight
-from relianet_ui.widgets.result_map.geometry import component_ids
+from relianet_ui.widgets.result_map.geometry import components_by_item
 from relianet_ui.widgets.result_tables import offer_tables
 
 _DOWN, _UP = "forced down", "forced up"
@@ -34,16 +33,16 @@ def show_what_if() -> None:
         up = _ask_for_components(system, "and these never fail", _UP)
     picture, side = st.columns([3, 1])
     with picture:
-        on_pick = _toggle_down if isinstance(system, Network) else None
-        show_map(
-            system, "what-if map", highlight=Highlight(crossed=down), on_pick=on_pick, height=370
-        )
+        highlight = Highlight(crossed=down)
+        show_map(system, "what-if map", highlight=highlight, on_pick=_toggle_down, height=370)
     with side:
         if up or down:
             _show_answer(up, down)
         else:
-            how = ", or click one on the map to take it down" * bool(on_pick)
-            messages.caption(f"Choose components above{how}. The model itself is unchanged.")
+            messages.caption(
+                "Choose components above, or click one on the map to take it down. The model "
+                "itself is unchanged."
+            )
 
 
 def _ask_for_components(system: System, label: str, key: str) -> list[str]:
@@ -59,8 +58,7 @@ def _ask_for_components(system: System, label: str, key: str) -> list[str]:
 
 def _toggle_down(item: str | None) -> None:
     system, down = workspace().system, st.session_state.get(_DOWN, [])
-    ids = component_ids(system) if isinstance(system, Network) else {}
-    for name in (name for name in ids if ids[name] == item):
+    if name := components_by_item(drawing_of(system)).get(item or ""):
         st.session_state[_DOWN] = [n for n in down if n != name] if name in down else [*down, name]
         st.session_state[_UP] = [n for n in st.session_state.get(_UP, []) if n != name]
 

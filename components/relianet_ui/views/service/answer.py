@@ -8,6 +8,7 @@ import streamlit as st
 from relianet import Network, Probability, ServiceResult
 from relianet.model.interpretation import CHECK_THE_UNITS
 from relianet.model.link_names import link_names
+from relianet.service.result import weight_noun
 from relianet.service.solve import CONNECTIVITY_ONLY
 from relianet.wording import HOURS_PER_YEAR, counted
 from relianet_ui.editor.open_dialog import offer_sample
@@ -24,7 +25,6 @@ from relianet_ui.views.service.wording import (
     figure_text,
     time_text,
     undecided,
-    weighted,
 )
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.controls import choice
@@ -96,7 +96,7 @@ def _show_figures(result: ServiceResult, network: Network) -> None:
     targets = (node for node in network.nodes if node.id in result.targets)
     each = "customer" if any(node.customers for node in targets) else "target"
     fields = {
-        f"Unserved share of the {_plain(weighted(result))}": (result, "unserved_share", "%"),
+        f"Unserved share of the {_plain(weight_noun(result))}": (result, "unserved_share", "%"),
         f"Interruptions per {each} and year": (result, "interruptions_per_customer_year", ""),
         f"Hours per {each} and year": (result, "hours_per_customer_year", ""),
     }
@@ -134,7 +134,7 @@ def _show_misses(result: ServiceResult) -> None:
     unsure = len(undecided(result))
     sure = len(result.below_required) - unsure
     text = f"Missed by {sure:,} of {counted(len(result.targets), 'target')}."
-    text += f" For {unsure:,} more, the intervals leave it open." * bool(unsure)
+    text += f" For {unsure:,} more, the intervals are too wide to tell." * bool(unsure)
     messages.warning(text + allowed)
 
 

@@ -4,6 +4,7 @@ import streamlit as st
 
 from relianet import Network, ServiceResult
 from relianet.model.link_names import link_names
+from relianet.service.result import weight_noun
 from relianet.service.targets import served_network
 from relianet_ui.shell.navigation import page
 from relianet_ui.shell.workspace import workspace
@@ -16,7 +17,6 @@ from relianet_ui.views.service.wording import (
     WHEN_DOWN,
     certainty_text,
     figure_text,
-    weighted,
 )
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.controls import Place
@@ -54,6 +54,6 @@ def show_loss_table(network: Network, result: ServiceResult) -> None:
     messages.caption(
         f"{SHARE_OF_LOSS}: the part of the expected loss that making it perfect would remove. "
         "Components that fail together share a loss, so the shares may add up to more than 100 %. "
-        f"{WHEN_DOWN}: the expected share of the {weighted(result)} without supply while it is "
+        f"{WHEN_DOWN}: the expected share of the {weight_noun(result)} without supply while it is "
         "down. The columns on what is cut off are for its failure alone."
     )

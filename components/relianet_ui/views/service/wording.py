@@ -2,6 +2,8 @@
 
 from relianet import ComponentLoss, PairsResult, ServiceResult, TargetService
 from relianet.model.interpretation import measure_names
+from relianet.service.figures import ends_of, meets
+from relianet.service.result import weight_noun
 from relianet.service.targets import EQUAL
 from relianet.wording import (
     HOURS_PER_YEAR,
@@ -37,15 +39,13 @@ def figure_text(found: object, key: str, unit: str = "", digits: int = 3) -> str
 
 def least(found: object, key: str) -> float:
     """Of bounds the lower one, since the middle of wide bounds would rank what is not known."""
-    value, ends = figure(found, key)
-    return ends[0] if ends else value or 0
+    return ends_of(found, key)[0]
 
 
 def undecided(result: ServiceResult) -> set[str]:
     """Of the targets below the requirement, those whose interval reaches above it as well."""
-    allowed = result.required.q if result.required else 0
-    targets = result.targets
-    return {n for n in result.below_required if least(targets[n], "unreliability") <= allowed}
+    required, targets = result.required, result.targets
+    return {n for n in result.below_required if required and meets(required, targets[n]) is None}
 
 
 def risk_measure(result: ServiceResult | PairsResult) -> tuple[str, float]:
@@ -53,10 +53,6 @@ def risk_measure(result: ServiceResult | PairsResult) -> tuple[str, float]:
     if result.is_availability:
         return "Downtime (h a year)", HOURS_PER_YEAR
     return measure_names(False)[1], 1
-
-
-def weighted(result: ServiceResult) -> str:
-    return "targets" if result.weighted_by == EQUAL else result.weighted_by
 
 
 def certainty_text(result: ServiceResult | PairsResult) -> str:
@@ -100,7 +96,7 @@ def cut_off_text(result: ServiceResult, found: ComponentLoss) -> str:
 def loss_text(result: ServiceResult, found: ComponentLoss) -> str:
     text = (
         f"While it is down, supply is lost to {figure_text(found, 'unserved_when_down', '%')} of "
-        f"the {weighted(result)} on average."
+        f"the {weight_noun(result)} on average."
     )
     if share := figure_text(found, "share_of_unserved", "%"):
         text += f" Making it perfect would remove {share} of the expected loss."

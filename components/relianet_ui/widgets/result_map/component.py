@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from heapq import nlargest
 from typing import Any
 
 import streamlit as st
@@ -134,7 +133,7 @@ def _shapes_used(nodes: list[Item], is_shaded: bool) -> list[tuple[str, str]]:
 
 def _shade_targets(nodes: list[Item], shading: Shading) -> dict[str, Any]:
     scale = log_scale(shading.values.values(), len(colours.RISK_RAMP))
-    leaders = nlargest(_LEADERS, shading.values, key=shading.values.__getitem__)
+    leaders = shading.ranked()[:_LEADERS]
     for node in nodes:
         if (name := node["name"]) in shading.values:
             node["risk"] = scale.class_of(shading.values[name])
@@ -159,7 +158,7 @@ def _shade_components(
         scale = ColourScale(tuple(limit for limit in scale.limits if limit.is_integer()))
     classes = {name: scale.class_of(value) for name, value in shading.values.items()}
     lowest = min(classes.values(), default=0)
-    leaders = nlargest(_LEADERS, shading.values, key=shading.values.__getitem__)
+    leaders = shading.ranked()[:_LEADERS]
     for item in items:
         if (name := item.get("component")) in classes:
             item["loss"] = classes[name]

@@ -16,6 +16,10 @@ class Shading:
     values: Mapping[str, float]
     describe: Callable[[str], str] = lambda _: ""
 
+    def ranked(self) -> list[str]:
+        """The highest first. Values that differ only by rounding keep their order."""
+        return sorted(self.values, key=lambda name: -float(f"{self.values[name]:.11g}"))
+
 
 @dataclass(frozen=True)
 class RankedRow:
@@ -51,6 +55,6 @@ class Highlight:
 
 def ranking_of(shading: Shading, text: Callable[[str], str], least: float = 0) -> Ranking:
     """The components with the highest values. Their bars start at `least`."""
-    names = sorted(shading.values, key=lambda name: -float(f"{shading.values[name]:.11g}"))
+    names = shading.ranked()
     rows = [RankedRow([n], shading.values[n] - least, text(n)) for n in names[:MOST_RANKED]]
     return Ranking("Component", shading.title, rows, len(names))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from relianet import BlockDiagram, Link, Network, System
-from relianet.drawing.sketches import Drawing, drawing_of
+from relianet.drawing.sketches import Drawing, components_shown, drawing_of
 from relianet.model.layout import laid_out
 from relianet.model.link_names import LinkNames, link_names
 from relianet.model.queries import components
@@ -57,12 +57,17 @@ def component_ids(network: Network) -> dict[str, str]:
     }
 
 
+def components_by_item(drawing: Drawing) -> dict[str, str]:
+    """Several items stand for a component that is drawn in several places."""
+    return {f"{kind[0]}:{item}": name for (kind, item), name in components_shown(drawing).items()}
+
+
 def geometry_of(system: System) -> Geometry:
     drawing, names = drawing_of(system), link_names(system)
     network = laid_out(drawing.network)
     places = {node.id: node.position or (0.0, 0.0) for node in network.nodes}
     nodes, links = _node_items(drawing), _link_items(network, names)
-    shown, parts = _components_shown(drawing), components(system)
+    shown, parts = components_by_item(drawing), components(system)
     for item, place in zip(nodes, places.values(), strict=True):
         item["x"], item["y"] = place
     for item in nodes + links:
@@ -80,14 +85,6 @@ def geometry_of(system: System) -> Geometry:
     typical = statistics.median([length for length in lengths if 1e-100 < length < 1e100] or [1])
     room = _block_room([item for item in nodes if item["shape"] == "block"], typical)
     return Geometry(nodes, links, names, typical, room, str(hash(tuple(places.items()))))
-
-
-def _components_shown(drawing: Drawing) -> dict[str, str]:
-    if drawing.shows:
-        return {f"n:{block}": name for block, name in drawing.shows.items() if name}
-    shown = {item: name for name, item in component_ids(drawing.network).items()}
-    repeats = (node for node in drawing.network.nodes if f"n:{node.same_as}" in shown)
-    return shown | {f"n:{node.id}": shown[f"n:{node.same_as}"] for node in repeats if node.same_as}
 
 
 def _node_items(drawing: Drawing) -> list[Item]:

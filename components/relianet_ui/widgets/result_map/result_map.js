@@ -235,11 +235,13 @@ class ResultMap {
 /** An odd number of points along a link, which bends if it has parallel ones. */
 function course({ from, to, bend = 0 }, start, end) {
   const [dx, dy] = [end.x - start.x, end.y - start.y];
-  if (!bend) return [start, { x: start.x + dx / 2, y: start.y + dy / 2 }, end];
+  // A link whose ends lie on one spot would be invisible as a line.
+  const isLoop = from === to || !(dx || dy);
+  if (!bend && !isLoop) return [start, { x: start.x + dx / 2, y: start.y + dy / 2 }, end];
   return Array.from({ length: CURVE_STEPS + 1 }, (_, index) => {
     const t = index / CURVE_STEPS;
-    if (from === to) {
-      const [radius, angle] = [4 + 4 * bend, 2 * Math.PI * t];
+    if (isLoop) {
+      const [radius, angle] = [from === to ? 4 + 4 * bend : 10 + 4 * bend, 2 * Math.PI * t];
       return { x: start.x + radius * Math.sin(angle), y: start.y + radius * (Math.cos(angle) - 1) };
     }
     const aside = 3 * bend * t * (1 - t);
