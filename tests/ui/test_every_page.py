@@ -97,6 +97,7 @@ def test_a_sample_has_an_answer_on_every_page(name):
     assert "Test accuracy" in figures(answered(app, "gmlvq")) or "only one minimal" in text_of(app)
     assert "Cost" in figures(answered(app, "optimization"))
     assert "Trust " in text_of(answered(app, "compare"))
+    assert measure.capitalize() in figures(app) and "Certified" not in text_of(app)
 
 
 @pytest.mark.parametrize("name", AWKWARD)

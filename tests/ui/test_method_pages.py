@@ -58,7 +58,7 @@ def test_the_published_tables(view, words):
     app = opened(load("bridge", q=1e-4), "svm_mc")
     app = settled(app.segmented_control(key="svm-mc view").set_value(view))
     assert words in text_of(app)
-    assert app.dataframe
+    assert app.dataframe and app.metric[0].label == "Unreliability by the SVM"
 
 
 def test_a_system_too_small_for_svm_mc_has_every_view_and_leads_to_a_larger_one():

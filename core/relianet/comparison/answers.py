@@ -62,6 +62,17 @@ class Answer:
     result: Result | None = field(default=None, repr=False, compare=False)
 
     @property
+    def title(self) -> str:
+        """The method's name as people are shown it.
+
+        Returns
+        -------
+        str
+            `method`, except that "Certified bounds" are "Guaranteed bounds", as on every page.
+        """
+        return self.method.replace("Certified", "Guaranteed")
+
+    @property
     def has_value(self) -> bool:
         """Whether the values say more than the interval does.
 

@@ -11,7 +11,7 @@ from relianet.wording import duration_text, interval_texts, probability_text
 def shown_rows(result: ComparisonResult) -> list[dict[str, str]]:
     availability = is_availability(result.system)
     return [
-        _shown(row, a.has_value, availability)
+        _shown(row | {"method": a.title}, a.has_value, availability)
         for row, a in zip(result.rows(), result.answers, strict=True)
     ]
 
@@ -25,7 +25,7 @@ def _shown(row: dict[str, Any], has_value: bool, availability: bool) -> dict[str
     if low is not None and row["trust"] != "exact":
         ends = interval_texts((low, high), (1 - high, 1 - low), most_digits=5)
         trust = "guaranteed" if row["trust"] == "certain" else row["trust"]
-        interval = f"{' to '.join(ends)} ({trust})"
+        interval = f"{' to '.join(ends)} ({trust})" if low < high else "no sampling error"
     if has_value and row["error"] is not None and row["trust"] != "exact":
         error = (
             f"{100 * row['error']:+.2g} %"
@@ -53,5 +53,5 @@ def method_notes(result: ComparisonResult) -> list[str]:
     for answer in (answer for answer in result.answers if answer.note):
         own = getattr(answer.result, "notes", ())
         for note in own if " ".join(own) == answer.note else [answer.note]:
-            methods[note].append(answer.method)
+            methods[note].append(answer.title)
     return [f"{', '.join(names)}: {note}" for note, names in methods.items()]

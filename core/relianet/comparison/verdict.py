@@ -17,14 +17,16 @@ def choose_answer(answers: Sequence[Answer]) -> tuple[str | None, str]:
     contradicted = [a for a in sampled if not all(overlap(a, other) for other in guaranteed)]
     warning = ""
     if contradicted:
+        is_exact = any(a.trust == "exact" for a in guaranteed)
+        known = "the exact value" if is_exact else "the guaranteed bounds"
         warning = (
-            f" The interval of {listed([a.method for a in contradicted])} misses the exact value "
-            "or the guaranteed bounds, as a 95 % interval may in one run of twenty."
+            f" The interval of {listed([a.title for a in contradicted])} misses {known}, as a 95 % "
+            "interval may in one run of twenty."
         )
     sampled = [a for a in sampled if a not in contradicted]
     if too_low := [a for a in sampled if any(_is_far_below(a, other) for other in sampled)]:
         warning += (
-            f" The interval of {listed([a.method for a in too_low])} lies far below another "
+            f" The interval of {listed([a.title for a in too_low])} lies far below another "
             "estimate, so it has probably overlooked a way to fail."
         )
     candidates = [*guaranteed, *(a for a in sampled if a not in too_low)]
@@ -64,7 +66,7 @@ def _reason(best: Answer) -> str:
             f"{duration_text(best.seconds or 0, 2)}. The others are for systems beyond its reach."
         )
     low, high = best.interval
-    opening = f"There is no exact answer in this time. Trust {best.method}"
+    opening = f"There is no exact answer in this time. Trust {best.title}"
     if high > 10 * low:
         return f"{opening}, but only for its upper limit: no method pins the unreliability down."
     spread = f"± {100 * (high - low) / ((high + low) or 1):.2g} %"

@@ -56,7 +56,7 @@ def test_no_failure_seen_is_shown_as_a_limit_and_not_as_zero():
     [
         ((0.10, 0.12), (0.105, 0.115), "bounds", "is guaranteed"),
         ((0.01, 0.9), (0.105, 0.115), "estimate", "narrowest"),
-        ((0.2, 0.9), (0.105, 0.115), "bounds", "misses the exact value"),
+        ((0.2, 0.9), (0.105, 0.115), "bounds", "misses the guaranteed bounds"),
         ((0.0, 0.9), (0.0, 1e-6), "estimate", "only for its upper limit"),
     ],
 )

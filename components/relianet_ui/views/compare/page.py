@@ -17,8 +17,9 @@ def show_page() -> None:
     )
     model_panels.stop_unless(require_complete)
 
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        settings = ask_for_settings()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        with st.popover("Settings", icon=":material/tune:"), st.container(horizontal=True):
+            settings = ask_for_settings()
         is_requested = run_button("comparison")
     is_small = len(components(workspace().system)) <= 25
     if found := followed(

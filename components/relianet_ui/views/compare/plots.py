@@ -19,6 +19,7 @@ _KINDS = {
 }
 # An interval this many times as wide as the estimates' is cut off at the edge.
 _MOST_REACH = 4
+_HEIGHT = 340
 
 
 def figures_of(result: ComparisonResult) -> dict[str, Any]:
@@ -41,7 +42,8 @@ def _answers(
     for answer in answers:
         assert answer.interval
         (low, high), colour = answer.interval, colours[answer.method]
-        label = answer.method + f" ({_KINDS[answer.trust]})" * (answer.trust != "exact")
+        kind = _KINDS["exact" if low == high else answer.trust]
+        label = answer.title + f" ({kind})" * (kind != answer.title.lower())
         dash = "dot" if answer.trust == "predicted level" else "solid"
         ends = [
             "triangle-left" if low < first else "line-ns-open",
@@ -51,7 +53,7 @@ def _answers(
             go.Scatter(
                 x=[min(max(end, first), last) for end in (low, high)],
                 y=[label] * 2,
-                name=answer.method,
+                name=answer.title,
                 line={"color": colour, "dash": dash, "width": 2.5},
                 marker={"symbol": ends, "size": 11},
                 text=[f"{low:.6g}", f"{high:.6g}"],
@@ -61,7 +63,7 @@ def _answers(
         if answer.has_value:
             point = {"x": [answer.unreliability], "y": [label]}
             traces.append(
-                go.Scatter(**point, name=answer.method, marker={"color": colour, "size": 9})
+                go.Scatter(**point, name=answer.title, marker={"color": colour, "size": 9})
             )
     spare = 0.03 * (last - first)
     figure = go.Figure(traces).update_layout(
@@ -70,7 +72,7 @@ def _answers(
     )
     if exact:
         figure.add_vline(exact.unreliability, line={"color": GREY, "dash": "dash", "width": 1})
-    return styled(figure, 360, has_legend=False, title=f"{measure} by each method")
+    return styled(figure, _HEIGHT, has_legend=False, title=f"{measure} by each method")
 
 
 def _window(answers: list[Answer]) -> tuple[float, float]:
@@ -94,9 +96,9 @@ def _convergence(answers: list[Answer], colours: dict[str, str]) -> Any:
         each = (answer.evaluations or 0) / max(steps[-1].samples, 1) if steps else 0
         x, y = [each * step.samples for step in steps], [100 * step.rel_error for step in steps]
         traces.append(
-            go.Scatter(x=x, y=y, name=answer.method, line={"color": colour}, marker={"size": 4})
+            go.Scatter(x=x, y=y, name=answer.title, line={"color": colour}, marker={"size": 4})
         )
     figure = go.Figure(traces).update_layout(
         xaxis=axis("True evaluations", is_log=True), yaxis=axis("Relative error (± %)", is_log=True)
     )
-    return styled(figure, 360, has_legend=True, title="Convergence of the sampling methods")
+    return styled(figure, _HEIGHT, has_legend=True, title="Convergence of the sampling methods")

@@ -8,6 +8,6 @@ from relianet_ui.widgets import controls
 
 def ask_for_settings() -> dict[str, Any]:
     seconds = controls.number(
-        "Seconds for each", "seconds each", DEFAULT_SECONDS_EACH, (0.1, 250.0), 5.0
+        "Seconds per method", "seconds each", DEFAULT_SECONDS_EACH, (0.1, 250.0), 5.0
     )
     return {"seconds_each": seconds, "seed": controls.seed("comparison")}

@@ -9,12 +9,14 @@ from relianet import (
     FrequentStatesResult,
     SampledStatesResult,
 )
+from relianet.model.interpretation import is_availability, measure_names
 from relianet.wording import probability_text
 from relianet_ui.jobs.exact_run import exact_beside
 from relianet_ui.jobs.runs import Run
 from relianet_ui.views.svm_mc.plots import caveats, show_surrogate_boundary, show_training
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.estimates import show_convergence, side_to_plot
+from relianet_ui.widgets.figures import show_figures
 from relianet_ui.widgets.result_tables import offer_tables, show_table
 
 _BIASED = "The surrogate's figures are biased by an unknown amount: rely on the audited answer."
@@ -22,17 +24,16 @@ _BIASED = "The surrogate's figures are biased by an unknown amount: rely on the 
 
 def show_sampled_states(result: SampledStatesResult, run: Run[Any]) -> None:
     exact, last = exact_beside(run), result.history[-1]
+    availability = is_availability(run.version.system)
+    measure = measure_names(availability)[1]
     st.text(
-        f"In {last.samples:,} samples, the SVM gives an unreliability of "
+        f"In {last.samples:,} samples, the SVM gives an {measure.lower()} of "
         f"{last.surrogate_unreliability:.3g}, and the system itself {last.true_unreliability:.3g}."
         f"{_exact_text(exact)}"
     )
-    messages.notes([_BIASED, *caveats(result.detail, result.notes)])
-    show_table(result.tables()["table-1"].rename(columns=lambda n: n.replace("_percent", " (%)")))
-    messages.caption(
-        "Table 1 of Rocco and Moreno (2002), for this system. "
-        "In each row, the system and the SVM classify the same states. The rows are stages of one "
-        "simulation, which the plot follows. Errors are (true − SVM) / true."
+    _show_headline(
+        measure,
+        {"by the SVM": last.surrogate_unreliability, "by the system": last.true_unreliability},
     )
     side = side_to_plot(last.true_reliability, last.true_unreliability)
     sizes = [step.samples for step in result.history]
@@ -40,7 +41,17 @@ def show_sampled_states(result: SampledStatesResult, run: Run[Any]) -> None:
         name: (sizes, [getattr(step, f"{field}_{side}") for step in result.history])
         for name, field in (("True system", "true"), ("Surrogate", "surrogate"))
     }
-    show_convergence("Samples", side, exact, {}, lines)
+    show_convergence("Samples", side, exact, {}, lines, is_availability=availability)
+    messages.notes([_BIASED, *caveats(result.detail, result.notes)])
+    table = result.tables()["table-1"]
+    errors = [name for name in table.columns if name.endswith("_percent")]
+    table = table.round(dict.fromkeys(errors, 3))
+    show_table(table.rename(columns=lambda name: name.replace("_percent", " (%)")))
+    messages.caption(
+        "Table 1 of Rocco and Moreno (2002), for this system. "
+        "In each row, the system and the SVM classify the same states. The rows are stages of one "
+        "simulation, which the plot follows. Errors are (true − SVM) / true."
+    )
     show_surrogate_boundary(result.detail, run.version)
     show_training(result.detail)
     offer_tables(result, run.version.system, "sampled-states")
@@ -48,9 +59,22 @@ def show_sampled_states(result: SampledStatesResult, run: Run[Any]) -> None:
 
 def show_frequent_states(result: FrequentStatesResult, run: Run[Any]) -> None:
     exact, last = exact_beside(run), result.rows[-1]
+    availability = is_availability(run.version.system)
+    measure = measure_names(availability)[1]
     st.text(
-        f"Trained on {last.training_states:,} states, the SVM gives an unreliability of "
+        f"Trained on {last.training_states:,} states, the SVM gives an {measure.lower()} of "
         f"{last.simulated_unreliability:.3g}.{_exact_text(exact)}"
+    )
+    _show_headline(measure, {"by the SVM": last.simulated_unreliability})
+    side = side_to_plot(last.simulated_reliability, last.simulated_unreliability)
+    sizes = [row.training_states for row in result.rows]
+    lines = {
+        way.capitalize(): (sizes, [getattr(row, f"{way}_{side}") for row in result.rows])
+        for way in ("simulated", "enumerated")
+        if getattr(last, f"{way}_{side}") is not None
+    }
+    show_convergence(
+        "Training states", side, exact, {}, lines, has_log_x=False, is_availability=availability
     )
     messages.notes([_BIASED, *caveats(result.detail, result.notes)])
     rows = result.tables()["table-4"].dropna(axis=1, how="all").astype(object)
@@ -63,17 +87,13 @@ def show_frequent_states(result: FrequentStatesResult, run: Run[Any]) -> None:
         "that their path and cut sets imply. Low and high are the guaranteed bounds from those "
         f"sets. Each simulated value is from {result.samples:,} states."
     )
-    side = side_to_plot(last.simulated_reliability, last.simulated_unreliability)
-    sizes = [row.training_states for row in result.rows]
-    lines = {
-        way.capitalize(): (sizes, [getattr(row, f"{way}_{side}") for row in result.rows])
-        for way in ("simulated", "enumerated")
-        if getattr(last, f"{way}_{side}") is not None
-    }
-    show_convergence("Training states", side, exact, {}, lines, has_log_x=False)
     show_surrogate_boundary(result.detail, run.version)
     show_training(result.detail)
     offer_tables(result, run.version.system, "frequent-states")
+
+
+def _show_headline(measure: str, values: dict[str, float]) -> None:
+    show_figures([(f"{measure} {by}", f"{q:.3g}") for by, q in values.items()])
 
 
 def _exact_text(exact: ExactResult | None) -> str:
