@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from enum import Enum, StrEnum, auto
 from typing import Literal, TypeVar
 
-_TRY_EXACT = "The exact reliability and a what-if may still be possible for this system."
+_TRY_EXACT = "The reliability itself needs less work, and can still be solved or estimated."
 _FILE_NAME = re.compile(r".*\.\w+")
 
 

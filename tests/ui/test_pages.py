@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from relianet import Network, Probability, load
+from relianet import Network, Probability, load, reliability_bounds
 from relianet.model.generators import grid, ring
 from relianet.shipped import ROOT
 from relianet_ui.jobs import exact_run, runner
@@ -144,6 +144,19 @@ def test_bounds_come_with_their_convergence_plots(slow_grid):
     low, high = press(slow_grid, "Narrow the bounds").metric[0].value.split(" to ")
     assert float(low) <= 0.9756616231415609 <= float(high) < float(low) + 1e-6
     assert sum("Time (s)" in chart.proto.spec for chart in slow_grid.get("plotly_chart")) == 2
+
+
+def test_a_large_network_gets_longer_for_bounds_and_wide_ones_lead_to_monte_carlo(monkeypatch):
+    def wide(system, seconds, **_):
+        allowed.append(seconds)
+        return replace(reliability_bounds(system), unreliability_interval=(0.01, 1.0))
+
+    allowed = []
+    monkeypatch.setattr(exact_run, "_QUICK_SECONDS", 1e-9)
+    monkeypatch.setattr("relianet_ui.views.exact.long_runs.reliability_bounds", wide)
+    monkeypatch.setattr("relianet_ui.views.exact.long_runs._COMPONENTS_PER_SECOND", 2)
+    links = opened(grid(4, 4, P90), "exact").get("page_link")
+    assert allowed == [12] and any("Monte Carlo" in link.proto.label for link in links)
 
 
 def test_past_exact_reach_the_bounds_and_the_ranking_come_by_themselves(slow_grid):

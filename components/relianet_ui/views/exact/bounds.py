@@ -5,18 +5,18 @@ from functools import partial
 import streamlit as st
 
 from relianet import BoundsResult
-from relianet.model.interpretation import (
-    bounds_texts,
-)
+from relianet.model.interpretation import bounds_texts
 from relianet.model.queries import requirement_text
 from relianet.wording import duration_text
 from relianet_ui.jobs.runs import Run, Slot, show_failure, show_progress
+from relianet_ui.shell.navigation import page
 from relianet_ui.views.exact.plots import show_narrowing
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.figures import Figure, show_figures
 from relianet_ui.widgets.result_tables import offer_tables
 
 BOUNDS = Slot[BoundsResult]("bounds")
+_WIDE_RATIO = 1.5
 
 
 def show_bounds_run(run: Run[BoundsResult]) -> None:
@@ -42,6 +42,9 @@ def show_bounds_run(run: Run[BoundsResult]) -> None:
         "The true values are guaranteed to lie within these bounds, if components fail "
         f"independently. Narrowed for {duration_text(result.seconds)}."
     )
+    low, high = result.unreliability_interval
+    if high > _WIDE_RATIO * low:
+        st.page_link(page("monte_carlo"), label="These bounds are wide: estimate it by Monte Carlo")
     messages.notes(result.notes)
     offer_tables(result, system, "bounds")
 

@@ -9,8 +9,8 @@ from relianet.model.link_names import link_names
 from relianet.wording import counted
 from relianet_ui.jobs.answers import answer
 from relianet_ui.shell.workspace import workspace
+from relianet_ui.views.exact.plots import show_partial_sums
 from relianet_ui.widgets import messages
-from relianet_ui.widgets.charts import show_lines
 from relianet_ui.widgets.result_tables import named_tables, offer_tables, readable
 
 _MOST_TERMS_TYPESET = 80
@@ -45,15 +45,7 @@ def show_inclusion_exclusion() -> None:
     if sums:
         chart, table = st.columns(2)
         with chart:
-            lines = {"Partial sum": sums, "Answer": [result.reliability] * len(sums)}
-            show_lines(
-                range(1, len(sums) + 1),
-                lines,
-                "Paths joined",
-                "Reliability",
-                with_dots=True,
-                title="Convergence of the partial sums",
-            )
+            show_partial_sums(result)
         table.dataframe(readable(result.tables()["partial-sums"]), hide_index=True)
     messages.caption(" ".join(result.notes))
     offer_tables(result, workspace().system, "inclusion-exclusion")

@@ -6,7 +6,7 @@ import streamlit as st
 
 from relianet import BoundsResult, System, exact_reliability, reliability_bounds
 from relianet.exact.forecast import Forecast, forecast_exact
-from relianet.model.queries import is_reachability, plain_network
+from relianet.model.queries import components, is_reachability, plain_network
 from relianet.runtime.progress import ProgressCallback
 from relianet.wording import duration_text, quoted
 from relianet_ui.jobs.exact_run import LONG_EXACT
@@ -19,7 +19,10 @@ from relianet_ui.widgets import messages
 
 _FORECAST = Slot[Forecast | None]("forecast")
 _QUICK_BOUNDS = Slot[BoundsResult]("quick bounds")
-_SECONDS_FOR_A_FORECAST, _SECONDS_FOR_BOUNDS, _DIGITS_SHOWN = 30.0, 4.0, 1e-5
+_SECONDS_FOR_A_FORECAST, _DIGITS_SHOWN = 30.0, 1e-5
+# The first useful round of a large network takes long, and shares the processor with the forecast
+# and the ranking. The run ends sooner once the bounds are narrow.
+_LEAST_SECONDS_FOR_BOUNDS, _MOST_SECONDS_FOR_BOUNDS, _COMPONENTS_PER_SECOND = 4.0, 15.0, 250
 # If a forecast exceeds the limits by this factor, its own error no longer matters.
 _OUT_OF_REACH_FACTOR = 100
 
@@ -54,8 +57,10 @@ def _show_bounds() -> None:
     """They start by themselves. A longer run takes their place once it has been asked for."""
     run = BOUNDS.latest()
     if (not run or run.is_stale) and is_reachability(workspace().system):
+        seconds = len(components(workspace().system)) / _COMPONENTS_PER_SECOND
+        seconds = min(max(seconds, _LEAST_SECONDS_FOR_BOUNDS), _MOST_SECONDS_FOR_BOUNDS)
         run = _QUICK_BOUNDS.keep_fresh(
-            partial(reliability_bounds, rel_error=_DIGITS_SHOWN), _SECONDS_FOR_BOUNDS
+            partial(reliability_bounds, rel_error=_DIGITS_SHOWN), seconds
         )
     if run and not run.is_stale:
         show_bounds_run(run)

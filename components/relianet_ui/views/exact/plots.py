@@ -1,14 +1,16 @@
-"""The plots of the bounds on the Exact page."""
+"""The plots of bounds on the Exact page."""
 
 from typing import Any
 
+import plotly.graph_objects as go
 import streamlit as st
 
-from relianet import BoundsResult
+from relianet import BoundsResult, InclusionExclusionResult
+from relianet.drawing.colours import BLUE, GREY
 from relianet.model.interpretation import (
     measure_names,
 )
-from relianet_ui.widgets.charts import show_lines
+from relianet_ui.widgets.charts import axis, show_lines, show_traces
 
 
 def show_narrowing(result: BoundsResult) -> None:
@@ -29,3 +31,14 @@ def show_narrowing(result: BoundsResult) -> None:
         # The first two colours belong to the bounds.
         title, gap = "Gap between the bounds", "Upper bound − lower bound"
         show_lines(times, gaps, "Time (s)", gap, title=title, first_colour=2, **shared)
+
+
+def show_partial_sums(result: InclusionExclusionResult) -> None:
+    sums = result.partial_sums
+    x, dashed = list(range(1, len(sums) + 1)), {"color": GREY, "dash": "dash"}
+    traces = [
+        go.Scatter(x=x, y=sums, name="Partial sum", mode="lines+markers", line={"color": BLUE}),
+        go.Scatter(x=x, y=[result.reliability] * len(x), name="Exact", mode="lines", line=dashed),
+    ]
+    axes = axis("Paths joined") | {"dtick": 1 + len(x) // 12}, axis("Partial sum")
+    show_traces(traces, *axes, height=320, has_legend=True, title="Convergence of the partial sums")
