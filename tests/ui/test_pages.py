@@ -160,7 +160,8 @@ def test_a_large_network_gets_longer_for_bounds_and_wide_ones_lead_to_monte_carl
 
 
 def test_past_exact_reach_the_bounds_and_the_ranking_come_by_themselves(slow_grid):
-    low, high = slow_grid.metric[0].value.split(" to ")
+    # Bounds that agree in the headline's digits stand under "All digits".
+    low, high = (slow_grid.code or slow_grid.metric)[0].value.split(" to ")
     assert float(low) <= 0.9756616231415609 <= float(high)
     assert "The most critical component is" in text_of(slow_grid)
     assert "single component" in text_of(view(slow_grid, "Paths and cuts", "explanation by bounds"))

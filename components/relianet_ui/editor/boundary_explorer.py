@@ -174,7 +174,8 @@ def _state_text(states: ClassifiedStates, row: int, words: StateWords, most: int
     if states.is_imputed_wrongly[row]:
         text += f" In truth it {'works' if states.fails[row] else 'fails'}."
     chance = _probability_text(states.logs[row])
-    return f"{words.down(states.down[row], most)}. Probability {chance}.\n{text}"
+    # Long names may overflow the box, so the outcome comes before them.
+    return f"{text}\n{words.down(states.down[row], most)}. Probability {chance}."
 
 
 def _probability_text(log: float) -> str:

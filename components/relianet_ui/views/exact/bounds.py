@@ -12,7 +12,7 @@ from relianet_ui.jobs.runs import Run, Slot, show_failure, show_progress
 from relianet_ui.shell.navigation import page
 from relianet_ui.views.exact.plots import show_narrowing
 from relianet_ui.widgets import messages
-from relianet_ui.widgets.figures import Figure, show_figures
+from relianet_ui.widgets.figures import Figure, probability_figures, show_figures
 from relianet_ui.widgets.result_tables import offer_tables
 
 BOUNDS = Slot[BoundsResult]("bounds")
@@ -54,6 +54,14 @@ def _show_figures(result: object, has_plots: bool) -> None:
     assert isinstance(result, BoundsResult)
     intervals = result.reliability_interval, result.unreliability_interval
     texts = bounds_texts(*intervals, result.is_availability)
-    show_figures([Figure(name, text) for name, text in texts.items()])
+    figures = [Figure(name, text) for name, text in texts.items()]
+    lowest, highest = (
+        probability_figures(works, fails, result.is_availability)
+        for works, fails in zip(intervals[0], reversed(intervals[1]), strict=True)
+    )
+    # A long run is asked for to see more digits. Otherwise those that both ends share will do.
+    if not has_plots and [x.value for x in lowest] == [x.value for x in highest]:
+        figures[:2] = [shared._replace(in_full=texts[shared.name]) for shared in lowest]
+    show_figures(figures)
     if has_plots:
         show_narrowing(result)
