@@ -16,8 +16,10 @@ class LinkNames(dict[str, str]):
         return component
 
 
-def link_names(system: object) -> LinkNames:
+def link_names(system: object, *, with_ids: bool = False) -> LinkNames:
     """No two components get the same name. An id stays in sight if someone chose it.
+
+    `with_ids` keeps all, for a message about something to be mended in the model's tables.
 
     >>> import relianet
     >>> link_names(relianet.load("bridge"))["x1"], link_names(relianet.load("water-town"))["Pump"]
@@ -26,10 +28,10 @@ def link_names(system: object) -> LinkNames:
     if not isinstance(system, Network) or isinstance(system, BlockDiagram):
         return LinkNames()
     ends = {link.id: _ends(link) for link in system.links}
-    pairs = Counter(frozenset((link.source, link.target)) for link in system.links)
+    pairs = Counter(map(_route, system.links))
     names = {
         link.id: ends[link.id]
-        if _SERIAL_NUMBER.fullmatch(link.id) and pairs[frozenset((link.source, link.target))] == 1
+        if not with_ids and _SERIAL_NUMBER.fullmatch(link.id) and pairs[_route(link)] == 1
         else _with_id(link, ends[link.id])
         for link in system.links
     }
@@ -38,6 +40,10 @@ def link_names(system: object) -> LinkNames:
     if any(uses[name] > 1 for name in names.values()):
         return LinkNames()
     return LinkNames(names)
+
+
+def _route(link: Link) -> object:
+    return (link.source, link.target) if link.directed else frozenset((link.source, link.target))
 
 
 def _ends(link: Link) -> str:

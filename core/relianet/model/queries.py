@@ -17,6 +17,7 @@ from relianet.model.failure_data import (
     required_probability,
 )
 from relianet.model.kinds import kind_of
+from relianet.model.link_names import link_names
 from relianet.model.link_rates import require_length_units
 from relianet.model.network import Link, Network, Node, least_capacity
 from relianet.model.probability import Probability
@@ -85,10 +86,12 @@ def probabilities(system: System) -> dict[str, Probability]:
 
 
 def missing_values(system: System, unset: dict[str, Part]) -> InputError:
+    names = link_names(system, with_ids=True)
+
     def counting(parts: dict[str, Part]) -> str:
         kinds = {type(part).__name__.casefold() for part in parts.values()}
         noun = counted(len(parts), kinds.pop() if len(kinds) == 1 else "component")
-        return f"{noun} ({listed(list(parts))})"
+        return f"{noun} ({listed([names[name] for name in parts])})"
 
     start = f"no reliability is given for {counting(unset)}."
     if any(part.lifetime for part in unset.values()):

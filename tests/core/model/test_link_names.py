@@ -19,6 +19,7 @@ def network_of(links):
         ([Link("x19", "IT", "MT")], ["IT–MT"]),
         ([Link("e5", "New York", "Boston")], ["New York – Boston"]),
         ([Link("x1", "a", "b", directed=True)], ["a → b"]),
+        ([Link("x1", *"ab", directed=True), Link("x2", *"ba", directed=True)], ["a → b", "b → a"]),
         ([Link("P-1", "J-1", "J-34")], ["J-1 – J-34 (P-1)"]),
         ([Link("20", "3", "20", kind="pipe")], ["3–20 (pipe 20)"]),
         ([Link("a-b", "a", "b")], ["a-b"]),
