@@ -10,6 +10,7 @@ from benchmarks import (
     explaining,
     gmlvq,
     optimization,
+    plans,
     reading,
     repair,
     sampling,
@@ -28,6 +29,7 @@ modules = (
     completion,
     gmlvq,
     optimization,
+    plans,
     reading,
     serving,
 )
@@ -38,6 +40,7 @@ on_files = {
     "file": (exact.files, "time the exact answer for this edge list"),
     "explain": (explaining.files, "time the analyses of this network"),
     "service": (service.files, "time its service analysis, beside a solve for each target"),
+    "plan": (plans.files, "time a plan of 20 upgrades for this network"),
     "repair": (repair.files, "time this water network with repair"),
 }
 parser = argparse.ArgumentParser(prog="python -m benchmarks")

@@ -60,6 +60,9 @@ from .model.probability import Probability as Probability
 from .model.system import System as System
 from .optimization.curve import CurveResult as CurveResult
 from .optimization.curve import cost_curve as cost_curve
+from .optimization.plans.result import PlanResult as PlanResult
+from .optimization.plans.result import PlanStep as PlanStep
+from .optimization.plans.solve import plan_upgrades as plan_upgrades
 from .optimization.problem.budget_problem import budget_problem as budget_problem
 from .optimization.problem.definition import Choice as Choice
 from .optimization.problem.definition import DesignProblem as DesignProblem

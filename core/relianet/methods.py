@@ -92,7 +92,7 @@ METHODS = (
     ),
     Method(
         "optimize",
-        "the best redundancy: of a problem, or of a system for a budget",
+        "what to build: an upgrade plan, or the best redundancy of a problem",
         Page("optimization", "Optimization", "savings"),
     ),
     Method(

@@ -65,6 +65,10 @@ def _pairs(given: list[str] | None, flag: str, example: str) -> dict[str, str]:
     return dict(pair.partition("=")[::2] for pair in given or ())
 
 
+def unit_options(options: Namespace) -> dict[str, str]:
+    return _pairs(options.unit, "--unit", "mttr")
+
+
 @naming_flags()
 def given_system(options: Namespace) -> System:
     return load(
@@ -90,13 +94,13 @@ def given_system(options: Namespace) -> System:
         failures_per_year=dict(options.failures_per_year or ()) or None,
         repair_hours=dict(options.repair_hours or ()) or None,
         per=options.per,
-        units=_pairs(options.unit, "--unit", "mttr"),
+        units=unit_options(options),
         length=options.length,
     )
 
 
 def complete_system(
-    options: Namespace, require: Callable[[System], None] = require_complete
+    options: Namespace, require: Callable[[System], object] = require_complete
 ) -> System:
     system = given_system(options)
     with located(options.system), naming_flags(system.notes, isinstance(system, Network)):

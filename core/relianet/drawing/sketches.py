@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from relianet.model.attributes import FAILURE_DATA
 from relianet.model.component import Part
 from relianet.model.kinds import kind_of
+from relianet.model.kinds.kind import Outline
 from relianet.model.network import BlockDiagram, Link, Network, Node
 from relianet.model.queries import components
 from relianet.model.system import System
@@ -28,14 +29,19 @@ def drawing_of(system: System) -> Drawing:
     if isinstance(system, Network):
         return Drawing(system)
     builder, names = _DiagramBuilder(components(system)), list(components(system))
-    if outline := kind_of(system).outline(system, _MOST_BLOCKS):
-        if outline.shape == "paths":
-            return builder.of_paths(outline.groups)
-        if outline.shape == "cuts" or len(names) <= _MOST_IN_A_COLUMN:
-            return builder.of_groups(outline.groups, outline.needs)
+    outline = kind_of(system).outline(system, _MOST_BLOCKS)
+    if outline and (outline.shape != "vote" or len(names) <= _MOST_IN_A_COLUMN):
+        return diagram_of(system, outline)
     for index, name in enumerate(names):
         builder.add(name, index % _BLOCKS_PER_ROW, index // _BLOCKS_PER_ROW, [])
     return Drawing(BlockDiagram(tuple(builder.nodes)), builder.shows)
+
+
+def diagram_of(system: System, outline: Outline) -> Drawing:
+    builder = _DiagramBuilder(components(system))
+    if outline.shape == "paths":
+        return builder.of_paths(outline.groups)
+    return builder.of_groups(outline.groups, outline.needs)
 
 
 class _DiagramBuilder:

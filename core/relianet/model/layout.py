@@ -33,16 +33,16 @@ def laid_out(network: Network, *, keep: bool = True) -> Network:
     if len(fixed) > _MOST_NODES_ALL_PAIRED and fixed.any():
         places = _beside_the_placed(network, fixed, jitter)
     elif len(fixed) > _MOST_NODES_ALL_PAIRED:
-        places = _turned(_sparse_stress(_adjacency(network), jitter), network).round(3)
+        places = _turned(_sparse_stress(adjacency_of(network), jitter), network).round(3)
     elif fixed.any():
-        distances = _distances(_adjacency(network))
+        distances = _distances(adjacency_of(network))
         given = np.array([node.position or (0.0, 0.0) for node in network.nodes])
         origin, unit = given[fixed].mean(axis=0), _unit(given[fixed], distances[fixed][:, fixed])
         nearest = np.flatnonzero(fixed)[distances[:, fixed].argmin(axis=1)]
         start = (given[nearest] - origin) / unit + jitter * ~fixed[:, None]
         places = _relaxed(start.astype(np.float32), distances, ~fixed) * unit + origin
     else:
-        distances = _distances(_adjacency(network))
+        distances = _distances(adjacency_of(network))
         start = _classical_scaling(distances[:, :: 1 + len(fixed) // _PIVOTS]) + jitter
         places = _turned(_relaxed(start.astype(np.float32), distances, ~fixed), network).round(3)
     nodes = (
@@ -69,7 +69,7 @@ def _left_to_right(diagram: BlockDiagram) -> Network:
     return replace(diagram, nodes=tuple(replace(n, position=places[n.id]) for n in diagram.nodes))
 
 
-def _adjacency(network: Network) -> Any:
+def adjacency_of(network: Network) -> Any:
     from scipy.sparse import coo_array
 
     number = {node.id: index for index, node in enumerate(network.nodes)}
@@ -96,7 +96,7 @@ def _beside_the_placed(
     given = np.array([node.position or (0.0, 0.0) for node in network.nodes])
     placed = np.flatnonzero(fixed)
     *_, nearest = dijkstra(
-        _adjacency(network),
+        adjacency_of(network),
         indices=placed,
         unweighted=True,
         min_only=True,

@@ -5,8 +5,8 @@ from collections import Counter
 
 from relianet.model.network import BlockDiagram, Link, Network
 
-# The ids that we give to links that have none, and those of the Topology Zoo and of yEd.
-_SERIAL_NUMBER = re.compile(r"[xe]\d+")
+# The ids that we give to links that have none, or propose, and those of the Topology Zoo and yEd.
+_SERIAL_NUMBER = re.compile(r"(x|e|new)\d+")
 
 
 class LinkNames(dict[str, str]):

@@ -3,7 +3,9 @@
 import math
 from dataclasses import dataclass, field
 
+from relianet.arrays import Floats
 from relianet.model.interpretation import is_availability, measure_names
+from relianet.optimization.allocation.losses import EXACT_SPREAD
 from relianet.optimization.infeasibility import REQUIRED, diagnose_infeasibility
 from relianet.optimization.problem.definition import Choice
 from relianet.optimization.problem.truss import Truss
@@ -37,8 +39,11 @@ class SolverRun:
         """Reports progress and checks the run limits. None keeps the last fraction or message."""
         now, old = self.run_limits.elapsed, self._status
         self._status = old[0] if fraction is None else fraction, message or old[1]
-        if self.log.history and now - self._so_far[0] > _SECONDS_BETWEEN_RESULTS:
-            self._so_far = now, self.result(is_final=False)
+        if self.log.history and now > self._so_far[0]:
+            result = self.result(is_final=False)
+            # With thousands of subsystems, making a result takes a while itself.
+            pause = max(_SECONDS_BETWEEN_RESULTS, 10 * (self.run_limits.elapsed - now))
+            self._so_far = now + pause, result
         self.run_limits.require_memory(_BYTES_PER_DESIGN * len(self.log.cache))
         fraction = max(self._status[0], now / self.run_limits.seconds)
         self.run_limits.report(fraction, self._status[1], self._so_far[1])
@@ -70,6 +75,11 @@ class SolverRun:
                     )
                 elif interval[1] > log.most_q:
                     notes.append("Its confidence interval reaches below the required reliability.")
+        elif is_final and (interval := _bounds_on(log, best.vectors)):
+            notes.append(
+                "This network is too wide for an exact value, so the unreliability is the upper "
+                "end of guaranteed bounds."
+            )
         elif p == 0 and is_proven and not problem.minimize:
             notes.insert(0, "The system fails with every design. Check that it can work at all.")
         searched = [step.objective for step in log.history if not step.is_polish]
@@ -96,6 +106,15 @@ class SolverRun:
             seconds=self.run_limits.elapsed,
             notes=tuple(notes),
         )
+
+
+def _bounds_on(log: EvaluationLog, vectors: Floats) -> tuple[float, float] | None:
+    """None if the design's unreliability is as good as exact."""
+    if callable(log.space.problem.system) or not log.evaluator.model.solved.is_truncated:
+        return None
+    p, q = log.evaluator.of_components(vectors)
+    loss = log.evaluator.model.at(p[0], q[0])
+    return (loss.low, loss.high) if loss.spread > 10 * EXACT_SPREAD else None
 
 
 def optimality_text(result: OptimizationResult) -> str:

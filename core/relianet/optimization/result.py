@@ -48,7 +48,8 @@ class OptimizationResult(Result):
         Its complement, which keeps its digits when it is tiny.
     unreliability_interval : tuple of (float, float) or None
         A 95 % confidence interval, if the unreliability is a Monte Carlo estimate. That is so
-        only for the sample "truss-25".
+        only for the sample "truss-25". Or guaranteed bounds, if a network is too wide for an exact
+        value.
     uses : mapping of str to float
         The design's use of each limit, by its name.
     objective : float or None
@@ -138,13 +139,16 @@ class OptimizationResult(Result):
     def applied(self) -> System:
         """Build the design into the problem's system, for use with any other method.
 
-        Each subsystem becomes one component with the reliability of its units together, which
-        takes the place of any lifetime distribution.
+        Active copies of a component that has a failure rate or a lifetime become components of
+        their own, such as parallel links, and keep those values. Any other subsystem becomes one
+        component with the reliability of its units together. If that takes the place of a rate or
+        a lifetime, the system's notes say so.
 
         Returns
         -------
         System
-            A new system of the same kind. The problem's own is not changed.
+            A new system of the same kind, except that a k-out-of-n system with such copies becomes
+            a block diagram. The problem's own is not changed.
 
         Raises
         ------

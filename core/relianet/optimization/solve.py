@@ -27,7 +27,6 @@ SOLVERS = ("auto", "exact", "svm-is", "ga")
 DEFAULT_POPULATION, MOST_POPULATION, DEFAULT_PATIENCE = 200, 5000, 10
 _SECONDS_FOR_A_PROOF = 60.0
 _FEW_DESIGNS = 2000
-_MOST_SUBSYSTEMS = 2000
 
 
 def optimize(
@@ -54,7 +53,7 @@ def optimize(
     Parameters
     ----------
     problem : DesignProblem
-        The problem, with at most 2,000 subsystems.
+        The problem.
     method : {"auto", "exact", "svm-is", "ga"}, default="auto"
         "exact" proves that its design is optimal, or gives a lower bound on the objective.
         "svm-is" is SVM-assisted importance sampling [1]_, and "ga" is the genetic algorithm of
@@ -75,7 +74,7 @@ def optimize(
         Whether "svm-is" and "ga" end with a local search from their best design. It changes one
         or two subsystems at a time, and allocates the unit reliabilities by SLSQP [3]_.
     seed : int, default=0
-        The seed of the random numbers of "svm-is" and "ga".
+        The seed of the searches' random numbers.
     workers : int, optional
         The number of threads that evaluate designs. By default there is one for each core, but
         functions of your own are called from a single thread.
@@ -106,15 +105,17 @@ def optimize(
 
     See Also
     --------
+    plan_upgrades : What to add to an existing network, including new links.
     cost_curve : What a larger or a smaller budget would buy.
 
     Notes
     -----
-    Unless the system is a function, every solver first builds its binary decision diagram (BDD).
-    Evaluating a design then takes time linear in the size of the BDD.
+    Unless the system is a function, every solver first reduces it and builds a binary decision
+    diagram (BDD) of each block that is left. Evaluating a design then takes time linear in those.
 
-    The exact solver is a dynamic program over the levels of the BDD, with pruning by bounds and
-    by dominance. Its time is exponential in the number of subsystems at worst. If the system or a
+    The exact solver is a dynamic program over the levels of a BDD, with pruning by bounds and by
+    dominance. Its time is exponential in the number of subsystems at worst. On a meshed network it
+    searches and bounds by the likeliest cuts instead, as `plan_upgrades` does. If the system or a
     limit is a function, it evaluates every design. "svm-is" and "ga" evaluate at most
     ``population * generations`` designs before the polish, and prove nothing.
 
@@ -139,7 +140,7 @@ def optimize(
     if not isinstance(problem, DesignProblem):
         raise InputError("a DesignProblem is needed. load_problem and budget_problem make one.")
     settings = PopulationSettings(population, p0, start, generations, patience, seed)
-    _check(problem, method, settings, workers)
+    _check(method, settings, workers)
     space = design_space_of(problem)
     method = _default_solver(space) if method == "auto" else method
     if method == "exact" and seconds is None:
@@ -171,7 +172,7 @@ def _default_solver(space: DesignSpace) -> str:
 def _search(run: SolverRun, settings: PopulationSettings, polish: bool) -> None:
     log = run.log
     if run.method == "exact" or not len(log.space.free):
-        solve_exactly(log, run.proof, run.run_limits)
+        solve_exactly(log, run.proof, run.run_limits, run.seed)
         return
     if run.method == "ga":
         search_by_ga(log, settings)
@@ -188,12 +189,9 @@ def _search(run: SolverRun, settings: PopulationSettings, polish: bool) -> None:
             local_search.polish(log, start)
 
 
-def _check(
-    problem: DesignProblem, method: str, settings: PopulationSettings, workers: int | None
-) -> None:
+def _check(method: str, settings: PopulationSettings, workers: int | None) -> None:
     check_choice(method, SOLVERS, "solver")
     check_choice(settings.start, STARTS, "start")
-    check_count(len(problem.subsystems), "the number of subsystems", 1, _MOST_SUBSYSTEMS)
     check_count(settings.population, "the population", 10, MOST_POPULATION)
     check_count(settings.generations, "the number of generations", 1, 1000)
     check_count(settings.patience, "the patience")

@@ -8,7 +8,7 @@ The derivatives of the expected loss by every q take one pass back through the t
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from relianet.service.supply_graph import SupplyGraph
 GUARANTEED = 1e-3
 _IMAGINARY = 1e-60
 _FIRST_EFFORT = Effort(states=1e6, gap=1e-5, pairs=1e8, spare_pairs=3e7)
+_EFFORT_FOR_THE_MEAN = Effort(states=2e5, gap=1e-5, pairs=2e7, spare_pairs=1e6)
 _GROWTH, _SHARE_FOR_ORDER = 5, 0.1
 _ROUNDING = 1e-12
 # A derivative of less than this share of the expected loss is rounding.
@@ -90,6 +91,22 @@ def narrowing_outages(
         effort = Effort(growth * effort.states, gap, growth * effort.pairs, effort.spare_pairs)
 
 
+def narrowing_losses(
+    supply: Supply, limits: RunLimits, most_seconds: float
+) -> Iterator["ExpectedLoss"]:
+    """The same model with ever more effort, for up to `most_seconds` after the first."""
+    model, effort = ExpectedLoss(supply, limits), _EFFORT_FOR_THE_MEAN
+    deadline = limits.elapsed + most_seconds
+    while True:
+        start = limits.elapsed
+        is_cut_short = not model.sweep(effort, limits.seconds)
+        yield model
+        is_late = limits.elapsed + _GROWTH * (limits.elapsed - start) > deadline
+        if is_cut_short or is_late or not model.can_narrow:
+            return
+        effort = Effort(_GROWTH * effort.states, effort.gap / 100, _GROWTH * effort.pairs, 1e7)
+
+
 class _Solver:
     def __init__(self, supply: Supply, limits: RunLimits) -> None:
         graph, q = supply.graph, supply.q
@@ -144,13 +161,7 @@ class _Solver:
 
     def bounds(self) -> OutageBounds:
         tape, (_, q, frequencies, _, weights) = self._tape, self._supply
-        values = tape.values_for_cores(q + 1j * _IMAGINARY * frequencies)
-        for core, swept in zip(tape.cores, self._swept, strict=True):
-            if swept:
-                swept.answer(values)
-            else:
-                values[[question.slot for question in core.questions]] = 0, 1
-        tape.run_from_answers(values)
+        values = self._values(q + 1j * _IMAGINARY * frequencies)
         is_exact = all(swept and swept.is_exact for swept in self._swept)
         found = values[tape.outages].T
         probabilities, rates = found.real.clip(0, 1), found.imag / _IMAGINARY
@@ -171,20 +182,53 @@ class _Solver:
             self._is_lost,
         )
 
-    def _birnbaum(self, values: Floats, weights: Floats, losses: Floats, is_exact: bool) -> Floats:
-        tape, q, derivatives = self._tape, self._supply.q, np.zeros(values.shape)
+    def _values(self, q: Any) -> Any:
+        tape = self._tape
+        values = tape.values_for_cores(q)
+        for core, swept in zip(tape.cores, self._swept, strict=True):
+            if swept:
+                swept.answer(values)
+            else:
+                values[[question.slot for question in core.questions]] = 0, 1
+        tape.run_from_answers(values)
+        return values
+
+    def _derivatives(self, values: Floats, weights: Floats) -> Floats:
+        """Of the expected loss's lower bound and of its upper one, by each q."""
+        tape, derivatives = self._tape, np.zeros(values.shape)
         np.add.at(derivatives, tape.outages, weights[:, None])
         tape.run_back_to_answers(values, derivatives)
         for swept in filter(None, self._swept):
             swept.run_backward(values, derivatives)
         tape.run_back_from_cores(values, derivatives)
-        of_low, of_high = found = derivatives[FIRST_COMPONENT : FIRST_COMPONENT + len(q)].T
+        return derivatives[FIRST_COMPONENT : FIRST_COMPONENT + len(self._supply.q)].T
+
+    def _birnbaum(self, values: Floats, weights: Floats, losses: Floats, is_exact: bool) -> Floats:
+        q = self._supply.q
+        of_low, of_high = found = self._derivatives(values, weights)
         if is_exact:
             return np.where(found > _NOISE * losses[0], found, 0)
         # The least and the most of the loss with a component down, minus that with it up.
         gap = losses[1] - losses[0] + _ROUNDING * losses[1]
         low, high = (1 - q) * of_low + q * of_high - gap, (1 - q) * of_high + q * of_low + gap
         return _widened(np.array([low, high])).clip(0, 1)
+
+
+class ExpectedLoss(_Solver):
+    """The weighted mean of the outages for any q. Its bounds are closest near the supply's own."""
+
+    @property
+    def size(self) -> float:
+        """The work of one evaluation, in nodes of a decision diagram."""
+        memory = sum(swept.memory for swept in self._swept if swept)
+        return memory / 4 + 100 * len(self._supply.q) + 50_000
+
+    def at(self, q: Floats) -> tuple[float, float, Floats]:
+        """Its bounds, and its derivatives."""
+        values, weights = self._values(q + 0j), self._supply.weights
+        assert weights is not None
+        low, high = (values[self._tape.outages].T.real.clip(0, 1) @ weights).tolist()
+        return low, high, self._derivatives(values, weights).mean(axis=0).clip(0)
 
 
 def _widened(bounds: Floats) -> Floats:

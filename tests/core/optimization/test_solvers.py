@@ -77,9 +77,9 @@ def all_designs(problem):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_proof_agrees_with_brute_force(seed, monkeypatch):
-    # Left to itself, the local search would hand the proof its answer.
-    monkeypatch.setattr(exact_solver, "polish", lambda *_: None)
-    monkeypatch.setattr(exact_solver, "greedy_design", lambda log, _: log.space.cheapest()[None])
+    # Left to themselves, the searches would hand the proof its answer.
+    for search in ("buy_greedily", "search_on_cuts", "search_on_truth"):
+        monkeypatch.setattr(exact_solver.AllocationSearch, search, lambda _: None)
     monkeypatch.setattr(exact_solver, "_FIRST_BEAM_WIDTH", 1)
     problem = random_problem(seed)
     designs, result = list(all_designs(problem)), optimize(problem)

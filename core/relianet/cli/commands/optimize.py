@@ -6,6 +6,8 @@ from dataclasses import replace
 import relianet
 from relianet.cli.common import Answer, aligned, complete_system, limits_of
 from relianet.cli.options import add_limit_options, add_seed_option, add_system_options
+from relianet.cli.output_file import require_writable, write_whole
+from relianet.cli.plans import add_plan_options, is_plan, plan_lines, planned
 from relianet.cli.scheduler import add_scheduler_option
 from relianet.errors import InputError, located
 from relianet.io.content.disk import write_file
@@ -15,6 +17,7 @@ from relianet.model.interpretation import (
     downtime_text,
     measure_names,
 )
+from relianet.model.queries import probabilities, require_complete
 from relianet.optimization.problem.problem_file import is_problem
 from relianet.optimization.reporting import choice_text, optimality_text
 from relianet.optimization.solve import DEFAULT_PATIENCE, DEFAULT_POPULATION, SOLVERS
@@ -52,13 +55,19 @@ def add_options(command: ArgumentParser) -> None:
     )
     add("--no-polish", action="store_true", help="leave out the final local search")
     add("--workers", type=int, metavar="W", help="threads (default: one a core)")
-    add("--output", metavar="FILE", help="write the design's table there")
+    add("--output", metavar="FILE", help="write the design's table or the plan's steps there")
+    add_plan_options(command)
+    add("--weight", metavar="COLUMN", help="how much each target counts in a plan, as for service")
     add_scheduler_option(command)
     add_seed_option(command)
     add_limit_options(command)
 
 
 def run(options: Namespace) -> Answer:
+    if is_plan(options):
+        return _plan(options)
+    if options.weight is not None:
+        raise InputError("--weight is for an upgrade plan. Add --objective unserved.")
     problem, notes = given_problem(options)
     result = _solved(problem, options)
     values, title = result.to_dict() | {"notes": [*notes, *result.notes]}, [problem.name]
@@ -82,6 +91,25 @@ def run(options: Namespace) -> Answer:
     shown["Time"] = f"{duration_text(result.seconds)} by {result.method}"
     shown["Designs evaluated"] = f"{result.evaluations:,}"
     return values, [*filter(None, title), optimality_text(result), *aligned(shown)]
+
+
+def _plan(options: Namespace) -> Answer:
+    if is_problem(options.system):
+        raise InputError("a problem has its own system and limits. Leave out a plan's options.")
+    if options.method not in ("auto", "exact"):
+        raise InputError(f"a plan has its own solver. Leave out --method {options.method}.")
+    if options.output:
+        inputs = options.system, options.nodes, options.links, options.candidates
+        require_writable(options.output, filter(None, inputs))
+    system = complete_system(
+        options, probabilities if options.objective == "unserved" else require_complete
+    )
+    with limits_of(options) as limits:
+        plan = planned(system, options, options.required, **limits)
+    if options.output:
+        write_whole(options.output, table_bytes(plan.tables()["steps"]))
+    values = plan.to_dict() | {"notes": [*system.notes, *plan.notes]}
+    return values, [*filter(None, [system.name]), *plan_lines(plan)]
 
 
 def _solved(problem: relianet.DesignProblem, options: Namespace) -> relianet.OptimizationResult:
@@ -122,7 +150,7 @@ def given_problem(options: Namespace) -> tuple[relianet.DesignProblem, list[str]
         problem, notes = relianet.load_problem(options.system), list[str]()
     else:
         if options.budget is None and options.required is None:
-            raise InputError("a system needs a goal. Use --budget, or --required, or both.")
+            raise InputError("a system needs a goal. Use --extra-budget, --budget or --required.")
         system = complete_system(options)
         most_units = 3 if options.most_units is None else options.most_units
         problem = relianet.budget_problem(system, options.budget, most_units=most_units)

@@ -4,14 +4,17 @@ from dataclasses import replace
 from typing import Any
 
 from relianet.errors import InputError
-from relianet.io.tables.cells import number_in
 from relianet.model.component import Part, with_probability
 from relianet.model.failure_data import Timing, probability_of
 from relianet.model.interpretation import is_availability
+from relianet.model.network import Network
 from relianet.model.probability import Probability, p_text
 from relianet.model.queries import components, timing_of, with_components
 from relianet.model.system import System
+from relianet.optimization.problem.component_values import column_values
 from relianet.optimization.problem.definition import Choice, Design, DesignProblem, Limit, Subsystem
+from relianet.optimization.real_units import can_have_real_units, has_time, with_real_units
+from relianet.wording import listed
 
 # A component that stands for several units records one unit in these attributes. Otherwise a
 # second optimization would take the whole group for one unit.
@@ -63,19 +66,19 @@ def budget_problem(
     0.9978228
     """
     parts, timing = components(system), timing_of(system)
-    costs = {name: _cost_of(part) for name, part in parts.items()}
+    costs = column_values(system, "cost")
     subsystems = [
         Subsystem(
             name,
             (1, most_units),
             reliability=unit_probability(part, timing),
-            values={"cost": 1.0 if (cost := costs[name]) is None else cost},
+            values={"cost": costs.get(name, 1.0)},
         )
         for name, part in parts.items()
     ]
     if budget is None:
         budget = float(f"{1.5 * sum(s.values['cost'] for s in subsystems):.3g}")
-    lacking = sum(cost is None for cost in costs.values())
+    lacking = len(parts) - len(costs)
     note = f"{lacking:,} of {len(parts):,} components state no cost, so their units cost 1 each."
     return DesignProblem(
         system,
@@ -84,13 +87,6 @@ def budget_problem(
         name=system.name,
         description=note * bool(lacking),
     )
-
-
-def _cost_of(part: Part) -> float | None:
-    if (cost := getattr(part, "cost", None)) is not None:
-        return float(cost)
-    texts = [text for name, text in part.attributes.items() if name.casefold() == "cost"]
-    return number_in(texts[0], f'cost of "{part.id}"') if texts else None
 
 
 def unit_probability(part: Part, timing: Timing) -> Probability | None:
@@ -102,7 +98,9 @@ def unit_probability(part: Part, timing: Timing) -> Probability | None:
 
 
 def with_design(problem: DesignProblem, design: Design) -> System:
-    """Each subsystem becomes one component with the reliability of its units together."""
+    """Copies of a component that ages or is repaired become components of their own. Any other
+    subsystem becomes one component with the reliability of its units together.
+    """
     if callable(system := problem.system):
         raise InputError("this problem has a function in place of a system to apply a design to.")
     parts, timing = components(system), timing_of(system)
@@ -122,9 +120,28 @@ def with_design(problem: DesignProblem, design: Design) -> System:
         record |= {_UNIT: p_text(unit)} if unit else {}
         return replace(with_probability(part, together), attributes=rest | record)
 
+    def is_copied(subsystem: Subsystem) -> bool:
+        choice, part = design[subsystem.component], parts[subsystem.component]
+        own = probability_of(part, timing)
+        is_alike = subsystem.redundancy == "active" and not subsystem.types
+        is_own = is_alike and own == _chosen_unit(subsystem, choice, own)
+        # In a problem, more units add no capacity.
+        has_flow = isinstance(system, Network) and system.rule and system.rule.kind == "flow"
+        is_possible = can_have_real_units(system, part) and not has_flow
+        return bool(choice.units and is_own and has_time(part) and is_possible)
+
+    copied = {s.component: design[s.component].units for s in problem.subsystems if is_copied(s)}
+    merged = with_components(system, built, [name for name in design if name not in copied])
+    now = components(merged)
+    timeless = [n for n, part in parts.items() if has_time(part) and not has_time(now.get(n, part))]
+    note = (
+        f"The units of {listed(timeless)} have one value together, which does not change with "
+        "time. So lifetimes and outages a year leave out how these fail."
+    )
     # Units in parallel have a plain value, which stays an availability if theirs were.
-    return replace(
-        with_components(system, built, list(design)), as_availability=is_availability(system)
+    notes = (*merged.notes, *[note] * bool(timeless))
+    return with_real_units(
+        replace(merged, as_availability=is_availability(system), notes=notes), copied
     )
 
 

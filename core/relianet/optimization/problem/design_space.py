@@ -11,7 +11,8 @@ from relianet.model.link_names import link_names
 from relianet.model.probability import Probability
 from relianet.model.queries import components, timing_of
 from relianet.optimization.problem.budget_problem import unit_probability
-from relianet.optimization.problem.definition import Design, DesignProblem
+from relianet.optimization.problem.component_values import column_values
+from relianet.optimization.problem.definition import Design, DesignProblem, Subsystem, value_names
 from relianet.optimization.problem.dominance import pareto_optimal
 from relianet.optimization.problem.formula import Expression, parsed
 from relianet.optimization.problem.subsystem_options import SubsystemOptions, options_of
@@ -99,7 +100,7 @@ def design_space_of(problem: DesignProblem) -> DesignSpace:
     formulas = {k.name: parsed(str(k.use)) for k in problem.limits if not callable(k.use)}
     own, found = own_probabilities(problem), []
     names = link_names(problem.system)
-    for subsystem in problem.subsystems:
+    for subsystem in _with_own_values(problem):
         with located(f"subsystem {quoted(names[subsystem.component])}"):
             unit = own.get(subsystem.component)
             if not (callable(problem.system) or unit or subsystem.reliability or subsystem.types):
@@ -109,6 +110,25 @@ def design_space_of(problem: DesignProblem) -> DesignSpace:
     if not space.is_separable:
         return space
     return replace(space, options=[_without_dominated(options, formulas) for options in found])
+
+
+def _with_own_values(problem: DesignProblem) -> list[Subsystem]:
+    """A value that a formula needs and a subsystem lacks is its component's, such as a length."""
+    subsystems = list(problem.subsystems)
+    if callable(system := problem.system):
+        return subsystems
+    for name in value_names([str(k.use) for k in problem.limits if not callable(k.use)]):
+        lacks = [
+            name not in s.values and all(name not in t.values for t in s.types) for s in subsystems
+        ]
+        values = column_values(system, name) if any(lacks) else {}
+        subsystems = [
+            replace(s, values={**s.values, name: values[s.component]})
+            if is_lacking and s.component in values
+            else s
+            for s, is_lacking in zip(subsystems, lacks, strict=True)
+        ]
+    return subsystems
 
 
 def own_probabilities(problem: DesignProblem) -> dict[str, Probability | None]:

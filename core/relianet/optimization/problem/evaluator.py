@@ -14,9 +14,11 @@ from relianet.arrays import Floats
 from relianet.errors import InputError
 from relianet.exact.bdd.bdd import Bdd
 from relianet.exact.bdd.build import coherent_bdd_of
+from relianet.exact.decomposition.evaluation import SolvedSystem
 from relianet.model.component import with_probability
 from relianet.model.probability import Probability
 from relianet.model.queries import probabilities, with_components
+from relianet.optimization.allocation.losses import SystemLoss
 from relianet.optimization.problem.definition import Design
 from relianet.optimization.problem.design_space import DesignSpace
 from relianet.optimization.problem.truss import Truss
@@ -28,50 +30,67 @@ _NODES_PER_BATCH = 20_000_000
 
 
 class DesignEvaluator:
-    """Builds the system's BDD once, and then evaluates batches of design vectors on it.
+    """Builds a model of the system's unreliability once, and evaluates batches of designs on it.
 
-    `fixed` has p and q for each level of the BDD, and `levels` has the level of each subsystem. If
-    the system is a function there is no BDD, and the function is called for each design.
+    `fixed` has p and q for each component, and `rows` has the component of each subsystem. If the
+    system is a function there is no model, and the function is called for each design.
     """
 
     def __init__(self, space: DesignSpace, workers: int | None, run_limits: RunLimits) -> None:
         self.space, self._workers, self._run_limits = space, workers, run_limits
+        self._bdds: list[Bdd] = []
         if not callable(system := space.problem.system):
             names = [options.subsystem.component for options in space.options]
             filled = with_components(
                 system, lambda p: with_probability(p, Probability(0.5, 0.5)), names
             )
             own = probabilities(filled)
-            self.bdd = coherent_bdd_of(filled, run_limits.share(0, 0.1))
-            self.fixed = np.array(self.bdd.by_level(own))
-            level = {name: index for index, name in enumerate(self.bdd.names)}
-            self.levels = [level[name] for name in names]
+            self.fixed = np.array([(value.p, value.q) for value in own.values()]).T
+            row = {name: index for index, name in enumerate(own)}
+            self.rows = [row[name] for name in names]
+            self.model = SystemLoss(filled, (), run_limits)
+            p, q = self.of_components(space.cheapest()[None])
+            self.model.prepare(p[0], q[0])
 
     def within(self, run_limits: RunLimits) -> "DesignEvaluator":
-        """A copy for later work under other run limits. It shares the BDD."""
+        """A copy for later work under other run limits. It shares what has been built."""
         other = copy.copy(self)
         other._run_limits = run_limits
+        if not callable(self.space.problem.system):
+            other.model = copy.copy(self.model)
+            other.model.limits = run_limits
         return other
 
+    def bdd(self, run_limits: RunLimits) -> Bdd:
+        """Of the whole system, which only the dynamic program needs."""
+        if not self._bdds:
+            self._bdds.append(coherent_bdd_of(self.model.system, run_limits.aside(math.inf)))
+        return self._bdds[0]
+
+    def of_components(self, vectors: Floats) -> tuple[Floats, Floats]:
+        """p and q, with a row for each design and a column for each component."""
+        p, q = (np.tile(values, (len(vectors), 1)) for values in self.fixed)
+        for row, (options, indices, positions) in zip(
+            self.rows, self.space.by_subsystem(vectors), strict=True
+        ):
+            p[:, row], q[:, row] = options.probabilities(indices, positions)
+        return p, q
+
     def probabilities(self, vectors: Floats) -> Floats:
-        """A row of p and q for each design."""
+        """A row of p and q for each design. Of a network that has only bounds, the worse ends."""
         if callable(function := self.space.problem.system):
             found = map(_as_probability, self._called(function, vectors))
             return np.array([(value.p, value.q) for value in found]).reshape(-1, 2)
-        p, q = (np.tile(values, (len(vectors), 1)) for values in self.fixed)
-        for level, (options, indices, positions) in zip(
-            self.levels, self.space.by_subsystem(vectors), strict=True
-        ):
-            p[:, level], q[:, level] = options.probabilities(indices, positions)
-        step = _NODES_PER_BATCH // len(self.bdd.rows) + 1
+        (p, q), solved = self.of_components(vectors), self.model.solved
+        step = _NODES_PER_BATCH // solved.size + 1
         if len(p) <= step:
             # Handing so little work to the workers would take longer than doing it here.
-            return _bdd_probabilities(self.bdd, (p, q))
+            return _system_probabilities(solved, (p, q))
         batches = (
             (p[start : start + step], q[start : start + step]) for start in range(0, len(p), step)
         )
         return np.concatenate(
-            self._each(partial(_bdd_probabilities, self.bdd), batches, is_thread_safe=True)
+            self._each(partial(_system_probabilities, solved), batches, is_thread_safe=True)
         )
 
     def uses(self, vectors: Floats) -> Floats:
@@ -104,8 +123,8 @@ class DesignEvaluator:
         return found
 
 
-def _bdd_probabilities(bdd: Bdd, probabilities: tuple[Floats, Floats]) -> Floats:
-    return np.column_stack(bdd.probabilities(*probabilities))
+def _system_probabilities(solved: SolvedSystem, probabilities: tuple[Floats, Floats]) -> Floats:
+    return np.column_stack(solved.probabilities(*probabilities))
 
 
 def _as_probability(value: Any) -> Probability:

@@ -19,9 +19,10 @@ import numpy as np
 from relianet.arrays import Floats, Integers
 from relianet.exact.bdd.bdd import Bdd
 from relianet.exact.bdd.manager import FALSE, HIGH, LEVEL, LOW, TRUE
+from relianet.optimization.allocation.options import TOLERANCE
 from relianet.optimization.problem.dominance import nondominated, pareto_optimal
 from relianet.optimization.problem.subsystem_options import SubsystemOptions
-from relianet.optimization.solvers.evaluation_log import TOLERANCE, EvaluationLog
+from relianet.optimization.solvers.evaluation_log import EvaluationLog
 from relianet.runtime.compilation import inlined, kernel
 from relianet.runtime.limits import RunLimits
 
@@ -37,7 +38,7 @@ _BIN_ROUNDING = 1e-5
 
 @dataclass(frozen=True, eq=False)
 class OptionTable:
-    """The options at one level of the BDD. `subsystem` is −1 for a component that is fixed.
+    """The options of one component. `subsystem` is −1 for a component that is fixed.
 
     A range of unit reliability is split into subintervals, with a row for each. A row has the
     highest reliability and the lowest uses in its subinterval, so the table is a relaxation of the
@@ -88,14 +89,14 @@ class DynamicProgram:
 
 
 def option_tables(log: EvaluationLog, subintervals: int) -> list[OptionTable]:
-    """The Pareto-optimal options at each level of the BDD."""
+    """The Pareto-optimal options of each component."""
     evaluator, formulas = log.evaluator, list(log.space.formulas.values())
     no_choice = np.zeros(1, np.int64), np.zeros(1)
     tables = [
         OptionTable(-1, *no_choice, p[None], q[None], np.zeros((1, len(formulas))))
         for p, q in evaluator.fixed.T
     ]
-    for index, (level, options) in enumerate(zip(evaluator.levels, log.space.options, strict=True)):
+    for index, (row, options) in enumerate(zip(evaluator.rows, log.space.options, strict=True)):
         breakpoints = _breakpoints(options, subintervals)
         indices = np.arange(len(options.counts)).repeat(len(breakpoints) - 1)
         lows, highs = (
@@ -105,12 +106,12 @@ def option_tables(log: EvaluationLog, subintervals: int) -> list[OptionTable]:
         columns = [options.use_lower_bound(formula, indices, (lows, highs)) for formula in formulas]
         uses = np.reshape(columns, (-1, len(indices))).T
         kept = pareto_optimal(q, uses) if np.isfinite(uses).all() else np.arange(len(q))
-        tables[level] = OptionTable(index, indices[kept], highs[kept], p[kept], q[kept], uses[kept])
+        tables[row] = OptionTable(index, indices[kept], highs[kept], p[kept], q[kept], uses[kept])
     return tables
 
 
 def vector_of(log: EvaluationLog, tables: list[OptionTable], picks: list[int]) -> Floats:
-    """The design that takes the row `picks[level]` from each table."""
+    """The design that takes one row, its pick, from each table."""
     size, vector = log.space.size, np.zeros(2 * log.space.size)
     for table, pick in zip(tables, picks, strict=True):
         if table.subsystem >= 0:
@@ -122,7 +123,11 @@ def dynamic_program_of(
     log: EvaluationLog, tables: list[OptionTable], run_limits: RunLimits
 ) -> DynamicProgram:
     """The backward pass, from the terminals of the BDD up to its root."""
-    bdd = log.evaluator.bdd
+    bdd, by_name = (
+        log.evaluator.bdd(run_limits),
+        dict(zip(log.evaluator.model.names, tables, strict=True)),
+    )
+    tables = [by_name[name] for name in bdd.names]
     transitions, last = _transitions(bdd, run_limits)
     extras = [table.uses - table.uses.min(axis=0) for table in tables]
     least = np.sum([table.uses.min(axis=0) for table in tables], axis=0)

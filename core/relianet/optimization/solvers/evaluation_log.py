@@ -7,10 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from relianet.arrays import Flags, Floats, Integers
+from relianet.optimization.allocation.options import TOLERANCE
 from relianet.optimization.problem.evaluator import DesignEvaluator
-
-# The relative amount by which a limit may be exceeded, so that three units at 0.1 fit 0.3.
-TOLERANCE = 1e-12
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from relianet.optimization.problem.design_space import DesignSpace
 from relianet.optimization.solvers.evaluation_log import DesignScores, EvaluationLog, concatenated
 from relianet.optimization.solvers.reliability_allocation import allocate_reliability
 
-_PAIRS_EVALUATED, _MOVES_PAIRED = 60, 1500
+_PAIRS_EVALUATED, _MOVES_PAIRED, _MOST_MOVES = 60, 1500, 2000
 _CATALOGUE_RADIUS = 25
 _MOST_REALLOCATIONS, _MOST_NEIGHBOURS = 150, 600
 _ROUGH_TOLERANCE, FINE_TOLERANCE = 1e-6, 1e-13
@@ -53,8 +53,10 @@ def _descend(log: EvaluationLog, start: DesignScores) -> DesignScores:
     The effect of a pair is predicted as the sum of its two moves, and only the most promising pairs
     are evaluated.
     """
-    best = log.evaluate(start.vectors, even_if_infeasible=True)
+    best, rng = log.evaluate(start.vectors, even_if_infeasible=True), np.random.default_rng(0)
     while len(moves := _moves(log.space, best.vectors[0], _CATALOGUE_RADIUS)):
+        # Each move is a whole design vector, so thousands of subsystems take turns.
+        moves = moves[np.sort(rng.permutation(len(moves))[:_MOST_MOVES])]
         found = singles = log.evaluate(_moved(best.vectors[0], moves), even_if_infeasible=True)
         kept = np.argsort(singles.q)[:_MOVES_PAIRED]
         first, second = (kept[side] for side in np.triu_indices(len(kept), 1))

@@ -1,0 +1,1 @@
+"""Upgrade plans: what to add to a system that exists."""

@@ -1,0 +1,380 @@
+"""`plan_upgrades`, which gathers the choices, searches among them, and puts the steps in order."""
+
+import math
+from collections import Counter
+from contextlib import suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from relianet.arrays import Flags, Integers
+from relianet.errors import (
+    InputError,
+    LimitExceededError,
+    TooLargeError,
+    advice_when_too_large,
+)
+from relianet.model.interpretation import interpreted
+from relianet.model.link_names import LinkNames, link_names
+from relianet.model.network import Link, Network
+from relianet.model.probability import Probability
+from relianet.model.queries import components, is_reachability, require_complete
+from relianet.model.system import System
+from relianet.model.validation import check_amount, check_choice, check_count
+from relianet.optimization.allocation.losses import (
+    EXACT_SPREAD,
+    WIDEST_SPREAD,
+    Loss,
+    LossModel,
+    SystemLoss,
+    UnservedLoss,
+)
+from relianet.optimization.allocation.options import Goal
+from relianet.optimization.allocation.search import AllocationSearch
+from relianet.optimization.infeasibility import REQUIRED
+from relianet.optimization.plans.candidates import CandidateLinks, given_links
+from relianet.optimization.plans.result import PlanResult, PlanStep
+from relianet.optimization.plans.upgrades import Upgrades, upgrades_of
+from relianet.optimization.plans.wording import step_text, verdict_of
+from relianet.optimization.problem.component_values import (
+    column_unit,
+    column_values,
+    with_stated_lengths,
+)
+from relianet.runtime.limits import RunLimits
+from relianet.runtime.progress import ProgressCallback
+from relianet.service.targets import served_network, target_weights
+from relianet.wording import probability_text
+
+if TYPE_CHECKING:
+    from relianet.optimization.plans.candidates import Candidates
+
+AIMS = ("system", "unserved")
+DEFAULT_NEARBY = 3
+_DEFAULT_SECONDS = 60.0
+# The rest of the time is for putting the steps in order, and for the other aim's figures.
+_SHARE_FOR_THE_SEARCH, _SECONDS_FOR_THE_OTHER_AIM = 0.75, 3.0
+_NO_GAIN = 1e-12
+
+
+def plan_upgrades(
+    system: System,
+    extra_budget: float | None = None,
+    *,
+    required: Probability | float | str | None = None,
+    objective: str = "system",
+    most_units: int = 3,
+    candidates: "Candidates | None" = None,
+    nearby: int = 0,
+    cost: str | None = None,
+    price: float | str | None = None,
+    weight: str | None = None,
+    seed: int = 0,
+    seconds: float | None = None,
+    memory_gb: float | None = None,
+    progress: ProgressCallback | None = None,
+) -> PlanResult:
+    """Plan what to add to an existing system: parallel units, and new links.
+
+    It finds the plan that gains most within a budget, or the cheapest that reaches a required
+    level. Only what is added counts as a cost.
+
+    Parameters
+    ----------
+    system : System
+        A coherent system, with a probability for every component.
+    extra_budget : float, optional
+        The most that the additions may cost.
+    required : Probability, float or str, optional
+        The reliability or availability to reach at the least cost. For the objective "unserved",
+        it is the share of the targets' weight to serve. Give this, the budget, or both.
+    objective : {"system", "unserved"}, default="system"
+        What to lower: the system's unreliability, or the unserved share of `service_analysis`.
+    most_units : int, default=3
+        The most units of any existing component, the first included. With 1, only new links count.
+    candidates : path, pandas.DataFrame, Network or list of Link, optional
+        Links that could be built, each at most once, between the network's nodes. A table is read
+        as an edge list. One that has no length gets it from its ends' positions, and one that has
+        no failure data gets the network's rates, or else those of a typical link.
+    nearby : int, default=0
+        For each node, so many more candidates are proposed to nodes near it, from 0 to 10.
+    cost : str, optional
+        The column that has the cost of one more unit. By default it is "cost". What has no cost is
+        left out. If nothing has one, each addition costs 1.
+    price : float or str, optional
+        The cost for a length, such as "120/m", or a number if the lengths have no unit. It serves
+        every link that has a length, except for a candidate that states its own cost.
+    weight : str, optional
+        How much each target counts, as for `service_analysis`.
+    seed : int, default=0
+        The seed of the search's random numbers.
+    seconds : float, optional
+        The time limit, by default 60. The search ends sooner when there is little left to gain.
+    memory_gb : float, optional
+        The memory limit in gigabytes, by default 4.
+    progress : callable, optional
+        Called with a `Progress` from time to time. An exception from it stops the work.
+
+    Returns
+    -------
+    PlanResult
+
+    Raises
+    ------
+    InputError
+        If there is neither a budget nor a required level, if a setting is out of range, if the
+        system is incomplete or not coherent, or if a candidate does not fit the network.
+    TooLargeError
+        If the limits do not allow the system to be evaluated as it is.
+
+    See Also
+    --------
+    optimize : Designs a system from the start, with several resources and types of unit.
+
+    Notes
+    -----
+    The search runs on a sum over the likeliest cuts, which knows any number of candidates, and
+    every plan that it keeps is evaluated exactly or within guaranteed bounds. A mixed-integer
+    program over the same cuts gives the bound. That is tight where failures are rare.
+
+    Examples
+    --------
+    >>> import relianet
+    >>> direct = relianet.Link("direct", "s", "t", relianet.Probability.from_p(0.99))
+    >>> print(relianet.plan_upgrades(relianet.load("bridge"), 1, candidates=[direct]).verdict)
+    Build s–t (direct): the unreliability falls from 0.0215 to 0.000215, for 1.
+    """
+    check_choice(objective, AIMS, "objective")
+    check_amount(extra_budget, "extra budget")
+    check_count(most_units, "the most units", 1, 100)
+    check_count(nearby, "the number of nearby nodes", 0, 10)
+    check_count(seed, "the seed", 0, 2**32 - 1)
+    if extra_budget is None and required is None:
+        raise InputError("a plan needs a goal. Give an extra budget, a required level, or both.")
+    if not isinstance(required, Probability | None):
+        required = Probability.from_p(required)
+    limits = RunLimits(_DEFAULT_SECONDS if seconds is None else seconds, memory_gb, progress)
+    (served_network if objective == "unserved" else require_complete)(system)
+    given, system = system, with_stated_lengths(system)
+    links, notes = _candidate_links(system, candidates, nearby)
+    upgrades = upgrades_of(system, links, most_units, cost, price, objective == "system")
+    if len(upgrades.options.q) == len(upgrades.options.first):
+        raise InputError(
+            " ".join(
+                [
+                    "there is nothing to choose. Allow more units, or give candidates.",
+                    *upgrades.notes,
+                ]
+            )
+        )
+    maxima = np.array([math.inf if extra_budget is None else float(extra_budget)])
+    goal = Goal(maxima, 0, required.q) if required else Goal(maxima)
+    with advice_when_too_large("plan", "Allow it more time."):
+        planner = _Planner(upgrades, goal, objective, weight, seed, limits)
+        planner.search()
+        plan = planner.result([*notes, *upgrades.notes])
+    plan = replace(plan, system=given, extra_budget=extra_budget, required=required)
+    plan = interpreted(plan, system, 1 - plan.loss_before)
+    return replace(plan, verdict=verdict_of(plan, planner.is_hopeless))
+
+
+def _candidate_links(
+    system: System, candidates: "Candidates | None", nearby: int
+) -> tuple[list[Link], list[str]]:
+    given = [] if candidates is None else given_links(candidates)
+    if not (given or nearby):
+        return [], []
+    if type(system) is not Network:
+        raise InputError("only a network can get new links. Leave out the candidates.")
+    found = CandidateLinks(system)
+    found.add(given)
+    if nearby:
+        found.propose(nearby)
+    return found.links, found.notes
+
+
+class _Planner:
+    def __init__(
+        self,
+        upgrades: Upgrades,
+        goal: Goal,
+        aim: str,
+        weight: str | None,
+        seed: int,
+        limits: RunLimits,
+    ) -> None:
+        self._upgrades, self._goal, self._aim, self._weight = upgrades, goal, aim, weight
+        self._options, self._seed, self._limits = upgrades.options, seed, limits
+        self._names, self._notes = list(components(upgrades.full)), list[str]()
+        self._weighted_by: str | None = None
+        self._timed_out = self.is_hopeless = False
+        limits.report(0, "Evaluating the system as it is")
+        self._model = self._model_of(aim, limits)
+        self._before = self._loss(self._model, self._options.first)
+        self._for_search = limits.aside(_SHARE_FOR_THE_SEARCH * limits.remaining)
+        self._search = AllocationSearch(self._options, goal, self._model, seed, self._for_search)
+
+    def search(self) -> None:
+        search, model = self._search, self._model
+        if self._is_out_of_reach():
+            self.is_hopeless = True
+            return
+        phases = {
+            "Finding a good plan": search.buy_greedily,
+            "Looking for a better plan": search.search_on_cuts,
+            "Checking similar plans": search.search_on_truth,
+            "Working out how much better a plan could be": search.narrow,
+        }
+        model.limits = self._for_search
+        try:
+            for number, (message, phase) in enumerate(phases.items()):
+                if not self._goal.suffices(self._before.high) or self._goal.minimized is None:
+                    self._limits.report(0.1 + 0.2 * number, message)
+                    phase()
+        except (TooLargeError, MemoryError) as error:
+            self._timed_out = isinstance(error, LimitExceededError) and error.resource == "time"
+            reason = "time" if self._timed_out else "memory"
+            self._notes.append(
+                f"The search stopped with the best plan so far, for lack of {reason}."
+            )
+        # What is left must be done even if it takes a little longer.
+        model.limits = self._limits.share(0.9, 1)
+        model.limits.seconds = math.inf
+        self.is_hopeless = search.is_proven and not search.best.is_feasible
+
+    def result(self, notes: list[str]) -> PlanResult:
+        search, goal = self._search, self._goal
+        design = self._without_useless(search.best.design)
+        steps, losses = self._steps(design)
+        after = search.best.loss if (design == search.best.design).all() else losses[-1]
+        figures = {self._aim: (self._before.value, after.value)} | self._other_figures(design)
+        cost, is_feasible = steps[-1].total_cost if steps else 0.0, search.best.is_feasible
+        objective = after.value if goal.minimized is None else cost
+        is_proven = is_feasible and (search.is_proven or not objective)
+        bound = objective if is_proven else min(max(search.bound, 0), objective)
+        if (spread := max(loss.spread for loss in (*losses, after))) > WIDEST_SPREAD:
+            self._notes.append(
+                "This network is too wide for exact values, so the figures are the middles of "
+                f"guaranteed bounds. Those are up to {100 * spread:.2g} % apart."
+            )
+        more = (design - self._options.first).tolist()
+        return PlanResult(
+            system=self._upgrades.system,
+            aim=self._aim,
+            extra_budget=None,
+            required=None,
+            changes=tuple(steps),
+            verdict="",
+            cost=cost,
+            loss_before=self._before.value,
+            loss=after.value,
+            loss_interval=(after.low, after.high) if after.spread > 10 * EXACT_SPREAD else None,
+            unreliability_before=figures.get("system", (None, None))[0],
+            unreliability=figures.get("system", (None, None))[1],
+            unserved_share_before=figures.get("unserved", (None, None))[0],
+            unserved_share=figures.get("unserved", (None, None))[1],
+            weighted_by=self._weighted_by,
+            length_unit=column_unit(self._upgrades.full, "length"),
+            feasible=is_feasible,
+            proven_optimal=is_proven,
+            objective=objective if is_feasible else None,
+            bound=bound if is_feasible and (is_proven or math.isfinite(search.bound)) else None,
+            blocked_by={} if is_feasible else {REQUIRED: after.high - goal.most_loss},
+            evaluations=search.evaluations,
+            seed=self._seed,
+            seconds=self._limits.elapsed,
+            notes=(*self._notes, *notes),
+            timed_out=self._timed_out,
+            _upgrades=self._upgrades,
+            _additions={name: n for name, n in zip(self._names, more, strict=True) if n},
+        )
+
+    def _model_of(self, aim: str, limits: RunLimits) -> LossModel:
+        full, is_new = self._upgrades.full, self._upgrades.candidates.__contains__
+        rows = [row for row, name in enumerate(self._names) if is_new(name)]
+        if aim == "system":
+            # Under a rule on flow or cost, cuts do not show what a link that is left out would do.
+            return SystemLoss(full, rows if is_reachability(full) else (), limits)
+        network, notes = served_network(full)
+        nodes = {node.id: node for node in network.nodes}
+        weights = target_weights([nodes[name] for name in network.targets], self._weight)
+        self._weighted_by = weights.name
+        self._notes += [*notes, *weights.notes] * (aim == self._aim)
+        shares = (weights.values / weights.values.sum()).tolist()
+        return UnservedLoss(network, rows, dict(zip(network.targets, shares, strict=True)), limits)
+
+    def _loss(self, model: LossModel, design: Integers, optional: Flags | None = None) -> Loss:
+        return model.checked(self._options.p[design], self._options.q[design], optional)
+
+    def _is_out_of_reach(self) -> bool:
+        """Without a budget, the search would buy everything to find that out."""
+        if self._model.is_candidate.any() or math.isfinite(self._goal.maxima[0]):
+            return False
+        most = self._loss(self._model, self._options.last)
+        if is_out := not self._goal.suffices(most.low):
+            self._notes.append(
+                "Even with the most units of everything, only "
+                f"{probability_text(1 - most.low, most.low)} is reached."
+            )
+        return is_out
+
+    def _without_useless(self, design: Integers) -> Integers:
+        """What is left of a budget may have bought something that changes nothing."""
+        options, design = self._options, design.copy()
+        while True:
+            loss, bought = self._loss(self._model, design), np.flatnonzero(design != options.first)
+            harms = loss.gradient[bought] * (
+                options.q[design[bought] - 1] - options.q[design[bought]]
+            )
+            if not (harms <= _NO_GAIN * loss.high).any():
+                return design
+            design[bought[harms.argmin()]] -= 1
+
+    def _steps(self, design: Integers) -> tuple[list[PlanStep], list[Loss]]:
+        """The steps, and the loss before the first and after each."""
+        options, model, upgrades = self._options, self._model, self._upgrades
+        now, parts = options.first.copy(), components(upgrades.full)
+        if (optional := model.is_candidate & (design != now)).any():
+            model.prepare(options.p[now], options.q[now], optional)
+        names, lengths = _step_names(upgrades), column_values(upgrades.full, "length")
+        steps, losses, units = list[PlanStep](), [self._loss(model, now, optional)], Counter[str]()
+        while len(rows := np.flatnonzero(now != design)):
+            model.limits.report(0, "Putting the steps in order")
+            costs = options.uses[now[rows] + 1, 0] - options.uses[now[rows], 0]
+            gains = losses[-1].gradient[rows] * (options.q[now[rows]] - options.q[now[rows] + 1])
+            best = int(np.argmax(gains / np.maximum(costs, 1e-200)))
+            now[rows[best]] += 1
+            losses.append(self._loss(model, now, optional))
+            name = upgrades.copies.get(self._names[rows[best]], self._names[rows[best]])
+            part, is_new = parts[name], name in upgrades.candidates
+            units[name] += 1
+            steps.append(
+                PlanStep(
+                    "build" if is_new else "add",
+                    name,
+                    units[name] + (not is_new),
+                    step_text(names[name], units[name] + (not is_new)),
+                    (part.source, part.target) if isinstance(part, Link) else None,
+                    lengths.get(name),
+                    float(costs[best]),
+                    float(options.uses[now, 0].sum()),
+                    float(gains[best]),
+                    losses[-1].value,
+                )
+            )
+        return steps, losses
+
+    def _other_figures(self, design: Integers) -> dict[str, tuple[float, float]]:
+        other = AIMS[1 - AIMS.index(self._aim)]
+        with suppress(InputError, TooLargeError, MemoryError):
+            model = self._model_of(other, self._limits.aside(_SECONDS_FOR_THE_OTHER_AIM))
+            before, after = (self._loss(model, x) for x in (self._options.first, design))
+            if max(before.spread, after.spread) <= WIDEST_SPREAD:
+                return {other: (before.value, after.value)}
+        return {}
+
+
+def _step_names(upgrades: Upgrades) -> LinkNames:
+    """A link is not named as one of two in parallel merely because a candidate lies beside it."""
+    return LinkNames(link_names(upgrades.full) | link_names(upgrades.system))

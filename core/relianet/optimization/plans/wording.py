@@ -1,0 +1,88 @@
+"""A plan in words."""
+
+from collections.abc import Sequence
+
+from relianet.optimization.plans.result import PlanResult, PlanStep
+from relianet.service.targets import EQUAL
+from relianet.wording import HOURS_PER_YEAR, counted, number_text, rounded
+
+_MOST_NAMED = 3
+
+
+def step_text(name: str, units: int) -> str:
+    verbs = {1: "build {}", 2: "double {}", 3: "add a third unit to {}"}
+    return verbs.get(units, f"add unit {units} to {{}}").replace("{}", name)
+
+
+def cost_text(cost: float) -> str:
+    """
+    >>> cost_text(48000), cost_text(1234567.891), cost_text(2.5)
+    ('48,000', '1,234,568', '2.5')
+    """
+    return f"{cost:,.0f}" if cost >= 1000 else f"{rounded(cost, 4):g}"
+
+
+def loss_measure(plan: PlanResult) -> tuple[str, str, float]:
+    """What the loss is called, the unit in which it is shown, and the factor that gives that."""
+    of = "the targets" if plan.weighted_by == EQUAL else f"the {plan.weighted_by}"
+    if plan.is_availability:
+        mean = (
+            "the targets' mean downtime"
+            if plan.weighted_by == EQUAL
+            else f"the mean downtime by {plan.weighted_by}"
+        )
+        return mean if plan.aim == "unserved" else "downtime", "hours a year", HOURS_PER_YEAR
+    if plan.aim == "unserved":
+        return f"the unserved share of {of}", "%", 100
+    return "the unreliability", "", 1
+
+
+def loss_texts(plan: PlanResult) -> tuple[str, str]:
+    """Before and after, without the unit, in as many digits as tell them apart."""
+    values = [loss_measure(plan)[2] * loss for loss in (plan.loss_before, plan.loss)]
+    for digits in range(3, 10):
+        before, after = (number_text(value, digits) for value in values)
+        if before != after or not plan.changes:
+            break
+    return before, after
+
+
+def verdict_of(plan: PlanResult, is_hopeless: bool) -> str:
+    (name, unit, _), (before, after) = loss_measure(plan), loss_texts(plan)
+    after = f"{after} {unit}".strip()
+    opening = ""
+    if not plan.feasible:
+        opening = "No plan reaches" if is_hopeless else "No plan was found that reaches"
+        opening += " the required level. "
+    if not plan.changes:
+        if plan.required and plan.feasible:
+            return f"Nothing needs to be built: {name} is {after}, which meets the requirement."
+        opening = opening or "Nothing that the budget pays for would help. "
+        return f"{opening}As it is, {name} is {after}."
+    listing = _listed(plan.changes)
+    listing = f"The best is to {listing}" if opening else listing[0].upper() + listing[1:]
+    return f"{opening}{listing}: {name} falls from {before} to {after}, for {cost_text(plan.cost)}."
+
+
+def optimality_text(plan: PlanResult) -> str:
+    """What is known about whether a better plan exists."""
+    if not plan.feasible:
+        return ""
+    if plan.proven_optimal:
+        rival = (
+            "that reaches the level is cheaper" if plan.required else "within the budget is better"
+        )
+        return f"Proven optimal: of these choices, no plan {rival}."
+    if plan.gap is None or plan.gap > 0.9:
+        return "This is the best plan found, but a far better one may exist."
+    how = "cheaper" if plan.required else "better"
+    gap = f"{100 * plan.gap:.2g} %"
+    return f"This is the best plan found. Of these choices, none is more than {gap} {how}."
+
+
+def _listed(steps: Sequence[PlanStep]) -> str:
+    texts = [step.text for step in steps]
+    if len(texts) > _MOST_NAMED + 1:
+        rest = counted(len(texts) - _MOST_NAMED, "more change")
+        return f"{', '.join(texts[:_MOST_NAMED])} and make {rest}"
+    return ", ".join(texts)
