@@ -30,6 +30,11 @@ class Case:
             if seed % 3 == 0
             else random_network(seed, meshed=seed % 3 == 1, most_components=8)
         )
+        network = (
+            network
+            if len(network.nodes) > 1
+            else random_network(seed, meshed=True, most_components=8)
+        )
         scale = rng.choice([1, 1e-2, 1e-5])
 
         def priced(part):
