@@ -32,6 +32,7 @@ from relianet import (
 from relianet.cli import main
 from relianet.model.component import with_probability
 from relianet.model.queries import components, with_components
+from relianet.optimization.plans import ordering, solve
 from relianet.optimization.plans.candidates import CandidateLinks
 from relianet.optimization.real_units import with_real_units
 from support.random_systems import random_case
@@ -268,3 +269,18 @@ def test_the_command_line_plans_and_keeps_its_keys(tmp_path, capsys):
     assert "1. build s–t" in run(*options)[1].out
     code, said = run("--budget", 6, "--nearby")
     assert code == 2 and "--extra-budget" in said.err
+
+
+@pytest.mark.parametrize("is_late", [False, True])
+def test_many_new_links_are_put_in_order_a_few_at_a_time_or_else_by_the_cuts(is_late, monkeypatch):
+    """Each leaf of a star has one candidate beside its link, and the leaves are independent."""
+    monkeypatch.setattr(ordering, "_MOST_UNDECIDED", 2)
+    if is_late:
+        late = lambda *given: ordering.in_paying_order(*given[:-1], 0)  # noqa: E731
+        monkeypatch.setattr(solve, "in_paying_order", late)
+    star = load(nx.star_graph(6), sources=0, targets=range(1, 7), q=1e-3)
+    beside = [Link(f"c{n}", "0", str(n), Q(0.7 - n / 10)) for n in range(1, 7)]
+    plan = plan_upgrades(star, 6, objective="unserved", candidates=beside, most_units=1)
+    assert [step.component for step in plan.changes] == [f"c{n}" for n in range(6, 0, -1)]
+    assert [step.gain for step in plan.changes] == close([(9 - n) / 6e4 for n in range(6)], 1e-9)
+    assert is_late == ("are estimated" in " ".join(plan.notes))

@@ -214,10 +214,17 @@ def test_a_cancelled_search_has_given_its_best_design():
 
 
 def test_when_time_is_up_the_gap_is_stated():
-    result = optimize(budget_problem(load("nobel-eu")), seconds=2)
+    result = optimize(load_problem("rrap-bridge"), method="exact", seconds=0.3)
     assert not result.proven_optimal and 0 < result.bound < result.unreliability
     assert result.timed_out and "time limit" in result.notes[-1]
-    assert result.uses["cost"] == 61
+
+
+def test_the_cuts_of_a_mesh_bound_every_design_closely():
+    """The dynamic program alone leaves a gap of nearly 100 % here."""
+    problem = budget_problem(load("nobel-eu"))
+    result = optimize(problem)
+    assert result.uses["cost"] == 61 and 0.95 * result.unreliability < result.bound
+    assert exact_reliability(result.applied()).unreliability == approx(result.unreliability)
 
 
 def test_a_second_round_starts_from_the_units_and_not_from_the_groups():

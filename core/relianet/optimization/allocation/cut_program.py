@@ -10,7 +10,7 @@ solution is left, the best design found is proven optimal.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -65,9 +65,12 @@ def relax(
     best: tuple[float, float],
     tried: Sequence[Tried],
     limits: RunLimits,
-    seconds: float,
+    seconds_left: Callable[[float], float],
 ) -> Relaxation:
-    """`best` has the loss that a design must not exceed, and the objective that it must beat."""
+    """`best` has the loss that a design must not exceed, and the objective that it must beat.
+
+    `seconds_left` is asked again and again, with the bound that has been reached.
+    """
     most_loss, to_beat = best
     size, rows = len(options.q), _Rows()
     most = min(terms.as_sum(most_loss), float(terms.discounted.sum()) + 1)
@@ -84,12 +87,17 @@ def relax(
         saving = step / 2 if (step := _common_step(uses)) > 2 * _MARGIN * unit else -_MARGIN * unit
         if math.isfinite(to_beat):
             rows.add(np.arange(size), costs[:size], -math.inf, (to_beat - saving) / unit)
-    bound, values = _solved(costs, size, rows, limits, seconds)
-    design = None if values is None else options.least(-values[:size])
-    if math.isfinite(bound):
+
+    def as_objective(bound: float) -> float:
+        if not math.isfinite(bound):
+            return bound
         bound = unit * (bound - _MARGIN * abs(bound))
-        bound = bound if goal.minimized is not None else terms.as_loss(max(bound, 0))
-    return Relaxation(bound, design)
+        return bound if goal.minimized is not None else terms.as_loss(max(bound, 0))
+
+    bound, values = _solved(costs, size, rows, limits, lambda x: seconds_left(as_objective(x)))
+    return Relaxation(
+        as_objective(bound), None if values is None else options.least(-values[:size])
+    )
 
 
 def _add_choices(rows: _Rows, options: Options, goal: Goal, tried: Sequence[Tried]) -> None:
@@ -171,14 +179,18 @@ def _lines(start: float, drops: Floats, anchors: Floats) -> Iterator[tuple[float
 
 
 def _solved(
-    costs: Floats, binaries: int, rows: _Rows, limits: RunLimits, seconds: float
+    costs: Floats,
+    binaries: int,
+    rows: _Rows,
+    limits: RunLimits,
+    seconds_left: Callable[[float], float],
 ) -> tuple[float, Floats | None]:
     """A lower bound, which is infinite if there is no solution, and the best solution found."""
     import highspy
 
     solver, count, stops = highspy.Highs(), len(costs), list[BaseException]()
     settings = {"output_flag": False, "threads": 1, "mip_rel_gap": _RELATIVE_GAP}
-    for name, value in (settings | {"time_limit": max(seconds, 0.01)}).items():
+    for name, value in (settings | {"time_limit": max(seconds_left(-math.inf), 0.01)}).items():
         solver.setOptionValue(name, value)
     is_binary = np.arange(count) < binaries
     solver.addVars(count, np.zeros(count), np.where(is_binary, 1, np.inf))
@@ -197,17 +209,17 @@ def _solved(
             limits.check()
         except BaseException as error:
             stops.append(error)
-        if stops:
+        if stops or seconds_left(event.data_out.mip_dual_bound) < 0:
             event.interrupt()
 
     solver.cbMipInterrupt.subscribe(check)
     solver.run()
     if stops:
         raise stops[0]
-    status, info = solver.getModelStatus(), solver.getInfo()
-    if status == highspy.HighsModelStatus.kInfeasible:
+    status, info, statuses = solver.getModelStatus(), solver.getInfo(), highspy.HighsModelStatus
+    if status == statuses.kInfeasible:
         return math.inf, None
-    if status not in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kTimeLimit):
+    if status not in (statuses.kOptimal, statuses.kTimeLimit, statuses.kInterrupt):
         return -math.inf, None
     has_solution = info.primal_solution_status == highspy.kSolutionStatusFeasible
     solution = np.array(solver.getSolution().col_value) if has_solution else None

@@ -55,7 +55,7 @@ class AllocationSearch:
         self._seed, self._limits = seed, limits
         self.on_better: Callable[[Evaluated], None] = lambda _: None
         self.bound, self.evaluations = -math.inf, 0
-        self._terms = CutTerms(model, options)
+        self.terms = CutTerms(model, options)
         self._start = options.least(options.uses @ goal.price_weights)
         self._evaluated: dict[bytes, Evaluated] = {}
         self.best = self.evaluate(self._start)
@@ -88,10 +88,10 @@ class AllocationSearch:
     def search_on_cuts(self) -> None:
         found = self.best
         for number in range(_MOST_ROUNDS):
-            news = self._terms.extend(found.design, found.loss.high, self._limits)
-            if (number and news < _LITTLE_NEWS) or not len(self._terms):
+            news = self.terms.extend(found.design, found.loss.high, self._limits)
+            if (number and news < _LITTLE_NEWS) or not len(self.terms):
                 return
-            size = 10 * self._terms.members.nnz + 30 * len(self.options.q) + _WORK_OF_A_STEP
+            size = 10 * self.terms.members.nnz + 30 * len(self.options.q) + _WORK_OF_A_STEP
             # While many cuts are still unknown, a long search would only fit the known ones.
             work = _WORK_ON_CUTS / (1 if not number or news < 0.5 else 10)
             found = self._search(self._cut_loss, self.best.design, work / size)
@@ -105,33 +105,39 @@ class AllocationSearch:
         size = model.size + 30 * len(self.options.q) + _WORK_OF_A_STEP
         self._search(self._true_loss, design, _WORK_ON_TRUTH / size)
 
-    def narrow(self, most_seconds: float = _MOST_SECONDS) -> None:
+    def narrow(self) -> None:
         """Raises the bound, for less time the less there is left to gain."""
         limits = self._limits
         start = since = limits.elapsed
-        self._terms.extend(self.best.design, self.best.loss.high, limits)
+        end = start + 0.9 * limits.remaining
+
+        def seconds_left(bound: float) -> float:
+            wanted = 100 * self._gap(max(bound, self.bound)) * _SECONDS_PER_PERCENT
+            return (
+                min(start + min(max(wanted, _FEWEST_SECONDS), _MOST_SECONDS), end) - limits.elapsed
+            )
+
+        self.terms.extend(self.best.design, self.best.loss.high, limits)
         tried, gap = [self.best], math.inf
         while not self.is_proven:
-            allowed = np.clip(
-                100 * self._gap() * _SECONDS_PER_PERCENT, _FEWEST_SECONDS, most_seconds
-            )
-            seconds = min(start + allowed - limits.elapsed, 0.9 * limits.remaining)
-            if self._gap() < 0.9 * gap:
-                gap, since = self._gap(), limits.elapsed
-            if seconds < 0.02 or limits.elapsed - since > _SECONDS_OF_PATIENCE:
+            if self._gap(self.bound) < 0.9 * gap:
+                gap, since = self._gap(self.bound), limits.elapsed
+            if seconds_left(self.bound) < 0.02 or limits.elapsed - since > _SECONDS_OF_PATIENCE:
                 return
-            if (design := self._relax(tried, seconds)) is None:
+            if (design := self._relax(tried, seconds_left)) is None:
                 return
             found = self.evaluate(design)
-            if self._terms.loss_of(design)[0] < (1 - _LITTLE_NEWS / 4) * found.loss.low:
-                self._terms.extend(design, found.loss.high, limits)
+            if self.terms.loss_of(design)[0] < (1 - _LITTLE_NEWS / 4) * found.loss.low:
+                self.terms.extend(design, found.loss.high, limits)
             tried.append(found)
             if found is self.best or not self.goal.suffices(found.loss.high):
                 # The program sees no gain in what is left over, and overrates what it has bought.
                 filled = self._search(self._cut_loss, design, 0)
                 tried += [filled] * (filled is not found)
 
-    def _relax(self, tried: list[Evaluated], seconds: float) -> Integers | None:
+    def _relax(
+        self, tried: list[Evaluated], seconds_left: Callable[[float], float]
+    ) -> Integers | None:
         goal, best = self.goal, self.best
         to_beat = best.rank[1] if best.is_feasible else math.inf
         most_loss = min(goal.most_loss, to_beat if goal.minimized is None else math.inf, 1)
@@ -142,7 +148,13 @@ class AllocationSearch:
             for found in tried
         ]
         bound, design = relax(
-            self.options, goal, self._terms, (most_loss, to_beat), designs, self._limits, seconds
+            self.options,
+            goal,
+            self.terms,
+            (most_loss, to_beat),
+            designs,
+            self._limits,
+            seconds_left,
         )
         # Below a design that was tried, the loss is only known to be above its lower bound.
         lows = [f.loss.low for f in tried if f.rank[0] < 2 and goal.suffices(f.loss.low)]
@@ -153,11 +165,11 @@ class AllocationSearch:
         self.bound = max(self.bound, min(bound, to_beat))
         return design
 
-    def _gap(self) -> float:
+    def _gap(self, bound: float) -> float:
         objective = self.best.rank[1]
-        if not self.best.is_feasible or not math.isfinite(self.bound):
+        if not self.best.is_feasible or not math.isfinite(bound):
             return 1.0
-        return (objective - self.bound) / (abs(objective) or 1)
+        return (objective - bound) / (abs(objective) or 1)
 
     def _search(self, loss_of: LossFunction, start: Integers, evaluations: float) -> Evaluated:
         search = RuinAndRecreate(self.options, self.goal, loss_of, self._seed + self.evaluations)
@@ -177,13 +189,13 @@ class AllocationSearch:
 
     def _cut_loss(self, design: Integers) -> tuple[float, Floats]:
         self._limits.check()
-        return self._terms.loss_of(design)
+        return self.terms.loss_of(design)
 
     def _most_promising_candidates(self, design: Integers) -> Integers:
         options, unbuilt = self.options, self._model.is_candidate & (design == self.options.first)
         built = np.minimum(options.first + 1, options.last)
         prices = np.maximum(options.uses[built] @ self.goal.price_weights, 1e-12)
-        merits = self._terms.loss_of(design)[1] * options.p[built] / prices
+        merits = self.terms.loss_of(design)[1] * options.p[built] / prices
         merits *= self.goal.fits(options.uses[built])
         rows = np.flatnonzero(unbuilt)
         return np.asarray(rows[np.argsort(-merits[rows], kind="stable")[:_SHORTLIST]])

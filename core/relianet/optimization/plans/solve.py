@@ -4,11 +4,12 @@ import math
 from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
+from itertools import accumulate
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from relianet.arrays import Flags, Integers
+from relianet.arrays import Integers
 from relianet.errors import (
     InputError,
     LimitExceededError,
@@ -34,6 +35,7 @@ from relianet.optimization.allocation.options import Goal
 from relianet.optimization.allocation.search import AllocationSearch
 from relianet.optimization.infeasibility import REQUIRED
 from relianet.optimization.plans.candidates import CandidateLinks, given_links
+from relianet.optimization.plans.ordering import Addition, in_paying_order
 from relianet.optimization.plans.result import PlanResult, PlanStep
 from relianet.optimization.plans.upgrades import Upgrades, upgrades_of
 from relianet.optimization.plans.wording import step_text, verdict_of
@@ -45,7 +47,7 @@ from relianet.optimization.problem.component_values import (
 from relianet.runtime.limits import RunLimits
 from relianet.runtime.progress import ProgressCallback
 from relianet.service.targets import served_network, target_weights
-from relianet.wording import probability_text
+from relianet.wording import probability_text, rounded
 
 if TYPE_CHECKING:
     from relianet.optimization.plans.candidates import Candidates
@@ -245,19 +247,17 @@ class _Planner:
 
     def result(self, notes: list[str]) -> PlanResult:
         search, goal = self._search, self._goal
-        design = self._without_useless(search.best.design)
-        steps, losses = self._steps(design)
-        after = search.best.loss if (design == search.best.design).all() else losses[-1]
+        design, after = self._without_useless(search.best.design, search.best.loss)
+        additions = list(
+            in_paying_order(self._options, design, self._model, search.terms, self._limits.seconds)
+        )
+        steps = self._steps(additions, after)
         figures = {self._aim: (self._before.value, after.value)} | self._other_figures(design)
         cost, is_feasible = steps[-1].total_cost if steps else 0.0, search.best.is_feasible
         objective = after.value if goal.minimized is None else cost
         is_proven = is_feasible and (search.is_proven or not objective)
         bound = objective if is_proven else min(max(search.bound, 0), objective)
-        if (spread := max(loss.spread for loss in (*losses, after))) > WIDEST_SPREAD:
-            self._notes.append(
-                "This network is too wide for exact values, so the figures are the middles of "
-                f"guaranteed bounds. Those are up to {100 * spread:.2g} % apart."
-            )
+        self._note_uncertainty(additions, after)
         more = (design - self._options.first).tolist()
         return PlanResult(
             system=self._upgrades.system,
@@ -304,8 +304,8 @@ class _Planner:
         shares = (weights.values / weights.values.sum()).tolist()
         return UnservedLoss(network, rows, dict(zip(network.targets, shares, strict=True)), limits)
 
-    def _loss(self, model: LossModel, design: Integers, optional: Flags | None = None) -> Loss:
-        return model.checked(self._options.p[design], self._options.q[design], optional)
+    def _loss(self, model: LossModel, design: Integers) -> Loss:
+        return model.checked(self._options.p[design], self._options.q[design])
 
     def _is_out_of_reach(self) -> bool:
         """Without a budget, the search would buy everything to find that out."""
@@ -319,51 +319,63 @@ class _Planner:
             )
         return is_out
 
-    def _without_useless(self, design: Integers) -> Integers:
+    def _without_useless(self, design: Integers, loss: Loss) -> tuple[Integers, Loss]:
         """What is left of a budget may have bought something that changes nothing."""
-        options, design = self._options, design.copy()
-        while True:
-            loss, bought = self._loss(self._model, design), np.flatnonzero(design != options.first)
-            harms = loss.gradient[bought] * (
-                options.q[design[bought] - 1] - options.q[design[bought]]
-            )
-            if not (harms <= _NO_GAIN * loss.high).any():
-                return design
-            design[bought[harms.argmin()]] -= 1
+        options, most = self._options, loss.high * (1 + EXACT_SPREAD)
+        while len(bought := np.flatnonzero(design != options.first)):
+            own = design[bought]
+            harms = loss.gradient[bought] * (options.q[own - 1] - options.q[own])
+            if harms.min() > _NO_GAIN * loss.high or self._limits.remaining < 0:
+                break
+            fewer = design - (np.arange(len(design)) == bought[harms.argmin()])
+            found = self._loss(self._model, fewer)
+            if found.high > most or self._goal.suffices(found.high) != self._goal.suffices(
+                loss.high
+            ):
+                break
+            design, loss = fewer, found
+        return design, loss
 
-    def _steps(self, design: Integers) -> tuple[list[PlanStep], list[Loss]]:
-        """The steps, and the loss before the first and after each."""
-        options, model, upgrades = self._options, self._model, self._upgrades
-        now, parts = options.first.copy(), components(upgrades.full)
-        if (optional := model.is_candidate & (design != now)).any():
-            model.prepare(options.p[now], options.q[now], optional)
-        names, lengths = _step_names(upgrades), column_values(upgrades.full, "length")
-        steps, losses, units = list[PlanStep](), [self._loss(model, now, optional)], Counter[str]()
-        while len(rows := np.flatnonzero(now != design)):
-            model.limits.report(0, "Putting the steps in order")
-            costs = options.uses[now[rows] + 1, 0] - options.uses[now[rows], 0]
-            gains = losses[-1].gradient[rows] * (options.q[now[rows]] - options.q[now[rows] + 1])
-            best = int(np.argmax(gains / np.maximum(costs, 1e-200)))
-            now[rows[best]] += 1
-            losses.append(self._loss(model, now, optional))
-            name = upgrades.copies.get(self._names[rows[best]], self._names[rows[best]])
+    def _steps(self, additions: list[Addition], after: Loss) -> list[PlanStep]:
+        upgrades, steps, units = self._upgrades, list[PlanStep](), Counter[str]()
+        names, parts = _step_names(upgrades), components(upgrades.full)
+        lengths, totals = (
+            column_values(upgrades.full, "length"),
+            accumulate(a.cost for a in additions),
+        )
+        for addition, total in zip(additions, totals, strict=True):
+            name = upgrades.copies.get(self._names[addition.row], self._names[addition.row])
             part, is_new = parts[name], name in upgrades.candidates
-            units[name] += 1
+            units[name] = (units[name] or (not is_new)) + 1
             steps.append(
                 PlanStep(
                     "build" if is_new else "add",
                     name,
-                    units[name] + (not is_new),
-                    step_text(names[name], units[name] + (not is_new)),
+                    units[name],
+                    step_text(names[name], units[name]),
                     (part.source, part.target) if isinstance(part, Link) else None,
                     lengths.get(name),
-                    float(costs[best]),
-                    float(options.uses[now, 0].sum()),
-                    float(gains[best]),
-                    losses[-1].value,
+                    rounded(addition.cost, 14),
+                    rounded(total, 14),
+                    addition.gain,
+                    after.value if addition is additions[-1] else addition.estimate,
                 )
             )
-        return steps, losses
+        return steps
+
+    def _note_uncertainty(self, additions: list[Addition], after: Loss) -> None:
+        known = [addition.loss for addition in additions if addition.loss]
+        if (spread := max(loss.spread for loss in (self._before, *known, after))) > WIDEST_SPREAD:
+            self._notes.append(
+                "This network is too wide for exact values, so the figures are the middles of "
+                f"guaranteed bounds. Those are up to {100 * spread:.2g} % apart."
+            )
+        if len(known) < len(additions):
+            self._timed_out = True
+            self._notes.append(
+                f"For lack of time, the gains from step {len(known) + 1:,} on are estimated from "
+                "the likeliest cuts. The figure for the whole plan is not."
+            )
 
     def _other_figures(self, design: Integers) -> dict[str, tuple[float, float]]:
         other = AIMS[1 - AIMS.index(self._aim)]
