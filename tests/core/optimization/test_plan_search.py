@@ -8,10 +8,10 @@ from itertools import product
 import numpy as np
 import pytest
 
-from relianet import Link, Probability, exact_reliability, plan_upgrades, service_analysis
+from relianet import Link, Probability, exact_reliability, load, plan_upgrades, service_analysis
 from relianet.model.network import terminals
 from relianet.model.queries import components
-from relianet.optimization.allocation import search
+from relianet.optimization.allocation import cut_program, search
 from relianet.optimization.allocation.cut_terms import CutTerms
 from support.random_networks import supplied, with_customers_along_the_links
 from support.reference import approx, random_network
@@ -147,3 +147,21 @@ def test_the_discounted_cuts_lie_below_the_loss_of_every_design(seed, monkeypatc
         design = rng.integers(options.first, options.last + 1)
         bound = terms.as_loss(terms.discounted @ terms.probabilities(design))
         assert bound <= case.loss_at(options.q[design]) * (1 + 1e-9) + 1e-290
+
+
+def test_the_solvers_rounding_near_0_is_no_bound(monkeypatch):
+    """The optimum lies 24 decades below the first design, by which the program is scaled."""
+    solved = cut_program._solved
+
+    def noisy(*given):
+        bound, values = solved(*given)
+        return bound + 1e-11, values
+
+    monkeypatch.setattr(cut_program, "_solved", noisy)
+    bounds, relax = [], search.relax
+    monkeypatch.setattr(search, "relax", lambda *x: bounds.append(found := relax(*x)) or found)
+    for phase in ("buy_greedily", "search_on_cuts", "search_on_truth"):
+        monkeypatch.setattr(search.AllocationSearch, phase, lambda _: None)
+    # Three units on each link of one route and two on the other: (2·1e-24)·(2·1e-16) at most.
+    plan = plan_upgrades(load("bridge", q=1e-8), 6)
+    assert bounds[0].bound <= plan.loss <= 4e-40

@@ -78,7 +78,7 @@ def relax(
     _add_choices(rows, options, goal, tried)
     count = _add_terms(rows, options, terms, unit, [design for design, _ in tried[-_MOST_ANCHORS:]])
     rows.add(size + np.arange(count), np.ones(count), 0, _SCALE * (1 + _MARGIN))
-    costs = np.append(np.zeros(size), np.ones(count))
+    costs, step = np.append(np.zeros(size), np.ones(count)), 0.0
     if goal.minimized is not None:
         uses = options.uses[:, goal.minimized]
         unit = float(np.abs(uses).max()) or 1.0
@@ -91,8 +91,11 @@ def relax(
     def as_objective(bound: float) -> float:
         if not math.isfinite(bound):
             return bound
-        bound = unit * (bound - _MARGIN * abs(bound))
-        return bound if goal.minimized is not None else terms.as_loss(max(bound, 0))
+        # Near 0, the solver's bound is rounding, which may still be far above the true optimum.
+        bound = unit * (bound - _MARGIN * (abs(bound) + 1))
+        if goal.minimized is None:
+            return terms.as_loss(max(bound, 0))
+        return step * math.ceil(bound / step) if step else bound
 
     bound, values = _solved(costs, size, rows, limits, lambda x: seconds_left(as_objective(x)))
     return Relaxation(

@@ -78,6 +78,9 @@ class AllocationSearch:
                 self.best = found
             elif rank < self.best.rank:
                 self.best = found
+                if found.is_feasible and rank[1] < self.bound:
+                    # Only the solver's rounding can have put the bound above a real design.
+                    self.bound = -math.inf
                 self.on_better(found)
         return found
 
@@ -130,6 +133,7 @@ class AllocationSearch:
             if self.terms.loss_of(design)[0] < (1 - _LITTLE_NEWS / 4) * found.loss.low:
                 self.terms.extend(design, found.loss.high, limits)
             tried.append(found)
+            since = limits.elapsed if found is self.best else since
             if found is self.best or not self.goal.suffices(found.loss.high):
                 # The program sees no gain in what is left over, and overrates what it has bought.
                 filled = self._search(self._cut_loss, design, 0)
