@@ -108,7 +108,8 @@ class Case:
         return service_analysis(system).unserved_share
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+# In 132 the system nearly always fails, and in 163 the two best plans differ by only 1e-5.
+@pytest.mark.parametrize("seed", sorted({*SEEDS, 132, 163}))
 def test_a_plan_is_the_best_of_all_and_does_what_it_says(seed, monkeypatch):
     case = Case(seed)
     if seed % 4 > 1:

@@ -23,9 +23,17 @@ from relianet.runtime.limits import RunLimits
 # These are shares of the most that all terms together may be.
 _HIGHEST_LEVEL, _LOWEST_LEVEL, _TANGENT_LEVELS = 1e3, 1e-5, (1, 0.3, 0.1, 0.03, 0.01, 1e-3)
 _MOST_STEPS, _MOST_ANCHORS = 40, 12
-# HiGHS takes smaller coefficients for 0, and meets its rows only so closely.
-_LEAST_COEFFICIENT, _MARGIN = 1e-8, 1e-5
-_RELATIVE_GAP = 2e-3
+# HiGHS takes smaller coefficients for 0.
+_LEAST_COEFFICIENT = 1e-8
+# It works in floating point, and with its usual tolerance it has dropped a solution that had 3e-5
+# to spare. So bounds are lowered by this share, and designs up to the second are still tried.
+_MARGIN, _ALLOWANCE = 1e-4, 1e-3
+_SETTINGS = {
+    "output_flag": False,
+    "threads": 1,
+    "mip_rel_gap": 2e-3,
+    "mip_feasibility_tolerance": 1e-9,
+}
 # The sum is scaled to this, so that small terms stay above the solver's tolerances.
 _SCALE = 100.0
 
@@ -77,7 +85,7 @@ def relax(
     unit = max(most, 1e-290) / _SCALE
     _add_choices(rows, options, goal, tried)
     count = _add_terms(rows, options, terms, unit, [design for design, _ in tried[-_MOST_ANCHORS:]])
-    rows.add(size + np.arange(count), np.ones(count), 0, _SCALE * (1 + _MARGIN))
+    rows.add(size + np.arange(count), np.ones(count), 0, _SCALE * (1 + _ALLOWANCE))
     costs, step = np.append(np.zeros(size), np.ones(count)), 0.0
     if goal.minimized is not None:
         uses = options.uses[:, goal.minimized]
@@ -192,8 +200,7 @@ def _solved(
     import highspy
 
     solver, count, stops = highspy.Highs(), len(costs), list[BaseException]()
-    settings = {"output_flag": False, "threads": 1, "mip_rel_gap": _RELATIVE_GAP}
-    for name, value in (settings | {"time_limit": max(seconds_left(-math.inf), 0.01)}).items():
+    for name, value in (_SETTINGS | {"time_limit": max(seconds_left(-math.inf), 0.01)}).items():
         solver.setOptionValue(name, value)
     is_binary = np.arange(count) < binaries
     solver.addVars(count, np.zeros(count), np.where(is_binary, 1, np.inf))

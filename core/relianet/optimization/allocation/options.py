@@ -42,6 +42,20 @@ class Options:
         """The most reliable design."""
         return np.asarray(np.append(self.first[1:], len(self.owners)) - 1)
 
+    def designs_within(self, allowances: Floats, most: int) -> Integers | None:
+        """A row for each design that uses no more than that. None if they may be over `most`."""
+        least = np.minimum.reduceat(self.uses, self.first)
+        designs, left = self.first[None], (allowances - least.sum(axis=0))[None]
+        for row in np.flatnonzero(self.first != self.last).tolist():
+            own = np.arange(self.first[row], self.last[row] + 1)
+            after = left[:, None] - (self.uses[own] - least[row])
+            earlier, picks = np.nonzero((after >= -TOLERANCE * np.abs(allowances)).all(axis=2))
+            if len(picks) > most:
+                return None
+            designs, left = designs[earlier], after[earlier, picks]
+            designs[:, row] = own[picks]
+        return designs
+
     def least(self, values: Floats) -> Integers:
         """The design that has each component's option of the least value."""
         return np.asarray(np.lexsort((values, self.owners))[self.first])

@@ -20,7 +20,7 @@ from relianet.optimization.allocation.options import Goal, Options
 from relianet.optimization.allocation.ruin_recreate import LossFunction, RuinAndRecreate
 from relianet.runtime.limits import RunLimits
 
-_MOST_ROUNDS, _SHORTLIST = 8, 10
+_MOST_ROUNDS, _SHORTLIST, _FEW_TRIED, _MOST_CANDIDATES_AT_ONCE = 8, 10, 8, 24
 # New cuts with less than this share of a design's loss would not change the search.
 _LITTLE_NEWS = 0.02
 # The work of a search is counted in nodes and not in seconds, so that a seed repeats its design.
@@ -121,12 +121,16 @@ class AllocationSearch:
             )
 
         self.terms.extend(self.best.design, self.best.loss.high, limits)
-        tried, gap = [self.best], math.inf
+        tried, gap, may_try_all = [self.best], math.inf, True
         while not self.is_proven:
             if self._gap(self.bound) < 0.9 * gap:
                 gap, since = self._gap(self.bound), limits.elapsed
             if seconds_left(self.bound) < 0.02 or limits.elapsed - since > _SECONDS_OF_PATIENCE:
                 return
+            if len(tried) > _FEW_TRIED and may_try_all:
+                may_try_all = False
+                self._try_all()
+                continue
             if (design := self._relax(tried, seconds_left)) is None:
                 return
             found = self.evaluate(design)
@@ -138,6 +142,32 @@ class AllocationSearch:
                 # The program sees no gain in what is left over, and overrates what it has bought.
                 filled = self._search(self._cut_loss, design, 0)
                 tried += [filled] * (filled is not found)
+
+    def _try_all(self) -> None:
+        """Where failures are common the cuts bound little, but few designs need no bound."""
+        options, model, goal = self.options, self._model, self.goal
+        most = int(_WORK_ON_TRUTH / (model.size + _WORK_OF_A_STEP))
+        allowances = goal.allowances.copy()
+        if goal.minimized is not None and self.best.is_feasible:
+            allowances[goal.minimized] = self.best.rank[1]
+        if model.is_candidate.sum() > _MOST_CANDIDATES_AT_ONCE:
+            return
+        if (designs := options.designs_within(allowances, most)) is None:
+            return
+        if model.is_candidate.any():
+            model.prepare(options.p[self._start], options.q[self._start], model.is_candidate)
+        lowest = math.inf
+        for design in designs:
+            self._limits.check()
+            found = self.evaluate(design)
+            if goal.suffices(found.loss.low):
+                spent = options.uses[design].sum(axis=0)
+                lowest = min(
+                    lowest, found.loss.low if goal.minimized is None else spent[goal.minimized]
+                )
+        self.bound = max(
+            self.bound, min(lowest, self.best.rank[1] if self.best.is_feasible else lowest)
+        )
 
     def _relax(
         self, tried: list[Evaluated], seconds_left: Callable[[float], float]
