@@ -7,14 +7,15 @@ from functools import partial
 
 import streamlit as st
 
-from relianet import InputError, Network, OptimizationResult, ReportResult, system_report
+from relianet import InputError, Network, ReportResult, system_report
 from relianet.errors import sentence
 from relianet.model.probability import Probability, probability_in
 from relianet.model.queries import is_reachability
-from relianet.report.design import is_design_for
+from relianet.report.design import Design, is_built_into, is_design_for
 from relianet.report.solve import DEFAULT_SECONDS
 from relianet.report.subject import noun_for, require_reportable, served_targets, with_targets
 from relianet.service.targets import CUSTOMERS, DEMAND, EQUAL, weight_choices
+from relianet_ui.editor.applied_plan import applied_plan
 from relianet_ui.jobs.method_runs import fresh_result
 from relianet_ui.jobs.runs import Run, Slot, show_run
 from relianet_ui.shell.handover import await_file, is_file_awaited
@@ -98,10 +99,14 @@ def _required() -> Probability | None:
     return probability_in(text, "required value") if is_shown and text.strip() else None
 
 
-def _design() -> OptimizationResult | None:
-    results = fresh_result("optimization")
-    best: OptimizationResult | None = results and results.best
-    return best if best and is_design_for(best, workspace().system) else None
+def _design() -> Design | None:
+    """What the Optimization page last showed, if that is for this model, or else a built plan."""
+    system, results = workspace().system, fresh_result("optimization")
+    shown: Design | None = fresh_result("plan") or (results and results.best)
+    if shown and is_design_for(shown, system):
+        return shown
+    built = applied_plan()
+    return built if built and is_built_into(built, system) else None
 
 
 def _tell(text: str) -> None:

@@ -70,6 +70,11 @@ def fresh_result(name: str) -> Any:
     return run.job.result if run and not run.is_stale else None
 
 
+def forget_fresh_result(name: str) -> None:
+    """For a page that may not get as far as `followed`, or that has turned to other work."""
+    st.session_state[f"fresh run of {name}"] = None
+
+
 def mend_for(name: str) -> Mend | None:
     """What would mend the run that `followed` has just shown, if it failed on its input."""
     error = st.session_state.get(f"failure of {name}")

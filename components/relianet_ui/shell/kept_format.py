@@ -62,6 +62,12 @@ def text_in(content: object) -> str:
     return writable(content)
 
 
+def texts_by_name(content: object) -> dict[str, str]:
+    if not isinstance(content, dict):
+        raise InputError("some named fields are missing.")
+    return {text_in(name): text_in(text) for name, text in content.items()}
+
+
 def texts_in(content: object) -> tuple[str, ...]:
     if not isinstance(content, list):
         raise InputError("a list is missing.")

@@ -1,6 +1,6 @@
 """Settings that keep their value across page switches."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from typing import TypeVar
 
@@ -22,12 +22,15 @@ def choice(
     help: str | None = None,
     *,
     is_label_shown: bool = True,
+    titles: Mapping[str, str] | None = None,
 ) -> str:
+    """`titles` are shown in place of some options, whose own text a browser may have kept."""
     if st.session_state.get(key) not in options:
         st.session_state[key] = options[0]
     chosen = st.segmented_control(
         label,
         options,
+        format_func=lambda option: (titles or {}).get(option, option),
         required=True,
         key=key,
         help=help,

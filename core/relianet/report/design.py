@@ -7,6 +7,7 @@ from relianet.model.interpretation import measure_names
 from relianet.model.network import Network
 from relianet.model.probability import p_text
 from relianet.model.system import System
+from relianet.optimization.plans.result import PlanResult
 from relianet.optimization.reporting import choice_text, optimality_text
 from relianet.optimization.result import OptimizationResult
 from relianet.report.document import Figure, Section, Table
@@ -15,18 +16,22 @@ from relianet.report.findings import Missing, Overall
 from relianet.report.subject import Subject
 from relianet.wording import amount_text, counted
 
+Design = OptimizationResult | PlanResult
 _MOST_ROWS = 60
 
 
-def is_design_for(design: OptimizationResult, system: System) -> bool:
+def is_design_for(design: Design, system: System) -> bool:
     """Whether it was found for this system, however that is named and drawn."""
-    own = design.problem.system
+    own = design.system if isinstance(design, PlanResult) else design.problem.system
     return not callable(own) and _essence(own) == _essence(system)
 
 
-def is_built_into(design: OptimizationResult, system: System) -> bool:
-    has_system = design.feasible and not callable(design.problem.system)
-    return has_system and _essence(design.applied()) == _essence(system)
+def is_built_into(design: Design, system: System) -> bool:
+    if isinstance(design, PlanResult):
+        can_be_built = bool(design.changes)
+    else:
+        can_be_built = design.feasible and not callable(design.problem.system)
+    return can_be_built and _essence(design.applied()) == _essence(system)
 
 
 def _essence(system: System) -> System:
@@ -58,11 +63,11 @@ def design_section(
         f"The design aims at {goal}. {optimality_text(design)}",
         f"All other sections are for the {subject.noun} {scope} this design.",
     ]
-    before = {}
+    before, trust = {}, "a guaranteed bound" if design.unreliability_interval else "exact"
     if isinstance(overall, ExactResult) and scope == "without":
         before = exact_texts(overall.reliability, overall.unreliability, subject.is_availability)
     section.figures += [
-        Figure(f"{name} with it", text, f"exact; {before[name]} without" if before else "exact")
+        Figure(f"{name} with it", text, f"{trust}; {before[name]} without" if before else trust)
         for name, text in exact_texts(p, q, subject.is_availability).items()
     ]
     for limit in problem.limits:

@@ -56,7 +56,8 @@ def map_section(subject: Subject, found: Findings, limits: RunLimits) -> tuple[S
             return section, True
     if section.omitted:
         return section, False
-    looks = _Looks(subject, found, drawing)
+    looks = Looks(subject, drawing)
+    looks.colour(found)
     section.picture = picture_of(
         laid_out(network), looks.nodes, looks.links, looks.scales, looks.symbols()
     )
@@ -73,10 +74,10 @@ def map_section(subject: Subject, found: Findings, limits: RunLimits) -> tuple[S
     return section, False
 
 
-class _Looks:
+class Looks:
     """The look of each node and of each link, by its id, and the scales of their colours."""
 
-    def __init__(self, subject: Subject, found: Findings, drawing: Drawing) -> None:
+    def __init__(self, subject: Subject, drawing: Drawing) -> None:
         self._subject, self._network = subject, drawing.network
         self._is_diagram = isinstance(drawing.network, BlockDiagram)
         self.scales: list[LegendScale] = []
@@ -93,6 +94,8 @@ class _Looks:
             link.id: Look("link", title="" if self._is_diagram else subject.names[link.id])
             for link in network.links
         }
+
+    def colour(self, found: Findings) -> None:
         if isinstance(found.service, ServiceResult):
             self._colour_targets(found.service)
         self._colour_components(found)

@@ -41,6 +41,7 @@ class Look:
     weak_spot_tag: str = ""
     is_ringed: bool = False
     is_dashed: bool = False
+    is_doubled: bool = False
 
 
 class LegendScale(NamedTuple):
@@ -155,6 +156,8 @@ class _Sheet:
             control = f"Q{2 * middle[0] - (x + u) / 2:.1f} {2 * middle[1] - (y + v) / 2:.1f} "
             path = f"M{x:.1f} {y:.1f}{control if bend else 'L'}{u:.1f} {v:.1f}"
         self.shapes.append(Shape(path, look.title, "none", colour, width, look.is_dashed))
+        if look.is_doubled:
+            self.shapes.append(Shape(path, look.title, "none", "#FFF", round(width / 3, 1)))
         if link.directed and length and not (self._is_diagram and length < 1.5 * self._block[0]):
             size = width / 2 + 4.5 * self._thinning
             arrow = _polygon(*middle, size, 3, math.atan2(v - y, u - x))
@@ -231,7 +234,7 @@ class _Sheet:
                 keys.append((*where, text, "key"))
             elif text and not self._is_crowded:
                 others.append((*where, text, "name"))
-        marked.sort(key=lambda entry: (int(entry[0][1:]), entry[0]))
+        marked.sort(key=lambda entry: (int(entry[0].partition(",")[0][1:]), entry[0]))
         needed = [entry[1:] for entry in marked] + keys
         for anchor, reach, *_ in needed:
             self._placer.ink_box(anchor, reach, True)

@@ -9,12 +9,13 @@ from relianet.model.kinds import kind_of
 from relianet.model.probability import Probability
 from relianet.model.system import System
 from relianet.model.validation import check_count
-from relianet.optimization.result import OptimizationResult
+from relianet.optimization.plans.result import PlanResult
 from relianet.report.assumptions import model_section, size_of
-from relianet.report.design import design_section, is_built_into, is_design_for
+from relianet.report.design import Design, design_section, is_built_into, is_design_for
 from relianet.report.document import Section, html_of
 from relianet.report.findings import Missing, Steps, find
 from relianet.report.map_content import map_section
+from relianet.report.plan import plan_section
 from relianet.report.rankings import cuts_section, targets_section, weak_spots_section
 from relianet.report.result import Kind, ReportResult
 from relianet.report.subject import Subject
@@ -31,7 +32,7 @@ def system_report(
     *,
     weight: str | None = None,
     required: float | str | Probability | None = None,
-    design: OptimizationResult | None = None,
+    design: Design | None = None,
     seed: int = 0,
     seconds: float | None = None,
     memory_gb: float | None = None,
@@ -40,7 +41,7 @@ def system_report(
     """Write a report on a system, as one HTML document that needs no script and no connection.
 
     It has the date, the headline figures, a map, the customers at risk, the weak spots, the
-    likeliest cuts, any design, and the model with its assumptions.
+    likeliest cuts, any design or upgrade plan, and the model with its assumptions.
 
     Parameters
     ----------
@@ -52,8 +53,9 @@ def system_report(
     required : float, str or Probability, default=None
         The reliability or availability that each target should have. Where the targets have no
         figures of their own, it is that of the whole system.
-    design : OptimizationResult, default=None
-        A design that `optimize` found for this system, or whose `applied` gave this system.
+    design : OptimizationResult or PlanResult, default=None
+        What `optimize` or `plan_upgrades` found for this system, or whose `applied` gave this
+        system.
     seed : int, default=0
         The seed for sampling, which is used only where neither exact values nor close bounds can
         be had.
@@ -90,8 +92,11 @@ def system_report(
     (True, True)
     """
     subject = Subject.of(system, weight, required)
-    if design is not None and not isinstance(design, OptimizationResult):
-        raise InputError("the design must be an OptimizationResult. optimize gives one.")
+    if design is not None and not isinstance(design, Design):
+        raise InputError(
+            "the design must be an OptimizationResult or a PlanResult. optimize and plan_upgrades "
+            "give those."
+        )
     if design and not (is_design_for(design, system) or is_built_into(design, system)):
         raise InputError("the design was found for another system. Optimize this one.")
     limits = report_limits(seed, seconds, memory_gb, progress)
@@ -108,7 +113,7 @@ def report_limits(
 
 
 def report_on(
-    subject: Subject, design: OptimizationResult | Missing, seed: int, limits: RunLimits
+    subject: Subject, design: Design | Missing, seed: int, limits: RunLimits
 ) -> ReportResult:
     steps, system = Steps(limits), subject.system
     found = find(subject, seed, steps)
@@ -124,7 +129,9 @@ def report_on(
         targets_section(subject, found.service),
         weak_spots_section(subject, found.ranking),
         cuts_section(subject, found),
-        design_section(subject, design, found.overall),
+        plan_section(subject, design, has_map=bool(picture.picture))
+        if isinstance(design, PlanResult)
+        else design_section(subject, design, found.overall),
         model_section(subject, found, seed if kind == "estimated" else None),
     ]
     has_answer = not summary.omitted or found.ranking is found.service

@@ -24,6 +24,7 @@ from relianet_ui.views.optimization.design_table import (
 )
 from relianet_ui.views.optimization.parameter_sweep import show_parameter_sweep
 from relianet_ui.views.optimization.problem_editor import IS_EDITING
+from relianet_ui.views.optimization.problem_source import offer_plan
 from relianet_ui.views.optimization.svm_boundaries import show_boundaries
 from relianet_ui.views.optimization.truss import show_tower
 from relianet_ui.widgets import controls, messages
@@ -73,6 +74,11 @@ def show_design(results: SolverResults, is_current: bool, is_fresh: bool) -> Non
     result = results.best
     if not result.feasible:
         messages.warning(" ".join(result.notes))
+        if is_current and _exceeds_the_budget_as_it_is(result):
+            messages.notes(
+                ["Here the budget also pays for what exists. A plan counts only what is added."]
+            )
+            offer_plan()
         if not st.session_state.get(IS_EDITING):
             opened = {IS_EDITING: True}
             st.button("Change the limits", on_click=st.session_state.update, args=(opened,))
@@ -100,12 +106,16 @@ def show_design(results: SolverResults, is_current: bool, is_fresh: bool) -> Non
     offer_labelled(tables, _DOWNLOADS, result.problem.name, "optimization")
 
 
+def _exceeds_the_budget_as_it_is(result: OptimizationResult) -> bool:
+    """With the fewest units of everything, a limit is exceeded only by what exists."""
+    return any(limit.name in result.blocked_by for limit in result.problem.limits)
+
+
 def _show_figures(result: OptimizationResult, has_guessed_costs: bool = False) -> None:
     p, q, interval = result.reliability, result.unreliability, result.unreliability_interval
     assert p is not None and q is not None
-    trust = (
-        f"95 % interval {interval[0]:.4g} to {interval[1]:.4g}" if interval else "of this design"
-    )
+    kind = "95 % interval" if isinstance(result.problem.system, Truss) else "guaranteed bounds"
+    trust = f"{kind} {interval[0]:.4g} to {interval[1]:.4g}" if interval else "of this design"
     trust += f", so down {downtime_text(q)} a year" * result.is_availability
     works, fails = probability_figures(p, q, result.is_availability)
     solver = f"found by {plots.SOLVER_NAMES[result.method]} in {duration_text(result.seconds, 2)}"
@@ -133,8 +143,8 @@ def _show_apply_button(result: OptimizationResult, is_current: bool) -> None:
         space.commit(system, _APPLY, refit=not is_current)
 
     hint = (
-        "Each component with spare units gets the reliability of its units together, in place of "
-        "any lifetime or failure rate. You can undo this."
+        "Active spares of a component with a rate or a lifetime become parallel links or blocks, "
+        "which keep those values. Other units get one reliability together. You can undo this."
     )
     label = "Apply to the model" if is_current else "Make it the current system"
     st.button(label, on_click=apply, help=hint, icon=":material/check:")
@@ -146,12 +156,12 @@ def _show_choices(result: OptimizationResult) -> None:
     units = {name: choice.units for name, choice in result.design.items()}
     picture, choices = st.columns([6, 5])
     with picture:
-        if isinstance(result.problem.system, Truss):
+        if isinstance(system := result.problem.system, Truss):
             show_tower(result.design)
-        else:
+        elif not callable(system):
             shading = Shading("Units", units, lambda name: counted(units[name], "unit"))
             tags = {name: f"×{count}" for name, count in units.items() if count != 1}
-            show_map(result.applied(), "design map", components=shading, tags=tags, height=375)
+            show_map(system, "design map", components=shading, tags=tags, height=375)
     with choices:
         table = readable(shown_design_table(result))
         is_short = len(result.design) <= _MOST_ROWS_UNROLLED

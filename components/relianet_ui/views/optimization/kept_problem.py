@@ -4,8 +4,8 @@ from relianet import DesignProblem, InputError
 from relianet.io.content.json_fields import JsonObject
 from relianet.optimization.problem.problem_file import problem_text, read_problem
 from relianet_ui.jobs.uploads import kept_upload
-from relianet_ui.shell.kept_format import Kept, text_in, texts_in
-from relianet_ui.views.optimization.problem_tables import ProblemTables, Row
+from relianet_ui.shell.kept_format import Kept, text_in, texts_by_name, texts_in
+from relianet_ui.views.optimization.problem_tables import ProblemTables
 
 
 def _problem_in(content: object) -> DesignProblem:
@@ -26,24 +26,20 @@ def _changes_in(content: object) -> dict[str, ProblemTables]:
 def _tables_in(content: object) -> ProblemTables:
     fields, entries = JsonObject(content, "edits types limits choices"), _entries(content)
     types, limits = (
-        None if entries.get(key) is None else list(map(_row_in, fields.get(key, list)))
+        None if entries.get(key) is None else list(map(texts_by_name, fields.get(key, list)))
         for key in ("types", "limits")
     )
     edits = {
         component: {column: _edit_in(edit) for column, edit in _entries(cells).items()}
         for component, cells in _entries(fields.get("edits", dict)).items()
     }
-    return ProblemTables(edits, types, limits, _row_in(fields.get("choices", dict)))
+    return ProblemTables(edits, types, limits, texts_by_name(fields.get("choices", dict)))
 
 
 def _edit_in(content: object) -> tuple[str, str]:
     if len(texts := texts_in(content)) != 2:
         raise InputError("an edit lacks its old or its new text.")
     return texts[0], texts[1]
-
-
-def _row_in(content: object) -> Row:
-    return {column: text_in(cell) for column, cell in _entries(content).items()}
 
 
 def _entries(content: object) -> dict[str, object]:

@@ -41,7 +41,7 @@ _TITLES = {"Name": "Limit on", "Up to": "Best unit reliability", "Switch": "Swit
 _HINTS = {
     "Formula": "What one subsystem uses, which is then summed over all. n is its number of units, "
     "r and q are a unit's reliability and failure probability, and any other name becomes a column "
-    "of the subsystems.",
+    "of the subsystems, which starts with the components' own values, such as their length.",
     "At most": "Leave it blank to see how much is used, without limiting it.",
     "Fewest units": "With 0, the component need not be built at all.",
     "Up to": "With a value here, the solver chooses the unit reliability, up to this value.",
@@ -146,7 +146,7 @@ class _ProblemEditor:
         has_new_values = not {*values.values()} <= {*ProblemTables().values_needed(base)}
         with st.expander("Subsystems: their units and what these cost", expanded=has_new_values):
             messages.caption("A subsystem is a component together with its spare units.")
-            rows = [r | {"Component": names[r["Component"]]} for r in tables.subsystem_rows(base)]
+            rows = [r | {"Component": names[r["Component"]]} for r in tables.shown_rows(base)]
             titles = _titles(SUBSYSTEM_COLUMNS[:3]) | values | _titles(SUBSYSTEM_COLUMNS[3:])
             self._show_table("subsystems", rows, titles, take, disabled=["Component"])
             messages.caption(

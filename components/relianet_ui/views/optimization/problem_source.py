@@ -1,4 +1,4 @@
-"""Where the problem comes from: the current system, a sample or a file."""
+"""What the page works on: a plan, or a problem from the current system, a sample or a file."""
 
 import hashlib
 from functools import cache
@@ -19,7 +19,9 @@ from relianet_ui.views.optimization.kept_problem import CHANGES, SAVED_PROBLEM
 from relianet_ui.widgets import controls
 
 _CURRENT, _A_SAMPLE, _A_FILE = controls.CURRENT_SYSTEM, "A sample", "A saved problem"
-SOURCE, _SAMPLE = kept_text("problem source", _CURRENT), kept_text("sample problem", "lincon-2-10")
+A_PLAN = "Upgrade plan"
+_TITLES = {_CURRENT: "Design the current system"}
+SOURCE, _SAMPLE = kept_text("problem source", A_PLAN), kept_text("sample problem", "lincon-2-10")
 _FILE = UploadBox(
     SAVED_PROBLEM,
     read_problem,
@@ -38,10 +40,16 @@ class BaseProblem(NamedTuple):
     is_current: bool = False
 
 
-def ask_for_source(bar: Any) -> BaseProblem | None:
-    with bar:
-        sources = [_CURRENT, _A_SAMPLE, _A_FILE]
-        source = controls.choice("Problem", sources, SOURCE.key, is_label_shown=False)
+def is_about_the_model() -> bool:
+    return st.session_state.get(SOURCE.key) not in (_A_SAMPLE, _A_FILE)
+
+
+def ask_for_source() -> str:
+    sources = [A_PLAN, _CURRENT, _A_SAMPLE, _A_FILE]
+    return controls.choice("Problem", sources, SOURCE.key, is_label_shown=False, titles=_TITLES)
+
+
+def ask_for_problem(source: str, bar: Any) -> BaseProblem | None:
     if source == _A_SAMPLE:
         sample = _ask_for_sample(bar)
         return BaseProblem(_samples()[sample], f"sample {sample}")
@@ -56,6 +64,20 @@ def ask_for_source(bar: Any) -> BaseProblem | None:
 def offer_sample_problem() -> None:
     st.button(
         "Try a sample problem", on_click=st.session_state.update, args=({SOURCE.key: _A_SAMPLE},)
+    )
+
+
+def offer_plan() -> None:
+    st.button("Plan upgrades", on_click=st.session_state.update, args=({SOURCE.key: A_PLAN},))
+
+
+def offer_svm_is() -> None:
+    st.button(
+        "See SVM-IS and its boundaries",
+        on_click=st.session_state.update,
+        args=({SOURCE.key: _A_SAMPLE, "solver": "SVM-IS", "design view": "SVM boundaries"},),
+        help="Runs the SVM-assisted importance sampling of Ling, Lei and Kuo (2022) on a sample.",
+        type="tertiary",
     )
 
 

@@ -9,6 +9,7 @@ from relianet.errors import located
 from relianet.io.tables.cells import count_in, number_in
 from relianet.model.link_names import link_names
 from relianet.model.probability import p_text
+from relianet.optimization.problem.component_values import column_values
 from relianet.optimization.problem.definition import value_names
 from relianet.optimization.problem.design_space import own_probabilities
 from relianet.wording import quoted, suggestion
@@ -80,6 +81,17 @@ class ProblemTables:
             }
         return rows
 
+    def shown_rows(self, base: DesignProblem) -> list[Row]:
+        """A blank value shows the component's own, such as its length, which the solvers take."""
+        rows, catalogued = self.subsystem_rows(base), self.type_rows(base)
+        for name in self.values_needed(base):
+            key, own = value_key(name), _own_values(base, name)
+            by_type = {row.get("Component") for row in catalogued if row.get(key)}
+            for row in rows:
+                if not row.get(key) and row["Component"] not in by_type:
+                    row[key] = _text(own.get(row["Component"]))
+        return rows
+
     def edit(self, base: DesignProblem, number: int, cells: Row) -> None:
         row = _original_rows(base)[number]
         changes = {column: (row.get(column, ""), text) for column, text in cells.items()}
@@ -132,6 +144,14 @@ class ProblemTables:
 
 def value_key(name: str) -> str:
     return f"value {name}"
+
+
+def _own_values(base: DesignProblem, name: str) -> dict[str, float]:
+    try:
+        return {} if callable(base.system) else column_values(base.system, name)
+    except InputError:
+        # The solver says which cell is no number.
+        return {}
 
 
 def _text(value: object) -> str:

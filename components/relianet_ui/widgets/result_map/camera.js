@@ -14,13 +14,14 @@ function element(tag, properties, ...children) {
 
 /** Which part of the plane is in view. The mouse, the keys and the buttons pan and zoom it. */
 class Camera {
-  constructor(parts, onChange, onClick) {
+  /** `grab` may take over a drag, by returning what is to follow its `move` and its `end`. */
+  constructor(parts, onChange, onClick, grab) {
     Object.assign(this, { surface: parts.surface, overlays: [parts.searchBox, parts.buttons], onChange, centre: { x: 0, y: 0 }, scale: 1, width: 0, height: 0 });
     const { surface } = parts;
     parts.fit.onclick = () => this.showAll();
     parts.zoomIn.onclick = () => this.zoom(ZOOM_STEP);
     parts.zoomOut.onclick = () => this.zoom(1 / ZOOM_STEP);
-    surface.addEventListener("pointerdown", (event) => event.button || this.drag(event, onClick));
+    surface.addEventListener("pointerdown", (event) => event.button || this.drag(event, onClick, grab(this.placeOf(event))));
     surface.addEventListener("keydown", (event) => this.pressed(event));
     const turned = (event) => {
       // The wheel scrolls the page until the map has been clicked.
@@ -95,7 +96,7 @@ class Camera {
     this.pan((x - this.width / 2) * (1 - factor), (y - this.height / 2) * (1 - factor));
   }
 
-  drag(start, onClick) {
+  drag(start, onClick, grabbed) {
     const drag = new AbortController();
     const listen = (type, listener) => window.addEventListener(type, listener, { signal: drag.signal });
     let last = start;
@@ -103,12 +104,17 @@ class Camera {
       const [right, down] = [event.clientX - last.clientX, event.clientY - last.clientY];
       if (last === start && Math.hypot(right, down) < DRAG_PIXELS) return;
       last = event;
-      this.pan(right, down);
+      if (grabbed) grabbed.move(this.placeOf(event));
+      else this.pan(right, down);
     });
-    listen("pointercancel", () => drag.abort());
+    listen("pointercancel", () => {
+      drag.abort();
+      grabbed?.end(null);
+    });
     listen("pointerup", (event) => {
       drag.abort();
       if (last === start) onClick(this.placeOf(event));
+      else grabbed?.end(this.placeOf(event));
     });
   }
 

@@ -15,7 +15,7 @@ from relianet.wording import counted
 from relianet_ui.assets import asset
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.map.items import value_text
-from relianet_ui.widgets.result_map.contents import Highlight, Ranking, Shading
+from relianet_ui.widgets.result_map.contents import Highlight, Overlay, Ranking, Shading
 from relianet_ui.widgets.result_map.geometry import (
     MOST_LINKS,
     MOST_NODES,
@@ -24,9 +24,10 @@ from relianet_ui.widgets.result_map.geometry import (
     geometry_of,
     has_result_map,
 )
+from relianet_ui.widgets.result_map.overlay import MOST_IN_VIEW, add_overlay
 
 _FOLDER = "widgets/result_map"
-_SCRIPTS = ("camera", "lists", "painter", "legend", "result_map")
+_SCRIPTS = ("camera", "lists", "painter", "legend", "sketch", "result_map")
 _LEADERS, _MOST_NAMES_IN_A_ROW, _GEOMETRIES_KEPT = 3, 6, 2
 # Components that matter less than this share of the first one all get the lowest class.
 _NEGLIGIBLE = 0.01
@@ -43,6 +44,7 @@ def show_map(
     ranking: Ranking | None = None,
     highlight: Highlight | None = None,
     tags: Mapping[str, str] | None = None,
+    overlay: Overlay | None = None,
     on_pick: Callable[[str | None], None] | None = None,
     height: int = 420,
     is_inset: bool = False,
@@ -68,6 +70,8 @@ def show_map(
     if components:
         classes, legend["loss"] = _shade_components(nodes + links, components, bool(targets))
     legend["symbols"] += _mark(nodes + links, highlight, fades=bool(components))
+    overlay = overlay or Overlay()
+    legend["symbols"] += add_overlay(nodes, links, overlay)
     if ranking and ranking.mark:
         legend["symbols"].append((ranking.mark, ranking.mark_meaning))
     for item in nodes + links:
@@ -77,6 +81,17 @@ def show_map(
     def picked() -> None:
         if on_pick and (pick := st.session_state[key].get("pick")):
             on_pick(pick["id"])
+
+    def drawn() -> None:
+        if overlay.on_draw and (ends := st.session_state[key].get("draw")):
+            overlay.on_draw(ends["from"].removeprefix("n:"), ends["to"].removeprefix("n:"))
+
+    def removed() -> None:
+        if overlay.on_remove and (item := st.session_state[key].get("remove")):
+            for link in overlay.links:
+                # By its ends as well, since the browser may be behind and ids may have moved.
+                if item == {"id": link.id, "from": f"n:{link.source}", "to": f"n:{link.target}"}:
+                    overlay.on_remove(link)
 
     has_links = any("name" in link for link in links)
     st.components.v2.component(
@@ -99,12 +114,17 @@ def show_map(
             "ranking": ranking and _ranking_data(ranking, geometry, classes),
             "chosen": highlight.chosen,
             "canPick": bool(on_pick),
+            "canDraw": bool(overlay.on_draw),
+            "mostCandidates": MOST_IN_VIEW,
+            "looks": {"new": colours.BLUE, "doubled": colours.ORANGE},
             "height": height,
             "isInset": is_inset,
             "searchLabel": "Find a node or link" if has_links else "Find a block",
             "description": f"A map of {system.name or 'the system'}.",
         },
         on_pick_change=picked,
+        on_draw_change=drawn,
+        on_remove_change=removed,
     )
 
 
@@ -207,7 +227,7 @@ def _ranking_data(ranking: Ranking, geometry: Geometry, classes: dict[str, int])
     rows = [
         {
             "components": list(row.components),
-            "name": name(row.components),
+            "name": row.name or name(row.components),
             "text": row.text,
             "share": 1 if math.isinf(row.value) else max(row.value, 0) / (most or 1),
             "loss": None if ranking.mark else classes.get(row.components[0]),

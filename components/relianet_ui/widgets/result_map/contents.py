@@ -1,7 +1,7 @@
 """What a page wants shown on the map, in terms of components and targets."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 # So many rows stand beside the map. Others are found on it, or by name.
@@ -19,11 +19,15 @@ class Shading:
 
 @dataclass(frozen=True)
 class RankedRow:
-    """One component or a set of them. `value` gives the length of its bar."""
+    """One component or a set of them. `value` gives the length of its bar.
+
+    Without a `name`, it has those of its components.
+    """
 
     components: Sequence[str]
     value: float
     text: str
+    name: str = ""
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,41 @@ class Highlight:
     ring_meaning: str = ""
     crossed: Collection[str] = ()
     cross_meaning: str = "Down"
+
+
+@dataclass(frozen=True)
+class ExtraLink:
+    """A link that the system does not have. Minor ones are hidden while many are in view."""
+
+    id: str
+    source: str
+    target: str
+    name: str
+    detail: str
+    directed: bool = False
+    is_minor: bool = False
+
+
+@dataclass(frozen=True)
+class Change:
+    """The `badge` stands on the map, and the `detail` in the tooltip."""
+
+    badge: str
+    detail: str
+
+
+@dataclass(frozen=True)
+class Overlay:
+    """What could be added to the system, and the `changes` that are chosen, by component.
+
+    A changed extra link is drawn as new, and any other changed component as doubled. With
+    `on_draw`, a drag between two nodes gives it their names. `on_remove` gets an extra link.
+    """
+
+    links: Sequence[ExtraLink] = ()
+    changes: Mapping[str, Change] = field(default_factory=dict)
+    on_draw: Callable[[str, str], None] | None = None
+    on_remove: Callable[[ExtraLink], None] | None = None
 
 
 def ranking_of(shading: Shading, text: Callable[[str], str], least: float = 0) -> Ranking:

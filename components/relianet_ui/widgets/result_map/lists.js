@@ -41,7 +41,7 @@ class Ranking {
     this.options = new OptionList(parts.rows, parts.rows, onChoose, onChoose);
   }
 
-  show(ranking, theme) {
+  show(ranking, theme, items) {
     const { parts } = this;
     parts.ranking.hidden = !ranking;
     if (!ranking) return;
@@ -50,9 +50,10 @@ class Ranking {
     parts.rows.ariaLabel = `${ranking.of} by ${ranking.by}`;
     parts.rankingRest.textContent = ranking.rest;
     parts.rankingRest.hidden = !ranking.rest;
-    const cells = ({ name, text, share, loss }) => {
+    const looks = new Map(items.filter(({ badge }) => badge).map(({ component, look }) => [component, theme.looks[look]]));
+    const cells = ({ components, name, text, share, loss }) => {
       const bar = element("div", {});
-      Object.assign(bar.style, { width: `${100 * share}%`, background: loss === null ? theme.lit : theme.loss[loss] });
+      Object.assign(bar.style, { width: `${100 * share}%`, background: looks.get(components[0]) ?? (loss === null ? theme.lit : theme.loss[loss]) });
       return [element("span", {}, name), element("span", {}, text), bar];
     };
     this.options.fill(ranking.rows.map(cells));

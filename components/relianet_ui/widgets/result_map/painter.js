@@ -4,6 +4,7 @@
 //   shape      of a node: "source", "target", "junction" or "block"
 //   risk       the class of a target's colour, and `loss` that of a component's, or null
 //   mark       "ring", "cross", "lit" or none, and `isFaded` for one that steps back
+//   look       "candidate", "new" or "doubled" in an overlay, where a chosen change has a `badge`
 //   leads      whether it is named even on a crowded map
 // The legend may have the scales `risk` and `loss`. It has `symbols`: shapes and marks, explained.
 
@@ -14,8 +15,11 @@ const SIDES = [[0, 1], [0, -1], [1, 0], [-1, 0], [1, 1], [-1, 1], [1, -1], [-1, 
 
 const BLOCK_SHAPE = 2.6;
 const LIT_WIDTH = 4.5;
+const BADGE_PIXELS = 18;
+const BADGE_GAPS = [14, 26, 40, 56];
 
 const linkWidth = (loss, theme) => 1.4 + 4.2 * ((loss ?? 0) / Math.max(theme.loss.length - 1, 1)) ** 1.3;
+const overlaps = (a, b, pad = 1) => a.left < b.left + b.width + pad && b.left < a.left + a.width + pad && a.top < b.top + b.height && b.top < a.top + a.height;
 const isLight = (colour) => [0.3, 0.59, 0.11].reduce((sum, weight, at) => sum + weight * parseInt(colour.substr(1 + 2 * at, 2), 16), 0) > 140;
 
 /** Paints in pixels of the screen, so that nothing shrinks away on a large network. */
@@ -56,21 +60,69 @@ class Painter {
   }
 
   link({ item, points, at }, thinning) {
+    if (item.look) return this.overlaid({ item, points, at }, thinning);
     const colour = this.isLit(item) ? this.theme.lit : this.theme.loss[item.loss ?? 0];
     const full = this.isLit(item) ? LIT_WIDTH : linkWidth(item.loss, this.theme);
     const width = Math.max(full * thinning, 1);
     this.context.globalAlpha = item.isFaded ? 1.5 * FADED : 1;
     this.trace(points);
     this.stroke(colour, width);
+    this.arrow({ item, points, at }, colour, width + 4 * thinning);
+  }
+
+  /** Dashed, solid or double, so that the three looks do not differ by colour alone. */
+  overlaid(spot, thinning) {
+    const { context, theme } = this;
+    const { look } = spot.item;
+    const colour = theme.looks[look] ?? theme.looks.new;
+    const width = { candidate: Math.max(1.4 * thinning, 1), new: LIT_WIDTH, doubled: 7 }[look];
+    context.globalAlpha = look !== "candidate" ? 1 : spot.item.isMinor ? 0.35 : 0.85;
+    context.setLineDash(look === "candidate" ? [4, 5] : []);
+    this.trace(spot.points);
+    this.stroke(colour, width);
+    context.setLineDash([]);
+    if (look === "doubled") this.stroke(theme.background, 2);
+    this.arrow(spot, colour, width + 4 * thinning);
+  }
+
+  /** Stands beside its item, on a leader line, and as near as other badges allow. */
+  badge({ item, at, radius, points }, size) {
+    const { context, theme } = this;
+    context.font = `600 ${LABEL_PIXELS}px ${theme.font}`;
+    const [width, height] = [Math.max(context.measureText(item.badge).width + 10, BADGE_PIXELS), BADGE_PIXELS];
+    const along = points ? Math.atan2(points.at(-1).y - points[0].y, points.at(-1).x - points[0].x) : 0;
+    const boxes = BADGE_GAPS.flatMap((gap) =>
+      [-2, 2, -1, 1, -3, 3, 0, 4].map((eighths) => {
+        const [angle, reach] = [along + (eighths * Math.PI) / 4, gap + radius];
+        return { left: at.x + reach * Math.cos(angle) - width / 2, top: at.y + reach * Math.sin(angle) - height / 2, width, height };
+      }),
+    );
+    const isInside = ({ left, top }) => left > 0 && top > 0 && left + width < size.width && top + height < size.height;
+    const box = boxes.find((a) => isInside(a) && !this.taken.some((b) => overlaps(a, b)));
+    if (!box) return;
+    this.taken.push(box);
+    const middle = { x: box.left + width / 2, y: box.top + height / 2 };
+    context.globalAlpha = 1;
+    this.trace([at, middle]);
+    this.stroke(theme.looks[item.look], 1.2);
+    context.beginPath();
+    context.roundRect(box.left, box.top, width, height, height / 2);
+    this.fill(theme.background);
+    this.stroke(theme.looks[item.look], 2);
+    Object.assign(context, { textAlign: "center", textBaseline: "middle", fillStyle: theme.text });
+    context.fillText(item.badge, middle.x, middle.y + 1);
+  }
+
+  arrow({ item, points, at }, colour, size) {
     const [first, last] = [points[0], points.at(-1)];
     if (!item.directed || Math.hypot(last.y - first.y, last.x - first.x) < 6) return;
-    this.polygon(at, width + 4 * thinning, 3, Math.atan2(last.y - first.y, last.x - first.x));
+    this.polygon(at, size, 3, Math.atan2(last.y - first.y, last.x - first.x));
     this.fill(colour);
   }
 
   node({ item, at, radius }) {
     const { theme } = this;
-    const loss = this.isLit(item) ? theme.lit : theme.loss[item.loss];
+    const loss = theme.looks[item.look] ?? (this.isLit(item) ? theme.lit : theme.loss[item.loss]);
     if (item.shape === "block") return this.block(item, at, radius, loss ?? theme.loss[0]);
     if (item.shape === "junction") this.circle(at, radius);
     else this.polygon(at, radius, 4, item.shape === "source" ? Math.PI / 4 : 0);
@@ -127,8 +179,10 @@ class Painter {
   }
 
   symbol(symbol, at) {
+    const points = [-6, 6].map((x) => ({ x: at.x + x, y: at.y }));
     if (symbol === "chosen") this.halo({ at, radius: 1 });
-    else if (symbol === "lit") this.link({ item: { mark: symbol }, points: [-6, 6].map((x) => ({ x: at.x + x, y: at.y })) }, 1);
+    else if (symbol === "lit") this.link({ item: { mark: symbol }, points }, 1);
+    else if (["candidate", "new", "doubled"].includes(symbol)) this.link({ item: { look: symbol }, points }, 1);
     else if (["ring", "cross"].includes(symbol)) this.mark(symbol, at, 5);
     else if (symbol === "junction") this.node({ item: { shape: symbol, loss: this.theme.loss.length - 1 }, at, radius: 4 });
     else this.node({ item: { shape: symbol }, at, radius: 6.5 });
@@ -159,9 +213,7 @@ class Painter {
       });
     const isInside = (a) => a.left > 0 && a.top > 0 && a.left + width < size.width && a.top + height < size.height;
     // Two names side by side must not read as one.
-    const pad = (b) => (b.isName ? 9 : 1);
-    const overlap = (a, b) =>
-      a.left < b.left + b.width + pad(b) && b.left < a.left + a.width + pad(b) && a.top < b.top + b.height && b.top < a.top + a.height;
+    const overlap = (a, b) => overlaps(a, b, b.isName ? 9 : 1);
     const box = sides.find((a) => isInside(a) && !this.taken.some((b) => overlap(a, b))) ?? (isNeeded && sides.find(isInside));
     if (!box) return;
     this.taken.push({ ...box, isName: true });

@@ -21,7 +21,9 @@ class ResultMap {
     const parts = { root };
     root.querySelectorAll("[data-part]").forEach((part) => (parts[part.dataset.part] = part));
     Object.assign(this, { parts, spots: [], chosen: [], row: -1 });
-    this.camera = new Camera(parts, () => this.repaint(), (place) => this.pick(this.itemAt(place), true));
+    this.sketch = new Sketch(this);
+    const clicked = (place) => this.pick((this.sketch.isOn && this.itemAt(place, true)) || this.itemAt(place), true);
+    this.camera = new Camera(parts, () => this.repaint(), clicked, (place) => this.sketch.grab(place));
     this.ranking = new Ranking(parts, (row) => this.chooseRow(row));
     this.search = new Search(parts, (item) => this.pick(item));
     parts.surface.addEventListener("pointermove", (event) => this.hover(event));
@@ -40,6 +42,7 @@ class ResultMap {
     this.search.show(this.items, data.searchLabel);
     this.parts.surface.ariaLabel = `${data.description} The arrow keys pan it, and + and − zoom.`;
     this.parts.searchBox.hidden = this.parts.fullScreen.hidden = data.isInset;
+    this.parts.surface.style.touchAction = data.canDraw ? "none" : "";
     this.followTheme();
     if (data.geometry !== earlier?.geometry) this.open();
 
@@ -47,7 +50,7 @@ class ResultMap {
     const isSameList = setsOf(data) === setsOf(earlier);
     if (ranking?.mark) return this.chooseRow(isSameList ? this.row : 0, isSameList);
     const id = data.canPick ? data.chosen : this.chosen[0]?.id;
-    this.choose(this.items.find((item) => item.id === id), true);
+    this.choose(this.sketch.arrived() ?? this.items.find((item) => item.id === id), true);
     const answer = this.items.filter((item) => data.chosen && (item.mark || item.id === data.chosen));
     const ids = answer.map((item) => item.id).join();
     if (ids !== this.answerIds && answer.length) this.bringIntoView(answer);
@@ -71,6 +74,7 @@ class ResultMap {
   pick(item, staysInPlace = false) {
     const { canPick, ranking } = this.data;
     this.parts.tip.hidden = true;
+    if (this.sketch.join(this.chosen[0], item)) return;
     if (ranking?.mark) {
       const row = ranking.rows.findIndex(({ components }) => components.includes(item?.component));
       if (row >= 0) return this.chooseRow(row, staysInPlace);
@@ -86,7 +90,11 @@ class ResultMap {
     const isChosen = (other) => other === item || (other.component !== undefined && other.component === item?.component);
     this.chosen = this.items.filter(isChosen);
     this.parts.details.textContent = item && !canPick ? item.title : "";
-    if (ranking && !ranking.mark) this.ranking.options.activate(ranking.rows.findIndex(({ components }) => components[0] === item?.component));
+    if (this.sketch.isOn && !item?.from) this.parts.details.textContent = item ? `From ${item.name}: now choose the other end.` : DRAW_HINT;
+    this.parts.remove.hidden = !item?.canRemove;
+    // A component may also have several rows, of which the one that was asked for is to stay.
+    const isItsRow = (row) => row && row.components[0] === item?.component;
+    if (ranking && !ranking.mark) this.ranking.options.activate(isItsRow(ranking.rows[this.row]) ? this.row : ranking.rows.findIndex(isItsRow));
     if (item && !staysInPlace) this.bringIntoView(this.chosen);
     this.repaint();
   }
@@ -95,9 +103,10 @@ class ResultMap {
     const { rows, mark } = this.data.ranking;
     const members = new Set(rows[row]?.components);
     const items = this.items.filter(({ component }) => members.has(component));
+    this.row = row;
     if (!mark) return this.pick(items[0]);
     this.items.forEach((item) => (item.mark = members.has(item.component) ? mark : undefined));
-    this.ranking.options.activate((this.row = row));
+    this.ranking.options.activate(row);
     this.choose(undefined);
     if (items.length && !staysInPlace) this.bringIntoView(items);
   }
@@ -116,13 +125,13 @@ class ResultMap {
   followTheme() {
     const { color, backgroundColor, fontFamily } = getComputedStyle(this.parts.root);
     if (this.theme?.text === color) return;
-    const { legend, ranking, plain, lit } = this.data;
+    const { legend, ranking, plain, lit, looks } = this.data;
     const shade = Number(color.match(/\d+/)?.[0]) > 128 ? "coloursOnDark" : "colours";
     const [risk, loss] = [legend.risk?.colours ?? [], (legend.loss ?? plain)[shade]];
-    this.theme = { text: color, background: backgroundColor, font: fontFamily, chosen: CHOSEN, lit, risk, loss, hasLoss: Boolean(legend.loss) };
+    this.theme = { text: color, background: backgroundColor, font: fontFamily, chosen: CHOSEN, lit, looks, risk, loss, hasLoss: Boolean(legend.loss) };
     const { active } = this.ranking.options;
     showLegend(this.parts.legend, legend, this.theme);
-    this.ranking.show(ranking, this.theme);
+    this.ranking.show(ranking, this.theme, this.items);
     this.ranking.options.activate(active);
   }
 
@@ -132,15 +141,18 @@ class ResultMap {
     const spots = data.nodes.map((item) => ({ item, at: camera.toScreen(item), neighbours: [] }));
     const nodes = spots.filter(({ at }) => camera.isInView(at));
     const usual = Math.min(Math.max(27 / Math.cbrt(nodes.length), 1.6), 9);
-    const radius = ({ shape, risk, loss, leads, mark }) => {
+    const radius = ({ shape, risk, loss, leads, mark, look }) => {
       if (shape === "block") return Math.max(Math.min(0.42 * data.blockRoom * camera.scale, HIGHEST_BLOCK / 2), 1);
-      if (shape === "junction") return mark ? Math.max(0.7 * usual, 4) : usual * (loss !== null ? 0.7 : nodes.length > MOST_NAMED ? 0.3 : 0.42);
+      if (shape === "junction") return mark || look ? Math.max(0.7 * usual, 4) : usual * (loss !== null ? 0.7 : nodes.length > MOST_NAMED ? 0.3 : 0.42);
       if (leads && risk === null) return Math.max(usual, 6.5);
       return shape === "source" ? usual : usual * (0.8 + (0.5 * risk) / Math.max(theme.risk.length, 1));
     };
     spots.forEach((spot) => (spot.radius = radius(spot.item)));
     const byId = new Map(spots.map((spot) => [spot.item.id, spot]));
-    const links = data.links.map((item) => {
+    const isSeen = ({ from, to }) => camera.isInView(byId.get(from).at) || camera.isInView(byId.get(to).at);
+    const isMinor = (item) => item.isMinor && !item.badge && !this.chosen.includes(item);
+    const areTooMany = data.links.filter((item) => isMinor(item) && isSeen(item)).length > data.mostCandidates;
+    const links = data.links.filter((item) => !isMinor(item) || (!areTooMany && isSeen(item))).map((item) => {
       const [start, end] = [byId.get(item.from), byId.get(item.to)];
       const points = course(item, start.at, end.at);
       start.neighbours.push(points[1]);
@@ -163,7 +175,7 @@ class ResultMap {
     const { nodes, links, thinning } = this.place();
     // What matters most is painted last, and so lies on top.
     const height = ({ item }) =>
-      (item.isFaded ? 0 : 100) + (item.mark ? 20 : 0) + (item.leads && item.risk === null && !item.from ? 50 : item.risk ?? item.loss ?? -1);
+      (item.isFaded ? 0 : 100) + (item.mark || item.badge ? 20 : 0) + (item.leads && item.risk === null && !item.from ? 50 : item.risk ?? item.loss ?? -1);
     [nodes, links].forEach((spots) => spots.sort((a, b) => height(a) - height(b)));
     this.spots = [...links, ...nodes];
     const chosen = this.spots.filter(({ item }) => this.chosen.includes(item));
@@ -174,8 +186,8 @@ class ResultMap {
     context.scale(devicePixelRatio, devicePixelRatio);
     const painter = new Painter(context, this.theme);
     // Where targets have no colour of their own, a crowd of them must not hide the links.
-    const isBehind = ({ item }) => nodes.length > MOST_NAMED && item.risk === null && !item.loss && !item.leads && !item.mark;
-    const isPlain = ({ item }) => !item.loss && !item.mark;
+    const isBehind = ({ item }) => nodes.length > MOST_NAMED && item.risk === null && !item.loss && !item.leads && !item.mark && !item.badge;
+    const isPlain = ({ item }) => !item.loss && !item.mark && !item.badge;
     chosen.forEach((spot) => painter.halo(spot));
     links.forEach((spot) => isPlain(spot) && painter.link(spot, thinning));
     nodes.forEach((spot) => isBehind(spot) && painter.node(spot));
@@ -187,12 +199,13 @@ class ResultMap {
     // Many crosses would hide the network, and the colour says the same.
     const needsSymbol = ({ item }) => !painter.isLit(item) || (marked.length <= MOST_CROSSED && item.shape !== "block");
     marked.filter(needsSymbol).forEach(({ item, at, radius }) => painter.mark(item.mark, at, radius));
+    this.sketch.paint(painter);
     this.label(painter, nodes, links, chosen, marked);
   }
 
   label(painter, nodes, links, chosen, marked) {
     const { parts, camera } = this;
-    for (const { offsetLeft, offsetTop, offsetWidth, offsetHeight } of [parts.buttons, parts.searchBox, parts.details]) {
+    for (const { offsetLeft, offsetTop, offsetWidth, offsetHeight } of [parts.buttons, parts.searchBox, parts.details, parts.remove]) {
       painter.taken.push({ left: offsetLeft, top: offsetTop, width: offsetWidth, height: offsetHeight });
     }
     const isCrowded = nodes.length > MOST_NAMED;
@@ -201,18 +214,20 @@ class ResultMap {
     const first = [...chosen, ...marked.slice(0, isCrowded ? MOST_NAMED_FOR_A_MARK : MOST_NAMED)];
     const leaders = this.spots.filter(({ item }) => item.leads && !item.isFaded).reverse();
     [...first, ...(isCrowded ? leaders : nodes)].forEach((spot) => painter.reserve(spot));
+    const changed = this.spots.filter(({ item, at }) => item.badge && camera.isInView(at));
+    changed.sort((a, b) => parseInt(a.item.badge) - parseInt(b.item.badge)).forEach((spot) => painter.badge(spot, camera));
     const named = new Set([...first, ...leaders, ...(isCrowded ? [] : [...nodes].reverse())]);
     if (links.length <= MOST_NAMED_LINKS) links.forEach((spot) => named.add(spot));
     named.forEach((spot) => spot.item.label && painter.label(spot, textOf(spot.item), camera, chosen.includes(spot)));
   }
 
   /** A node that is hit, or else the nearest item within reach. */
-  itemAt(place) {
+  itemAt(place, mustBeNode = false) {
     let [nearest, reach] = [undefined, PICK_PIXELS];
     for (const { item, at, points, radius } of this.spots) {
       const away = Math.hypot((at.x - place.x) / (item.shape === "block" ? BLOCK_SHAPE : 1), at.y - place.y);
       const distance = points ? distanceToLine(place, points) : away <= radius ? -1 / (1 + away) : away - radius;
-      if (item.name && distance <= reach) [nearest, reach] = [item, distance];
+      if (item.name && !(mustBeNode && points) && distance <= reach) [nearest, reach] = [item, distance];
     }
     return nearest;
   }
@@ -222,7 +237,7 @@ class ResultMap {
     const { width, height } = this.camera;
     const { x, y } = this.camera.placeOf(event);
     const item = event.buttons ? undefined : this.itemAt({ x, y });
-    surface.style.cursor = item ? "pointer" : "";
+    surface.style.cursor = this.sketch.isOn && this.itemAt({ x, y }, true) ? "crosshair" : item ? "pointer" : "";
     // The answer about what is chosen is on the map, and must not be covered.
     tip.hidden = !item || this.chosen.includes(item);
     tip.textContent = tip.hidden ? "" : item.title;

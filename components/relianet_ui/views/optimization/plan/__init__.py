@@ -1,0 +1,1 @@
+"""The upgrade plan, on which the Optimization page opens."""
