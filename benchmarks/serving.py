@@ -121,9 +121,10 @@ def _start_simulation(tab: Page) -> None:
 def _start_search(tab: Page) -> None:
     tab.get_by_role("button", name="Cancel").click()
     _go_to(tab, "Optimization")
-    for choice in ("A sample", "GA", "Advanced"):
+    for choice in ("A sample", "Settings", "GA"):
         tab.locator("button", has_text=choice).locator("visible=true").first.click()
-    for label, text in (("Population", "5000"), ("Most generations", "1000"), ("Patience", "1000")):
+    settings = {"Designs a generation": "5000", "Most generations": "1000", "Patience": "1000"}
+    for label, text in settings.items():
         _set(tab, label, text)
     tab.keyboard.press("Escape")
     _run(tab)

@@ -36,7 +36,10 @@ PICTURES = {
     "svm-mc": Picture("flow-21", "svm-mc", ("Point at another",)),
     "completion": Picture("bridge", "completion", ("Point at another",)),
     "gmlvq": Picture("polska", "gmlvq", ("Test accuracy",)),
-    "optimization": Picture("polska", "optimization", ("Apply to the model",)),
+    "plan": Picture("water-town", "optimization", ("Optimality",)),
+    "optimization": Picture(
+        "polska", "optimization", ("> Design the current system", "spare units in")
+    ),
 }
 
 

@@ -73,6 +73,7 @@ def test_a_table_survives_a_sample_and_a_refresh_and_damage_is_reported(new_tab)
 
 def test_a_problem_and_its_goal_survive_a_refresh_until_it_is_removed(new_tab):
     tab = new_tab("optimization")
+    pick(tab, "Design the current system")
     pick(tab, "Edit the goal and limits")
     pick(tab, "Least cost")
     tab.expect_text("that is reliable enough has")
@@ -84,6 +85,21 @@ def test_a_problem_and_its_goal_survive_a_refresh_until_it_is_removed(new_tab):
     tab.expect_reliability("0.972")
     tab.press("Remove")
     expect(tab.page.get_by_test_id("stMetricValue")).to_have_count(0)
-    pick(tab, "The current system")
+    pick(tab, "Design the current system")
     tab.expect_text("that is reliable enough has")
     assert "pair.json" not in tab.page.evaluate(EVERY_TEXT)
+
+
+def test_a_drawn_candidate_is_planned_kept_and_removed(new_tab):
+    tab = new_tab("optimization")
+    tab.expect_text("Optimality")
+    pick(tab, "Draw candidates")
+    tab.expect_text("Drag between two nodes")
+    tab.drag(tab.on_map("n:s"), tab.on_map("n:t"))
+    tab.expect_text("Candidate: costs 1 · 0.9")
+
+    refresh_once_kept(tab, '"target": "t"')
+    tab.page.get_by_role("option", name="Build s–t").click()
+    tab.expect_on_map("map.chosen.map(item => item.look)", ["new"])
+    tab.page.keyboard.press("Delete")
+    tab.expect_on_map("map.data.links.length", 5)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 from relianet import exact_reliability, load, simulate
+from relianet_ui.views.optimization.problem_tables import ProblemTables
 from relianet_ui.widgets import named_tables
 from support.app_test import figures, model_of, on_page, opened, press, settled, text_of
 from support.reference import approx
@@ -124,8 +125,14 @@ def test_gmlvq_offers_paths_where_there_is_one_cut():
     )
 
 
+def designing(system):
+    app = opened(system)
+    app.session_state["problem source"] = "The current system"
+    return on_page(app, "optimization")
+
+
 def test_a_budget_is_spent_applied_and_undone():
-    app = opened(load("bridge"), "optimization")
+    app = designing(load("bridge"))
     assert "Proven optimal" in text_of(app)
     design = app.dataframe[0].value
     assert list(design["units"]) == [2, 2, 1, 1, 1]
@@ -137,6 +144,13 @@ def test_a_budget_is_spent_applied_and_undone():
     )
     assert float(figures(app)["Reliability"]) == found
     assert model_of(press(app, "Applied: undo")).links == load("bridge").links
+    app.session_state["problem changes"] = {
+        f"model {app.session_state['copy in browser'].lineage_names[1]}": ProblemTables(
+            limits=[{"Name": "cost", "Formula": "n", "At most": "2"}]
+        )
+    }
+    assert "counts only what is added" in text_of(settled(app))
+    assert "Additions" in figures(press(app, "Plan upgrades"))
 
 
 def test_every_view_of_a_design():
@@ -155,7 +169,7 @@ def test_downloads_keep_the_ids_and_add_the_names(monkeypatch):
     monkeypatch.setattr(
         named_tables, "offer_table", lambda _, table, __, name: offered.update({name: table})
     )
-    app = opened(load("bridge"), "optimization")
+    app = designing(load("bridge"))
     design = offered["optimization-design"]
     assert list(design)[:3] == ["subsystem", "name", "units"]
     assert dict(zip(design["subsystem"], design["name"], strict=True))["x3"] == "a–b"

@@ -32,3 +32,11 @@ def test_an_edit_is_dropped_when_the_model_changes_under_it():
     tables.edit(problem, 0, {"Unit reliability": "0.9999"})
     assert tables.problem(problem).subsystems[0].reliability.p == 0.9999
     assert tables.problem(budget_problem(load("bridge", p=0.5))).subsystems[0].reliability.p == 0.5
+
+
+def test_a_formula_shows_the_components_own_values_until_they_are_edited():
+    problem = budget_problem(load("polska"))
+    tables = ProblemTables(limits=[{"Name": "fibre", "Formula": "length * n"}])
+    tables.edit(problem, 0, {"value length": "7"})
+    lengths = [float(row["value length"]) for row in tables.shown_rows(problem)]
+    assert lengths == [7, *(link.length for link in problem.system.links[1:])]

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import relianet
 from relianet_ui.editor import report_button
+from relianet_ui.widgets.controls import CURRENT_SYSTEM
 from support.app_test import model_of, on_page, opened, press, settled, text_of
 from support.reports import Report
 
@@ -28,14 +29,19 @@ def test_it_takes_the_settings_of_the_service_page_to_other_pages():
 
 def test_it_has_the_design_only_while_that_is_for_the_model():
     app = opened(relianet.load("bridge"), "optimization")
-    assert "Proven optimal" in last_report(press(app, ENTRY)).text["design"]
+    assert "network without this plan" in last_report(press(app, ENTRY)).text["design"]
+    press(app, "Apply to the model")
+    assert "network with this plan" in last_report(press(app, ENTRY)).text["design"]
+    settled(press(app, "Undo").segmented_control(key="problem source").set_value(CURRENT_SYSTEM))
+    assert "network without this design" in last_report(press(app, ENTRY)).text["design"]
     app = on_page(app, "lifetime")
     app.session_state.workspace.commit(relianet.load("bridge", p=0.8), "edit")
     assert "No design" in last_report(press(app, ENTRY)).text["design"]
+    files = handed_over(app)
     app.session_state.workspace.commit(relianet.Network(), "edit")
     app.button(key="save report").click().run()
     assert "There is no report yet. The network is empty." in text_of(app)
-    assert len(handed_over(app)) == 2
+    assert handed_over(app) == files
 
 
 def test_it_can_be_cancelled_and_is_never_silently_stale(monkeypatch):

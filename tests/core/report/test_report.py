@@ -189,6 +189,20 @@ def test_a_map_that_is_too_large_says_so(monkeypatch):
     assert "position" in system_report(line()).omitted["map"]
 
 
+def test_a_plan_has_its_steps_on_a_map_before_and_after_it_is_built():
+    bridge = relianet.load("bridge")
+    weak = relianet.Link("<b>", "s", "t", relianet.Probability.from_p(0.9))
+    plan = relianet.plan_upgrades(bridge, 3, candidates=[weak])
+    for system, scope in ((bridge, "without"), (plan.applied(), "with")):
+        report = read(system, design=plan)
+        assert plan.verdict in report.text["design"]
+        assert f"network {scope} this plan" in report.text["design"]
+        assert column(report.tables["design"][0], "Change")[0] == "Build s–t (<b>)"
+        assert {"S1", "S2", "S3"} <= {label[0] for label in report.labels}
+    with pytest.raises(InputError, match="another system"):
+        system_report(relianet.load("bridge", p=0.8), design=plan)
+
+
 def test_a_design_must_be_for_the_system():
     bridge = relianet.load("bridge")
     design = relianet.optimize(relianet.budget_problem(bridge, 7))
@@ -227,6 +241,7 @@ def folder(tmp_path, monkeypatch):
     [
         ("links.csv --source s", False),
         ("bridge --budget 7 --required 0.9", True),
+        ("bridge --extra-budget 1 --most-units 2 --required 0.9", True),
         ("series-2", True),
     ],
 )
@@ -257,6 +272,8 @@ def test_a_problem_that_chooses_its_units_is_reported_with_them(folder):
         ("bridge --required much --output new.html", "much"),
         ("bridge --seconds 0 --output new.html", "time limit"),
         ("bridge --most-units 2 --output new.html", "--budget"),
+        ("bridge --nearby --required 0.9 --output new.html", "needs --extra-budget"),
+        ("bridge --extra-budget 1 --cost euro --output new.html", 'no column "euro"'),
         ("brige --budget 7 --output new.html", '"bridge"'),
         ("truss-25 --output new.html", "function"),
     ],

@@ -50,12 +50,20 @@ class ResultMap {
     const isSameList = setsOf(data) === setsOf(earlier);
     if (ranking?.mark) return this.chooseRow(isSameList ? this.row : 0, isSameList);
     const id = data.canPick ? data.chosen : this.chosen[0]?.id;
-    this.choose(this.sketch.arrived() ?? this.items.find((item) => item.id === id), true);
+    this.choose(this.sketch.arrived() ?? this.again(id), true);
     const answer = this.items.filter((item) => data.chosen && (item.mark || item.id === data.chosen));
     const ids = answer.map((item) => item.id).join();
     if (ids !== this.answerIds && answer.length) this.bringIntoView(answer);
     if (this.answerIds && !ids && !this.keepsView) this.camera.showAll();
     Object.assign(this, { answerIds: ids, keepsView: false });
+  }
+
+  /** The item to choose in new data. A link of the overlay goes by its ends, since its id may have moved. */
+  again(id) {
+    const [was] = this.chosen;
+    if (this.data.canPick || !was?.canRemove) return this.items.find((item) => item.id === id);
+    const alike = this.items.filter(({ canRemove, from, to }) => canRemove && [from, to].every((end) => end === was.from || end === was.to));
+    return alike.find((item) => item.id === id) ?? alike[0];
   }
 
   /** Shows everything, unless all that has colour lies in one corner of a crowded map. */

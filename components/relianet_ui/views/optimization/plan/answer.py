@@ -121,7 +121,7 @@ def _show_curve(plan: PlanResult, is_count: bool) -> None:
         traces.append(go.Scatter(x=[0, x[-1]], y=level, name="Required", mode="lines", line=dotted))
     is_log = 0 < _WIDEST_LINEAR_RANGE * y[-1] < y[0]
     y_axis = axis(_loss_title(plan), is_log=is_log) | ({} if is_log else {"rangemode": "tozero"})
-    x_axis = axis("Additions so far" if is_count else "Cost so far")
+    x_axis = axis("Additions so far" if is_count else "Cost so far") | {"tickformat": ",~r"}
     show_traces(traces, x_axis, y_axis, 330, True, "What is left after each step")
 
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from relianet import PlanResult, System
+from relianet.optimization.plans.result import PlanStep
 from relianet.optimization.plans.wording import cost_text, loss_measure
 from relianet.wording import number_text
 from relianet_ui.views.optimization.plan.candidate_tables import add_drawn, remove_candidates
@@ -18,7 +19,7 @@ from relianet_ui.widgets.result_map.contents import (
     Ranking,
 )
 
-_HEIGHT = 410
+_HEIGHT = 400
 _SHORT_UNITS = {"hours a year": "h a year"}
 
 
@@ -71,7 +72,7 @@ def _rows(plan: PlanResult) -> list[RankedRow]:
         RankedRow(
             [step.component],
             step.gain,
-            f"{_loss_text(plan, step.gain)}\nfor {cost_text(step.cost)}",
+            _gain_text(plan, step, "\n"),
             f"{number}. {step.text[0].upper()}{step.text[1:]}",
         )
         for number, step in enumerate(plan.changes, start=1)
@@ -81,13 +82,13 @@ def _rows(plan: PlanResult) -> list[RankedRow]:
 def _changes(plan: PlanResult) -> dict[str, Change]:
     steps = defaultdict[str, dict[str, str]](dict)
     for number, step in enumerate(plan.changes, start=1):
-        steps[step.component][str(number)] = (
-            f"Step {number} gains {_loss_text(plan, step.gain)} for {cost_text(step.cost)}, "
-            f"and leaves {_loss_text(plan, step.loss)}."
-        )
+        steps[step.component][str(number)] = f"Step {number} gains {_gain_text(plan, step, ' ')}."
     return {name: Change(", ".join(own), "\n".join(own.values())) for name, own in steps.items()}
 
 
-def _loss_text(plan: PlanResult, loss: float) -> str:
+def _gain_text(plan: PlanResult, step: PlanStep, joint: str) -> str:
+    """Where the steps are merely counted, a cost of 1 for each would say nothing."""
     _, unit, factor = loss_measure(plan)
-    return f"{number_text(factor * loss, 3)} {_SHORT_UNITS.get(unit, unit)}".strip()
+    gain = f"{number_text(factor * step.gain, 3)} {_SHORT_UNITS.get(unit, unit)}".strip()
+    is_counted = step.cost == 1 and plan.cost == len(plan.changes)
+    return gain if is_counted else f"{gain}{joint}for {cost_text(step.cost)}"
