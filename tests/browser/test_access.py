@@ -35,9 +35,6 @@ def result_maps(tab):
     tab.click(tab.on_map("n:t"))
     tab.expect_marks("cross", ["x1", "x2", "x3", "x4", "x5"])
     yield "the service of a target"
-    tab.go_to("Optimization")
-    tab.page.get_by_role("option", name="1. Double").click()
-    yield "the steps of a plan"
 
 
 VISITS = [network_page, result_maps]

@@ -96,7 +96,7 @@ def test_a_drawn_candidate_is_planned_kept_and_removed(new_tab):
     pick(tab, "Draw candidates")
     tab.expect_text("Drag between two nodes")
     tab.drag(tab.on_map("n:s"), tab.on_map("n:t"))
-    tab.expect_text("Candidate: costs 1 · 0.9")
+    tab.expect_text("Candidate: costs 1 · reliability 0.9")
 
     refresh_once_kept(tab, '"target": "t"')
     tab.page.get_by_role("option", name="Build s–t").click()

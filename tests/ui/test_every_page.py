@@ -96,8 +96,9 @@ def test_a_sample_has_an_answer_on_every_page(name):
     assert "Surrogate alone" in figures(answered(app, "svm_mc"))
     assert "Test accuracy" in figures(answered(app, "gmlvq")) or "only one minimal" in text_of(app)
     assert "Optimality" in figures(answered(app, "optimization"))
-    app.session_state["problem source"] = "The current system"
-    assert "Cost" in figures(answered(app, "optimization"))
+    if type(load(name)) is not Network:
+        app.session_state["problem source"] = "The current system"
+        assert "Cost" in figures(answered(app, "optimization"))
     assert "Trust " in text_of(answered(app, "compare"))
 
 

@@ -1,6 +1,7 @@
 """The upgrade plan on the Optimization page: its settings, its candidates, and applying it."""
 
 from dataclasses import replace
+from html import unescape
 
 import pytest
 
@@ -46,26 +47,26 @@ def looks(app):
 
 def test_every_page_gives_the_figures_of_an_applied_plan():
     town = load("water-town")
-    choices = {"costs": "price", "price": "0.12", "budget by price": "1,000", "nearby": "1"}
+    choices = {"costs": "price", "price": "0.12", "budget by price": "300", "nearby": "1"}
     app = planning(town, PlanInputs(choices))
-    plan = plan_upgrades(town, 1000, objective="unserved", price="0.12/m", nearby=1)
+    plan = plan_upgrades(town, 300, objective="unserved", price="0.12/m", nearby=1)
     assert plan.verdict in text_of(app) and "new" in looks(app).values()
     built = model_of(press(app, "Apply to the model"))
     assert "This plan is applied" in text_of(app) and plan.verdict in text_of(app)
-    assert close(relianet.service_analysis(built).unserved_share, plan.unserved_share)
+    assert relianet.service_analysis(built).unserved_share == close(plan.unserved_share)
     for page, name, value in (
         ("exact", "Unavailability", plan.unreliability),
         ("service", "Unserved share of the demand", 100 * plan.unserved_share),
         ("lifetime", "Availability", 1 - plan.unreliability),
     ):
         shown = figures(on_page(app, page))[name].removesuffix(" %")
-        assert float(shown) == float(f"{value:.{len(shown.lstrip('0.'))}g}")
+        assert float(shown) == close(value, 1e-7 if name == "Availability" else 5e-3)
     assert model_of(press(on_page(app, "optimization"), "Undo")) == town
 
 
 def test_candidates_outlast_mistakes_and_are_built_only_once():
     app = planning(load("bridge"), PLAN_INPUTS.value_in(SAVED)["m"])
-    assert 'The candidate "a–gone" is left out: "gone" is not a node' in text_of(app)
+    assert 'The candidate "a–gone" is left out: "gone" is not a node' in unescape(text_of(app))
     assert "Build s–t: " in text_of(app) and looks(app) == {"l:new1": "new"}
     press(press(app, "Apply to the model"), "Plan a further round")
     assert "This is a further round" in text_of(app) and not looks(app)
@@ -94,6 +95,7 @@ def test_an_upload_keeps_its_values_and_replaces_candidates_with_the_same_ends()
     back = link_in(row_of(link))
     assert replace(back, id=link.id, attributes=link.attributes) == link
     assert back.attributes["owner"] == "Bo"
+    assert link_in(row_of(link) | {"cost": "48,000"}).cost == 48000
     rows = [row_of(Link("mine", "s", "t")), row_of(Link("other", "a", "b"))]
     merged = with_uploaded(rows, [link, link], load("bridge"))
     assert [row["id"] for row in merged] == ["other", "mine", "new1"]

@@ -110,6 +110,11 @@ class Reader(Generic[_Value]):
         return f"{self.name} {part}" + f" {self._uploads}" * bool(self._uploads)
 
     @property
+    def menu_key(self) -> str:
+        """For a popover that is to close once a file has been read."""
+        return self._fresh_key("menu")
+
+    @property
     def kept_texts(self) -> list[Kept[str]]:
         return [kept_text(f"{self.name} way", UPLOAD), kept_text(f"{self.name} text")]
 
@@ -147,7 +152,7 @@ class Reader(Generic[_Value]):
             st.session_state[f"{self.name} text"] = ""
 
         st.text(quoted(name, _LONGEST_NAME_SHOWN))
-        with st.popover("Replace", key=self._fresh_key("menu")), st.container(width=460):
+        with st.popover("Replace", key=self.menu_key), st.container(width=460):
             show_ways_to_open()
         st.button("Remove", key=f"remove {self.name}", on_click=removed)
 

@@ -2,7 +2,7 @@
 
 # From Okabe and Ito's palette for colour-blind readers. Shapes say the same again.
 BLUE, ORANGE, PURPLE, GREY = "#0072B2", "#D55E00", "#CC79A7", "#8A94A0"
-GREEN = "#009E73"
+GREEN, SKY_BLUE = "#009E73", "#56B4E9"
 
 # Ramps whose lightness runs one way, so that they can be read without telling hues apart.
 RISK_RAMP = ("#FFF7BC", "#FDD04E", "#F7912B", "#DD4A2F", "#A11A4B", "#4F0A3F")

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from relianet.drawing.colours import BLUE, ORANGE
 from relianet.drawing.sketches import drawing_of
+from relianet.model.interpretation import measure_names
 from relianet.model.layout import laid_out
 from relianet.model.network import Link
 from relianet.model.probability import p_text
@@ -27,7 +28,11 @@ def plan_section(subject: Subject, plan: PlanResult, has_map: bool) -> Section:
     (name, unit, factor), (before, after) = loss_measure(plan), loss_texts(plan)
     goal = f"The plan aims to lower {name} as far as the budget allows."
     if plan.required:
-        goal = f"The plan aims to reach {p_text(plan.required)} at the least cost."
+        works = measure_names(plan.is_availability)[0].lower()
+        level = "share served" if plan.aim == "unserved" else works
+        goal = (
+            f"The plan aims at the least cost, with the {level} at {p_text(plan.required)} or more."
+        )
     scope = "with" if is_built_into(plan, subject.system) else "without"
     section.paragraphs += [plan.verdict, f"{goal} {optimality_text(plan)}".strip()]
     if not plan.changes:

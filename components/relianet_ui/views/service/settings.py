@@ -27,13 +27,17 @@ def ask_for_view() -> str:
     return choice("View", [TARGETS, PAIRS], key, is_label_shown=False)
 
 
-def ask_for_weight(network: Network, *, is_label_shown: bool = True) -> str:
+def usual_weight(network: Network) -> str:
+    """Another column, such as an elevation, is a weight only if the user says so."""
     choices = weight_choices(_targets(network))
-    # Another column, such as an elevation, is a weight only if the user says so.
-    usual = next(name for name in (DEMAND, CUSTOMERS, EQUAL) if name in choices)
+    return next(name for name in (DEMAND, CUSTOMERS, EQUAL) if name in choices)
+
+
+def ask_for_weight(network: Network, *, is_label_shown: bool = True, first: str = "") -> str:
+    choices, usual = weight_choices(_targets(network)), usual_weight(network)
     key = f"weight {workspace().current.lineage} {usual}"
     if st.session_state.get(key) not in choices:
-        st.session_state[key] = usual
+        st.session_state[key] = first if first in choices else usual
     return st.selectbox(
         "Weight targets by",
         choices,

@@ -116,7 +116,10 @@ def show_map(
             "canPick": bool(on_pick),
             "canDraw": bool(overlay.on_draw),
             "mostCandidates": MOST_IN_VIEW,
-            "looks": {"new": colours.BLUE, "doubled": colours.ORANGE},
+            "looks": {
+                "colours": {"new": colours.BLUE, "doubled": colours.ORANGE},
+                "coloursOnDark": {"new": colours.SKY_BLUE, "doubled": colours.ORANGE},
+            },
             "height": height,
             "isInset": is_inset,
             "searchLabel": "Find a node or link" if has_links else "Find a block",

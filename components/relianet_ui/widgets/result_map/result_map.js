@@ -136,7 +136,7 @@ class ResultMap {
     const { legend, ranking, plain, lit, looks } = this.data;
     const shade = Number(color.match(/\d+/)?.[0]) > 128 ? "coloursOnDark" : "colours";
     const [risk, loss] = [legend.risk?.colours ?? [], (legend.loss ?? plain)[shade]];
-    this.theme = { text: color, background: backgroundColor, font: fontFamily, chosen: CHOSEN, lit, looks, risk, loss, hasLoss: Boolean(legend.loss) };
+    this.theme = { text: color, background: backgroundColor, font: fontFamily, chosen: CHOSEN, lit, looks: looks[shade], risk, loss, hasLoss: Boolean(legend.loss) };
     const { active } = this.ranking.options;
     showLegend(this.parts.legend, legend, this.theme);
     this.ranking.show(ranking, this.theme, this.items);

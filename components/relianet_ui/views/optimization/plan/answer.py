@@ -40,7 +40,9 @@ def show_headline(plan: PlanResult, is_count: bool) -> None:
     certainty = "before → after" + ", the middles of bounds" * bool(plan.loss_interval)
     most = "with no limit" if plan.extra_budget is None else f"of {cost_text(plan.extra_budget)}"
     figures = [
-        Figure(_loss_title(plan), f"{before} → {after}", certainty, exact),
+        Figure(_loss_title(plan), f"{before} → {after}", certainty, exact)
+        if plan.changes
+        else Figure(_loss_title(plan), before, "as it is"),
         Figure("Additions", cost_text(plan.cost), most)
         if is_count
         else Figure(

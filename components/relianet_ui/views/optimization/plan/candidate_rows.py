@@ -10,7 +10,7 @@ from relianet.io.tables.cells import attribute_text, attributes_in
 from relianet.io.tables.columns import reliability_in
 from relianet.model.attributes import OF_LINKS
 from relianet.model.probability import p_text
-from relianet_ui.views.optimization.plan.inputs import Row
+from relianet_ui.views.optimization.plan.inputs import Row, without_separators
 
 YES = "yes"
 _OTHER = "other "
@@ -35,6 +35,7 @@ def row_of(link: Link) -> Row:
 def link_in(row: Row) -> Link:
     if not (row.get("source") and row.get("target")):
         raise InputError("it lacks an end. Write the name of a node.")
+    cells = {key: without_separators(row[key]) for key in ("cost", "length") if key in row}
     return Link(
         row.get("id") or "new1",
         row["source"],
@@ -42,7 +43,7 @@ def link_in(row: Row) -> Link:
         reliability_in({"reliability": row.get("reliability", "")}),
         directed=bool(row.get("directed")),
         attributes={k.removeprefix(_OTHER): v for k, v in row.items() if k.startswith(_OTHER)},
-        **attributes_in({key: row[key] for key in OF_LINKS if key in row}, OF_LINKS),
+        **attributes_in({key: row[key] for key in OF_LINKS if key in row} | cells, OF_LINKS),
     )
 
 

@@ -16,9 +16,8 @@ from relianet_ui.jobs.uploads import UPLOAD, Reader, Upload
 from relianet_ui.shell.workspace import workspace
 from relianet_ui.views.optimization.plan.candidate_rows import YES, ends_of, with_ids, with_uploaded
 from relianet_ui.views.optimization.plan.inputs import Row, change_inputs, plan_inputs
-from relianet_ui.views.optimization.plan.offers import Offers, offer_text
+from relianet_ui.views.optimization.plan.offers import Offers, failure_text, offer_text
 from relianet_ui.widgets import messages
-from relianet_ui.widgets.map.items import value_text
 
 READER = Reader[tuple[Link, ...]]("candidates")
 _TITLES = {
@@ -70,7 +69,8 @@ def show_candidates(network: Network, offers: Offers, costs: dict[str, float] | 
         "you leave blank follows from the map and from the network's other links."
     )
     with st.container(horizontal=True, vertical_alignment="center"):
-        with st.popover("Add a table", icon=":material/upload:"), st.container(width=460):
+        menu = st.popover("Add a table", icon=":material/upload:", key=READER.menu_key)
+        with menu, st.container(width=460):
             _ask_for_table()
         if inputs.candidates:
             with st.popover("Remove all"):
@@ -145,7 +145,7 @@ def _show_proposed(offers: Offers, costs: dict[str, float]) -> None:
         "Link": [offers.names[link.id] for link in links],
         "Length": [attribute_text(link, "length", is_rounded=True) for link in links],
         "Cost": [costs.get(link.id) for link in links],
-        "Failure data": [value_text(link, in_full=True) for link in links],
+        "Failure data": [failure_text(link) for link in links],
     }
     chosen = st.dataframe(
         pd.DataFrame(table),

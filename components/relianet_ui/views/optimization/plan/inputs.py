@@ -3,6 +3,7 @@
 All of it is text, which keeps whatever was typed, even a mistake or a node that is gone.
 """
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -17,6 +18,7 @@ from relianet_ui.shell.workspace import workspace
 
 Row = dict[str, str]
 _MOST_MODELS_KEPT = 20
+_WITH_THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,11 @@ def change_inputs(**changes: Any) -> None:
 
 def choose(name: str, value: object) -> None:
     change_inputs(choices={**plan_inputs().choices, name: str(value)})
+
+
+def without_separators(amount: str) -> str:
+    """The page writes amounts with commas between the thousands, so it reads them so too."""
+    return amount.replace(",", "") if _WITH_THOUSANDS.fullmatch(amount) else amount
 
 
 def _by_model() -> dict[str, PlanInputs]:

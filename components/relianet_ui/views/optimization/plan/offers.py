@@ -69,9 +69,13 @@ def offer_text(link: Link, costs: dict[str, float] | None) -> str:
     """`costs` is None while a setting is wrong."""
     cost = "" if costs is None else "left out, for lack of a cost or since it is never up"
     cost = f"costs {cost_text(costs[link.id])}" if costs and link.id in costs else cost
-    facts = [*detail_texts(link, ("length",)), cost, value_text(link, in_full=True)]
+    facts = [*detail_texts(link, ("length",)), cost, failure_text(link)]
     facts += [f"capacity {text}" for text in detail_texts(link, ("capacity",))]
     return " · ".join(filter(None, facts))
+
+
+def failure_text(link: Link) -> str:
+    return "reliability " * bool(link.reliability) + value_text(link, in_full=True)
 
 
 def _held(key: str, given: object, make: Callable[[], _Value]) -> _Value:

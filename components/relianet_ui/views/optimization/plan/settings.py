@@ -1,6 +1,5 @@
 """The controls of a plan, one for each keyword of `plan_upgrades`."""
 
-import re
 import statistics
 from collections.abc import Mapping
 from contextlib import suppress
@@ -20,8 +19,8 @@ from relianet.report.subject import with_targets
 from relianet.service.targets import has_many_targets, served_network
 from relianet.wording import HOURS_PER_YEAR, rounded
 from relianet_ui.editor.bound_widgets import bound
-from relianet_ui.views.optimization.plan.inputs import choose, plan_inputs
-from relianet_ui.views.service.settings import ask_for_weight
+from relianet_ui.views.optimization.plan.inputs import choose, plan_inputs, without_separators
+from relianet_ui.views.service.settings import ask_for_weight, usual_weight
 from relianet_ui.widgets import messages
 
 _GOALS = {"budget": "Within a budget", "level": "Reach a level"}
@@ -29,7 +28,6 @@ _COUNT, _PRICE, _COLUMN = "count", "price", "column "
 _LENGTH_UNITS = ("m", "km", "ft", "mi")
 # The budget starts at what so many typical additions cost.
 _USUAL_ADDITIONS = 3
-_WITH_THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 
 
 class Pricing(NamedTuple):
@@ -124,9 +122,19 @@ def ask_for_the_rest(system: System) -> dict[str, Any]:
     served = _served(system)
     return {
         "most_units": _count("Most units of a component", "most units", 3, (1, 100), hint),
-        "weight": ask_for_weight(served) if served and len(served.targets) > 1 else None,
+        "weight": _ask_for_weight(served) if served and len(served.targets) > 1 else None,
         "seed": _count("Seed", "seed", 0, (0, 2**31), "The same seed gives the same answer."),
     }
+
+
+def _ask_for_weight(served: Network) -> str:
+    """It is the Service page's control, which by itself would not survive a refresh."""
+    kept = plan_inputs().choices.get("weight") or usual_weight(served)
+    if (weight := ask_for_weight(served, first=kept)) != kept:
+        choose("weight", weight)
+        # The shell, which has been drawn, must still send it to the browser.
+        st.rerun()
+    return weight
 
 
 def _ask_for_budget(system: System, pricing: Pricing, costs: Mapping[str, float]) -> float:
@@ -148,9 +156,7 @@ def _ask_for_budget(system: System, pricing: Pricing, costs: Mapping[str, float]
 
 
 def _amount_in(text: str, meaning: str) -> float:
-    """The page writes amounts with commas between the thousands, so it reads them so too."""
-    plain = text.replace(",", "") if _WITH_THOUSANDS.fullmatch(text) else text
-    check_amount(amount := number_in(plain, meaning), meaning)
+    check_amount(amount := number_in(without_separators(text), meaning), meaning)
     return amount
 
 

@@ -98,6 +98,8 @@ def _show_open(system: System, bar: Any) -> None:
             ):
                 show_headline(found[0], is_count)
                 plan = found[0] if found[1].options == keywords else None
+                if plan and _needs_candidates(plan) and not offers.each:
+                    messages.caption("New links may help. Draw candidates, or have them proposed.")
             _show_mistakes(offers.mistakes)
         show_open_plan(system, plan, offers, costs, is_drawing)
     with actions:
@@ -108,6 +110,11 @@ def _show_open(system: System, bar: Any) -> None:
     if type(system) is Network:
         with st.container():
             show_candidates(system, offers, costs)
+
+
+def _needs_candidates(plan: PlanResult) -> bool:
+    is_stuck = not plan.feasible or not (plan.changes or plan.required)
+    return type(plan.system) is Network and is_stuck and plan.loss > 0
 
 
 def _ask_for_new_links(system: System) -> tuple[int, bool]:
@@ -139,7 +146,6 @@ def _show_mistakes(mistakes: list[str]) -> None:
 def _offer_to_apply(plan: PlanResult | None, is_count: bool) -> None:
     def apply() -> None:
         if plan and apply_plan(plan):
-            choose("built", plan.verdict)
             choose("built into", _digest(workspace().system))
             choose("built by count", is_count)
 
@@ -179,10 +185,7 @@ def _recall_earlier_plan(system: System) -> None:
     """This outlasts a refresh, which the applied plan itself does not."""
     choices = plan_inputs().choices
     if "built into" in choices and choices["built into"] == _digest(system):
-        earlier = choices.get("built", "")
-        messages.notes(
-            [f"This is a further round. The model has your last plan already. {earlier}"]
-        )
+        messages.notes(["This is a further round, on top of the plan that you have applied."])
 
 
 def _digest(system: System) -> str:
