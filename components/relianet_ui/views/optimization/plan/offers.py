@@ -11,8 +11,9 @@ import streamlit as st
 
 from relianet import InputError, Link, Network, System
 from relianet.errors import sentence
+from relianet.model.failure_data import probability_of
 from relianet.model.link_names import LinkNames, link_names
-from relianet.model.queries import components
+from relianet.model.queries import components, timing_of
 from relianet.optimization.plans.candidates import CandidateLinks
 from relianet.optimization.plans.upgrades import upgrades_of
 from relianet.optimization.plans.wording import cost_text
@@ -55,6 +56,9 @@ def costs_of(
 ) -> dict[str, float]:
     """What one addition costs, for each component or candidate that can get one."""
 
+    if not components(offers.full):
+        raise InputError("there is nothing to double or to build. Add a candidate link.")
+
     def costs() -> dict[str, float]:
         links = [offer.link for offer in offers.each]
         found = upgrades_of(with_stated_lengths(system), links, most_units, cost, price, False)
@@ -91,10 +95,13 @@ def _offers(system: System, inputs: PlanInputs, nearby: int) -> Offers:
     if type(network) is not Network or not (inputs.candidates or nearby):
         return Offers(network)
     offers, completed = Offers(network, inputs.candidates), CandidateLinks(network)
+    timing = timing_of(network)
     built = {(link.id, frozenset((link.source, link.target))) for link in network.links}
 
     def add(link: Link, row: int | None) -> None:
         completed.add([link])
+        if not probability_of(completed.links[-1], timing):
+            raise InputError("it needs a reliability, or a failure rate and a repair time.")
         offers.each.append(
             Offer(replace(link, id=completed.links[-1].id), completed.links[-1], row)
         )
@@ -118,7 +125,7 @@ def _offers(system: System, inputs: PlanInputs, nearby: int) -> Offers:
                 add(link, None)
     except InputError as error:
         offers.mistakes.insert(0, f"No links are proposed. {sentence(error)}")
-    offers.full = replace(network, links=(*network.links, *completed.links))
+    offers.full = replace(network, links=(*network.links, *(offer.link for offer in offers.each)))
     offers.names = link_names(offers.full)
     return offers
 
