@@ -284,3 +284,19 @@ def test_many_new_links_are_put_in_order_a_few_at_a_time_or_else_by_the_cuts(is_
     assert [step.component for step in plan.changes] == [f"c{n}" for n in range(6, 0, -1)]
     assert [step.gain for step in plan.changes] == close([(9 - n) / 6e4 for n in range(6)], 1e-9)
     assert is_late == ("are estimated" in " ".join(plan.notes))
+
+
+def test_steps_that_gain_next_to_nothing_are_pointed_out():
+    parts = [Component("weak", Q(0.1)), Component("strong", Q(1e-7))]
+    plan = plan_upgrades(KOutOfN(parts, 2), 2, most_units=2)
+    assert plan.verdict == "Double weak, double strong: the unreliability falls from 0.1 to 0.01."
+    assert plan.notes[0].endswith("To stop after step 1 would save 1.")
+
+
+def test_odd_networks_get_fitting_candidates_and_words():
+    with pytest.raises(InputError, match="nothing to add to"):
+        plan_upgrades(replace(load("bridge"), links=()), 1)
+    apart = load(nx.Graph([(0, 1), (2, 3)]), sources=0, targets=3, p=0.9)
+    assert "Only a new link" in plan_upgrades(apart, 1).notes[0]
+    one_way = replace(main_line(), links=[replace(k, directed=True) for k in main_line().links])
+    assert plan_upgrades(one_way, 1, nearby=1).changes[0].text == "build s → t"

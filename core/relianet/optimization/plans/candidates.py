@@ -122,8 +122,11 @@ class CandidateLinks:
                     (min(node, o), max(node, o)): None for o in near[best[merit[best] > 0]].tolist()
                 }
         given = {frozenset((link.source, link.target)) for link in self.links}
-        ends = ((nodes[a].id, nodes[b].id) for a, b in pairs)
-        self.add([Link(next(self._fresh), *pair) for pair in ends if frozenset(pair) not in given])
+        ends = [(nodes[a].id, nodes[b].id) for a, b in pairs]
+        ends = [pair for pair in ends if frozenset(pair) not in given]
+        if is_one_way := all(link.directed for link in self._network.links) and bool(self._typical):
+            ends += [(second, first) for first, second in ends]
+        self.add([Link(next(self._fresh), *pair, directed=is_one_way) for pair in ends])
 
     def _completed(self, link: Link) -> Link:
         typical = self._typical

@@ -38,7 +38,7 @@ from relianet.optimization.plans.candidates import CandidateLinks, given_links
 from relianet.optimization.plans.ordering import Addition, in_paying_order
 from relianet.optimization.plans.result import PlanResult, PlanStep
 from relianet.optimization.plans.upgrades import Upgrades, upgrades_of
-from relianet.optimization.plans.wording import step_text, verdict_of
+from relianet.optimization.plans.wording import remarks_on, step_text, verdict_of
 from relianet.optimization.problem.component_values import (
     column_unit,
     column_values,
@@ -57,7 +57,7 @@ DEFAULT_NEARBY = 3
 _DEFAULT_SECONDS = 60.0
 # The rest of the time is for putting the steps in order, and for the other aim's figures.
 _SHARE_FOR_THE_SEARCH, _SECONDS_FOR_THE_OTHER_AIM = 0.75, 3.0
-_NO_GAIN = 1e-12
+_NO_GAIN = 1e-10
 
 
 def plan_upgrades(
@@ -145,7 +145,7 @@ def plan_upgrades(
     >>> import relianet
     >>> direct = relianet.Link("direct", "s", "t", relianet.Probability.from_p(0.99))
     >>> print(relianet.plan_upgrades(relianet.load("bridge"), 1, candidates=[direct]).verdict)
-    Build s–t (direct): the unreliability falls from 0.0215 to 0.000215, for 1.
+    Build s–t (direct): the unreliability falls from 0.0215 to 0.000215.
     """
     check_choice(objective, AIMS, "objective")
     check_amount(extra_budget, "extra budget")
@@ -178,7 +178,8 @@ def plan_upgrades(
         plan = planner.result([*notes, *upgrades.notes])
     plan = replace(plan, system=given, extra_budget=extra_budget, required=required)
     plan = interpreted(plan, system, 1 - plan.loss_before)
-    return replace(plan, verdict=verdict_of(plan, planner.is_hopeless))
+    verdict = verdict_of(plan, planner.is_hopeless, upgrades.is_counted)
+    return replace(plan, verdict=verdict, notes=(*remarks_on(plan), *plan.notes))
 
 
 def _candidate_links(
@@ -321,7 +322,7 @@ class _Planner:
 
     def _without_useless(self, design: Integers, loss: Loss) -> tuple[Integers, Loss]:
         """What is left of a budget may have bought something that changes nothing."""
-        options, most = self._options, loss.high * (1 + EXACT_SPREAD)
+        options, most = self._options, loss.high * (1 + 5 * EXACT_SPREAD)
         while len(bought := np.flatnonzero(design != options.first)):
             own = design[bought]
             harms = loss.gradient[bought] * (options.q[own - 1] - options.q[own])

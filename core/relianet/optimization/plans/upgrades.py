@@ -29,6 +29,8 @@ from relianet.optimization.real_units import (
 )
 from relianet.wording import counted, listed, quoted, suggestion
 
+_EACH_COSTS_ONE = "No cost is stated, so each addition costs 1, and the budget is their number."
+
 
 @dataclass(frozen=True, eq=False)
 class Upgrades:
@@ -44,6 +46,11 @@ class Upgrades:
     copies: dict[str, str]
     options: Options
     notes: tuple[str, ...]
+
+    @property
+    def is_counted(self) -> bool:
+        """Whether a cost is only a number of additions."""
+        return _EACH_COSTS_ONE in self.notes
 
     def built(self, additions: dict[str, int]) -> System:
         """The system with so many more units of each component."""
@@ -87,6 +94,10 @@ def upgrades_of(
     full, candidates, copies = system, {link.id for link in links}, dict[str, str]()
     if isinstance(system, Network):
         full = replace(system, links=(*system.links, *links))
+    if not components(full):
+        raise InputError(
+            "nothing in this system can fail, so there is nothing to add to. Add links."
+        )
     costs, notes = _costs(full, candidates, cost, price)
     parts, names = components(full), link_names(full)
     stuck = [
@@ -148,7 +159,7 @@ def _costs(
         costs = costs | {name: each * length for name, length in lengths.items() if name not in own}
     elif not costs:
         costs = dict.fromkeys(components(system), 1.0)
-        notes.append("No cost is stated, so each addition costs 1, and the budget is their number.")
+        notes.append(_EACH_COSTS_ONE)
     elif lacking := [name for name in candidates if name not in costs and name in lengths]:
         rates = [costs[n] / lengths[n] for n in costs if lengths.get(n)]
         if rates:

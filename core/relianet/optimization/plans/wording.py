@@ -6,7 +6,7 @@ from relianet.optimization.plans.result import PlanResult, PlanStep
 from relianet.service.targets import EQUAL
 from relianet.wording import HOURS_PER_YEAR, counted, number_text, rounded
 
-_MOST_NAMED = 3
+_MOST_NAMED, _LITTLE_GAIN = 3, 1e-3
 
 
 def step_text(name: str, units: int) -> str:
@@ -47,7 +47,7 @@ def loss_texts(plan: PlanResult) -> tuple[str, str]:
     return before, after
 
 
-def verdict_of(plan: PlanResult, is_hopeless: bool) -> str:
+def verdict_of(plan: PlanResult, is_hopeless: bool, is_counted: bool) -> str:
     (name, unit, _), (before, after) = loss_measure(plan), loss_texts(plan)
     after = f"{after} {unit}".strip()
     opening = ""
@@ -59,9 +59,28 @@ def verdict_of(plan: PlanResult, is_hopeless: bool) -> str:
             return f"Nothing needs to be built: {name} is {after}, which meets the requirement."
         opening = opening or "Nothing that the budget pays for would help. "
         return f"{opening}As it is, {name} is {after}."
-    listing = _listed(plan.changes)
+    listing = _listed(plan.changes, " and " if opening else ", ")
     listing = f"The best is to {listing}" if opening else listing[0].upper() + listing[1:]
-    return f"{opening}{listing}: {name} falls from {before} to {after}, for {cost_text(plan.cost)}."
+    cost = "" if is_counted else f", for {cost_text(plan.cost)}"
+    return f"{opening}{listing}: {name} falls from {before} to {after}{cost}."
+
+
+def remarks_on(plan: PlanResult) -> list[str]:
+    if plan.loss >= 1:
+        return [
+            "The system fails even with everything up. Only a new link can mend a missing path."
+        ]
+    # The best plan for a budget spends all of it, even on next to nothing.
+    steps, least = plan.changes, _LITTLE_GAIN * plan.loss
+    kept = sum(loss - plan.loss > least for loss in (plan.loss_before, *(s.loss for s in steps)))
+    if plan.required or not 0 < kept < len(steps):
+        return []
+    last = "step gains" if kept == len(steps) - 1 else f"{len(steps) - kept:,} steps gain"
+    saving = cost_text(plan.cost - steps[kept - 1].total_cost)
+    return [
+        f"The last {last} less than {100 * _LITTLE_GAIN:g} % of what is left to gain. To stop "
+        f"after step {kept:,} would save {saving}."
+    ]
 
 
 def optimality_text(plan: PlanResult) -> str:
@@ -80,9 +99,9 @@ def optimality_text(plan: PlanResult) -> str:
     return f"This is the best plan found. Of these choices, none is more than {gap} {how}."
 
 
-def _listed(steps: Sequence[PlanStep]) -> str:
+def _listed(steps: Sequence[PlanStep], last_joint: str) -> str:
     texts = [step.text for step in steps]
     if len(texts) > _MOST_NAMED + 1:
         rest = counted(len(texts) - _MOST_NAMED, "more change")
         return f"{', '.join(texts[:_MOST_NAMED])} and make {rest}"
-    return ", ".join(texts)
+    return last_joint.join(filter(None, [", ".join(texts[:-1]), texts[-1]]))
