@@ -12,12 +12,21 @@ from relianet.optimization.problem.truss import Truss
 from relianet.optimization.result import OptimizationDetail, OptimizationResult
 from relianet.optimization.solvers.evaluation_log import EvaluationLog
 from relianet.optimization.solvers.exact_solver import OptimalityProof
+from relianet.optimization.solvers.population import PopulationSettings, StopReason
 from relianet.optimization.solvers.svm_is import Generation
 from relianet.runtime.limits import RunLimits
 from relianet.wording import counted, probability_text
 
 _SECONDS_BETWEEN_RESULTS = 0.25
 _BYTES_PER_DESIGN = 300
+_STOP_TEXTS = {
+    "proof": "The search ended when its proof was complete.",
+    "enumeration": "The search ended when it had tried every design.",
+    "bound": "The search ended when its bound stopped narrowing.",
+    "time": "The search ran out of time.",
+    "memory": "The search ran out of memory.",
+    "interruption": "The search was interrupted.",
+}
 
 
 @dataclass
@@ -26,12 +35,12 @@ class SolverRun:
 
     log: EvaluationLog
     method: str
-    seed: int
+    settings: PopulationSettings
     run_limits: RunLimits
     proof: OptimalityProof = field(default_factory=OptimalityProof)
     generations: list[Generation] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    timed_out: bool = False
+    stopped_by: StopReason | None = None
     _status: tuple[float, str] = (0.0, "Starting")
     _so_far: tuple[float, OptimizationResult | None] = (-math.inf, None)
 
@@ -44,7 +53,8 @@ class SolverRun:
             # With thousands of subsystems, making a result takes a while itself.
             pause = max(_SECONDS_BETWEEN_RESULTS, 10 * (self.run_limits.elapsed - now))
             self._so_far = now + pause, result
-        self.run_limits.require_memory(_BYTES_PER_DESIGN * len(self.log.cache))
+        recorded = len(self.generations) * self.generations[-1].nbytes if self.generations else 0
+        self.run_limits.require_memory(_BYTES_PER_DESIGN * len(self.log.cache) + recorded)
         fraction = max(self._status[0], now / self.run_limits.seconds)
         self.run_limits.report(fraction, self._status[1], self._so_far[1])
 
@@ -87,7 +97,8 @@ class SolverRun:
         return OptimizationResult(
             problem=problem,
             method=self.method,
-            timed_out=self.timed_out,
+            stopped_by=self.stopped_by,
+            timed_out=self.stopped_by == "time",
             is_availability=not callable(problem.system) and is_availability(problem.system),
             feasible=feasible,
             proven_optimal=feasible and is_proven,
@@ -101,8 +112,10 @@ class SolverRun:
             before_polish=searched[-1] if searched and log.is_polishing else None,
             blocked_by=blocked,
             evaluations=len(log.cache),
-            seed=self.seed,
-            detail=OptimizationDetail(log, tuple(log.history), tuple(self.generations)),
+            seed=self.settings.seed,
+            detail=OptimizationDetail(
+                log, tuple(log.history), tuple(self.generations), self.settings
+            ),
             seconds=self.run_limits.elapsed,
             notes=tuple(notes),
         )
@@ -129,6 +142,18 @@ def optimality_text(result: OptimizationResult) -> str:
         return f"This is the best design found, but a far better one may exist. {proven}."
     gap = f"{100 * result.gap:.3g} %"
     return f"This is the best design found. {proven}, so the optimality gap is {gap}."
+
+
+def stop_text(result: OptimizationResult, cap: str) -> str:
+    """Why the search ended. `cap` is what the reader calls the setting `generations`."""
+    reason, settings = result.stopped_by, result.detail.settings
+    if reason == "patience" and settings:
+        stalled = counted(settings.patience, "generation")
+        return f"The search ended after {stalled} without improvement."
+    if reason == "generations" and settings:
+        most = counted(settings.generations, "generation")
+        return f"The search hit its cap of {most} before it settled. To go on, raise {cap}."
+    return _STOP_TEXTS.get(reason or "", "")
 
 
 def choice_text(choice: Choice) -> str:

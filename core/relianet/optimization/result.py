@@ -9,6 +9,7 @@ from relianet.model.system import System
 from relianet.optimization.problem.budget_problem import with_design
 from relianet.optimization.problem.definition import Design, DesignProblem
 from relianet.optimization.solvers.evaluation_log import EvaluationLog, Improvement
+from relianet.optimization.solvers.population import PopulationSettings, StopReason
 from relianet.optimization.solvers.svm_is import Generation
 from relianet.results import Result, table
 
@@ -22,6 +23,7 @@ class OptimizationDetail(NamedTuple):
     log: EvaluationLog
     history: tuple[Improvement, ...]
     generations: tuple[Generation, ...]
+    settings: PopulationSettings | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,6 +67,12 @@ class OptimizationResult(Result):
     evaluations : int
         The number of distinct designs that were evaluated. The partial designs of the exact
         solver do not count.
+    stopped_by : str or None
+        Why the search ended. The exact solver ends by "proof", by "enumeration" of every design,
+        or with "bound" when its bound stops narrowing. "svm-is" and "ga" end by "patience", or
+        with "generations" at that cap, and then more generations may find a better design. Any
+        solver may end by "time" or "memory", and on the command line by "interruption". It is None
+        while the search runs.
     seed : int
         The seed that was given.
     detail : object
@@ -107,6 +115,7 @@ class OptimizationResult(Result):
     before_polish: float | None
     blocked_by: Mapping[str, float]
     evaluations: int
+    stopped_by: StopReason | None = None
     seed: int
     detail: OptimizationDetail = field(repr=False, compare=False)
 
@@ -175,7 +184,7 @@ class OptimizationResult(Result):
             `kind`, `gap`, and every attribute but `problem`, `detail` and `timed_out`.
         """
         plain = "method feasible proven_optimal reliability unreliability unreliability_interval"
-        plain += " objective bound gap before_polish evaluations seed"
+        plain += " objective bound gap before_polish evaluations stopped_by seed"
         return {name: getattr(self, name) for name in plain.split()} | {
             "design": {name: asdict(choice) for name, choice in self.design.items()},
             "uses": dict(self.uses),

@@ -18,15 +18,18 @@ from relianet.optimization.solvers import local_search
 from relianet.optimization.solvers.evaluation_log import EvaluationLog
 from relianet.optimization.solvers.exact_solver import design_count, solve_exactly
 from relianet.optimization.solvers.genetic import search_by_ga
-from relianet.optimization.solvers.population import STARTS, PopulationSettings
+from relianet.optimization.solvers.population import STARTS, PopulationSettings, StopReason
 from relianet.optimization.solvers.svm_is import search_by_svm
 from relianet.runtime.limits import RunLimits
 from relianet.runtime.progress import ProgressCallback
 
 SOLVERS = ("auto", "exact", "svm-is", "ga")
-DEFAULT_POPULATION, MOST_POPULATION, DEFAULT_PATIENCE = 200, 5000, 10
+DEFAULT_POPULATION, MOST_POPULATION, DEFAULT_PATIENCE = 200, 5000, 15
+DEFAULT_GENERATIONS, MOST_GENERATIONS = 300, 10_000
 _SECONDS_FOR_A_PROOF = 60.0
 _FEW_DESIGNS = 2000
+# The exact solver winds up by itself when so little time is left.
+_LAST_SECONDS = 0.05
 
 
 def optimize(
@@ -36,7 +39,7 @@ def optimize(
     population: int = DEFAULT_POPULATION,
     p0: float = 0.5,
     start: str = "latin",
-    generations: int = 100,
+    generations: int = DEFAULT_GENERATIONS,
     patience: int = DEFAULT_PATIENCE,
     polish: bool = True,
     seed: int = 0,
@@ -66,10 +69,12 @@ def optimize(
         between 0 and 1.
     start : {"latin", "sobol"}, default="latin"
         Whether the initial population is a Latin hypercube sample or a Sobol sequence.
-    generations : int, default=100
-        The most generations, from 1 to 1,000.
-    patience : int, default=10
-        The search stops after so many generations in a row without an improvement.
+    generations : int, default=300
+        The most generations, from 1 to 10,000. The result's `stopped_by` says if they ran out.
+    patience : int, default=15
+        A population ends after so many generations in a row without an improvement of a relative
+        1e-6. That ends the search, unless "svm-is" starts anew, as it may in the first third of
+        its generations.
     polish : bool, default=True
         Whether "svm-is" and "ga" end with a local search from their best design. It changes one
         or two subsystems at a time, and allocates the unit reliabilities by SLSQP [3]_.
@@ -148,15 +153,16 @@ def optimize(
     run_limits = RunLimits(seconds, memory_gb, progress)
     with advice_when_too_large("design", "Allow it more, or simplify the system."):
         log = EvaluationLog(DesignEvaluator(space, workers, run_limits))
-        run = SolverRun(log, method, seed, run_limits, notes=caveats(space))
+        run = SolverRun(log, method, settings, run_limits, notes=caveats(space))
         log.report = run.report
         try:
-            _search(run, settings, polish)
+            run.stopped_by = _search(run, settings, polish)
         except TooLargeError as error:
             if log.best is None:
                 raise
+            run.stopped_by = "memory"
             if isinstance(error, LimitExceededError):
-                run.timed_out = error.resource == "time"
+                run.stopped_by = "time" if error.resource == "time" else "memory"
                 reason = f", at its {limit_text(error.resource, error.limit)}."
             else:
                 reason = f": {error}"
@@ -169,15 +175,17 @@ def _default_solver(space: DesignSpace) -> str:
     return "exact" if space.is_separable or design_count(space) <= _FEW_DESIGNS else "svm-is"
 
 
-def _search(run: SolverRun, settings: PopulationSettings, polish: bool) -> None:
+def _search(run: SolverRun, settings: PopulationSettings, polish: bool) -> StopReason:
     log = run.log
     if run.method == "exact" or not len(log.space.free):
-        solve_exactly(log, run.proof, run.run_limits, run.seed)
-        return
+        solve_exactly(log, run.proof, run.run_limits, settings.seed)
+        if run.proof.is_complete(log):
+            return "proof" if log.space.is_separable else "enumeration"
+        return "time" if run.run_limits.remaining < _LAST_SECONDS else "bound"
     if run.method == "ga":
-        search_by_ga(log, settings)
+        reason = search_by_ga(log, settings)
     else:
-        search_by_svm(log, settings, run.generations)
+        reason = search_by_svm(log, settings, run.generations)
     starts = [log.best]
     if not log.history:
         # No feasible design was found, so the polish also starts from the one likeliest to fit.
@@ -187,13 +195,14 @@ def _search(run: SolverRun, settings: PopulationSettings, polish: bool) -> None:
         log.report(None, "Trying small changes to the best design")
         for start in filter(None, starts):
             local_search.polish(log, start)
+    return reason
 
 
 def _check(method: str, settings: PopulationSettings, workers: int | None) -> None:
     check_choice(method, SOLVERS, "solver")
     check_choice(settings.start, STARTS, "start")
     check_count(settings.population, "the population", 10, MOST_POPULATION)
-    check_count(settings.generations, "the number of generations", 1, 1000)
+    check_count(settings.generations, "the number of generations", 1, MOST_GENERATIONS)
     check_count(settings.patience, "the patience")
     check_count(settings.seed, "the seed", 0, 2**32 - 1)
     check_count(1 if workers is None else workers, "the number of workers")

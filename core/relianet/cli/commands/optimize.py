@@ -19,8 +19,13 @@ from relianet.model.interpretation import (
 )
 from relianet.model.queries import probabilities, require_complete
 from relianet.optimization.problem.problem_file import is_problem
-from relianet.optimization.reporting import choice_text, optimality_text
-from relianet.optimization.solve import DEFAULT_PATIENCE, DEFAULT_POPULATION, SOLVERS
+from relianet.optimization.reporting import choice_text, optimality_text, stop_text
+from relianet.optimization.solve import (
+    DEFAULT_GENERATIONS,
+    DEFAULT_PATIENCE,
+    DEFAULT_POPULATION,
+    SOLVERS,
+)
 from relianet.optimization.solvers.population import STARTS
 from relianet.wording import duration_text, probability_text
 
@@ -45,7 +50,13 @@ def add_options(command: ArgumentParser) -> None:
     )
     add("--p0", type=float, default=0.5, metavar="F", help="the inferior fraction (default: 0.5)")
     add("--start", choices=STARTS, default="latin", help="initial population (default: latin)")
-    add("--generations", type=int, default=100, metavar="N", help="at most (default: 100)")
+    add(
+        "--generations",
+        type=int,
+        default=DEFAULT_GENERATIONS,
+        metavar="N",
+        help="at most (default: %(default)s)",
+    )
     add(
         "--patience",
         type=int,
@@ -71,8 +82,9 @@ def run(options: Namespace) -> Answer:
     problem, notes = given_problem(options)
     result = _solved(problem, options)
     values, title = result.to_dict() | {"notes": [*notes, *result.notes]}, [problem.name]
+    ending = stop_text(result, "--generations")
     if result.reliability is None or result.unreliability is None:
-        return values, [*filter(None, title), "No feasible design was found."]
+        return values, [*filter(None, title), "No feasible design was found.", ending]
     if options.output:
         write_file(options.output, table_bytes(result.tables()["design"]))
     works, fails = measure_names(result.is_availability)
@@ -90,7 +102,7 @@ def run(options: Namespace) -> Answer:
     shown |= {f"At {name}": choice_text(choice) for name, choice in result.design.items()}
     shown["Time"] = f"{duration_text(result.seconds)} by {result.method}"
     shown["Designs evaluated"] = f"{result.evaluations:,}"
-    return values, [*filter(None, title), optimality_text(result), *aligned(shown)]
+    return values, [*filter(None, title), optimality_text(result), ending, *aligned(shown)]
 
 
 def _plan(options: Namespace) -> Answer:
@@ -140,7 +152,9 @@ def _solved(problem: relianet.DesignProblem, options: Namespace) -> relianet.Opt
         except KeyboardInterrupt:
             if not isinstance(so_far := latest[0], relianet.OptimizationResult):
                 raise
-            return replace(so_far, notes=(*so_far.notes, "It was interrupted."))
+            return replace(
+                so_far, stopped_by="interruption", notes=(*so_far.notes, "It was interrupted.")
+            )
 
 
 def given_problem(options: Namespace) -> tuple[relianet.DesignProblem, list[str]]:

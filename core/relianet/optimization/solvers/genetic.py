@@ -8,6 +8,7 @@ from relianet.optimization.solvers.evaluation_log import EvaluationLog
 from relianet.optimization.solvers.population import (
     PopulationSettings,
     StoppingRule,
+    StopReason,
     initial_population,
 )
 
@@ -15,7 +16,7 @@ from relianet.optimization.solvers.population import (
 _DISTRIBUTION_INDEX = 3.0
 
 
-def search_by_ga(log: EvaluationLog, settings: PopulationSettings) -> None:
+def search_by_ga(log: EvaluationLog, settings: PopulationSettings) -> StopReason:
     from pymoo.algorithms.soo.nonconvex.ga import GA
     from pymoo.core.problem import Problem
     from pymoo.core.termination import NoTermination
@@ -43,4 +44,5 @@ def search_by_ga(log: EvaluationLog, settings: PopulationSettings) -> None:
         algorithm.next()
         assert log.best
         if stopping.is_reached(log.best):
-            return
+            return "patience"
+    return "generations"

@@ -1,6 +1,7 @@
 """What SVM-IS and the genetic algorithm share: settings, initial population and stopping rule."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -8,6 +9,12 @@ from relianet.arrays import Floats
 from relianet.optimization.solvers.evaluation_log import DesignScores
 
 STARTS = ("latin", "sobol")
+# A smaller relative gain does not count, or a search would go on for digits that nobody reads.
+LEAST_IMPROVEMENT = 1e-6
+
+StopReason = Literal[
+    "proof", "enumeration", "bound", "patience", "generations", "time", "memory", "interruption"
+]
 
 
 @dataclass(frozen=True)
@@ -44,7 +51,7 @@ class StoppingRule:
     _stalled: int = 0
 
     def is_reached(self, best: DesignScores) -> bool:
-        if self._last is None or best.beats(self._last, by=1e-9):
+        if self._last is None or best.beats(self._last, by=LEAST_IMPROVEMENT):
             self._last, self._stalled = best, 0
         else:
             self._stalled += 1

@@ -5,7 +5,7 @@ superior designs from inferior ones. The next generation is sampled from the reg
 accept. docs/optimization.md lists where this departs from the published algorithm.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,17 +13,22 @@ from relianet.arrays import Flags, Floats
 from relianet.optimization.problem.design_space import DesignSpace
 from relianet.optimization.solvers.evaluation_log import DesignScores, EvaluationLog, concatenated
 from relianet.optimization.solvers.population import (
+    LEAST_IMPROVEMENT,
     PopulationSettings,
     StoppingRule,
+    StopReason,
     initial_population,
 )
+from relianet.optimization.solvers.proposals import Move, kinds_of_move, proposed
 
-# The feasibility SVM learns from all generations so far, up to so many of the latest designs.
-_ARCHIVE_SIZE = 1000
-_FEWEST_FEASIBLE = 4
-_PENALTY = 30.0
+# The feasibility SVM learns from so many of the latest designs.
+_ARCHIVE_SIZE = 400
+_FEWEST_FEASIBLE, _LEAST_FEASIBLE_SHARE = 4, 0.5
+_PENALTY, _SVM_TOLERANCE = 30.0, 0.01
+_MOST_POINTS_OF_A_KERNEL_MATRIX = 1000
 _THINNING = 5
-_LEAST_SPREAD = 1e-9
+_LEAST_SPREAD, _LEAST_SHARE_OF_THE_WIDEST = 1e-6, 0.1
+_SHARE_FOR_RESTARTS = 1 / 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,15 +45,13 @@ class RegionClassifier:
     offset: float
 
     def margins(self, points: Floats) -> Floats:
-        scaled = (points - self.centre) / self.scale
-        squares = np.square(scaled).sum(axis=1)[:, None] + np.square(self.vectors).sum(axis=1)
-        found: Floats = np.exp(np.minimum(2 * scaled @ self.vectors.T - squares, 0)) @ self.weights
-        return found + self.offset
+        kernel = _kernel((points - self.centre) / self.scale, self.vectors.astype(float))
+        return kernel @ self.weights + self.offset
 
 
 @dataclass(frozen=True, eq=False)
 class Generation:
-    """`threshold` is λ, the worst objective of a superior design, or NaN if few are feasible."""
+    """`threshold` is λ, the worst objective of a superior design, or NaN if one is infeasible."""
 
     scores: DesignScores
     is_superior: Flags
@@ -56,40 +59,65 @@ class Generation:
     feasibility: RegionClassifier
     superiority: RegionClassifier
 
+    @property
+    def nbytes(self) -> int:
+        svms = self.feasibility, self.superiority
+        return self.scores.vectors.nbytes + sum(svm.vectors.nbytes for svm in svms)
+
 
 def search_by_svm(
     log: EvaluationLog, settings: PopulationSettings, generations: list[Generation]
-) -> None:
-    """Each generation is appended to `generations`, so that a time limit loses none."""
-    space, rng = log.space, np.random.default_rng([settings.seed, 1])
-    points, stopping = (
-        initial_population(len(space.free), settings),
-        StoppingRule(settings.patience),
-    )
-    archive: list[DesignScores] = []
-    for number in range(settings.generations):
+) -> StopReason:
+    """Each generation is appended to `generations`, so that a time limit loses none.
+
+    A population settles on one local optimum, so the search starts anew while that pays.
+    """
+    rng, start = np.random.default_rng([settings.seed, 1]), settings
+    while True:
+        before, first = log.best, len(generations)
+        points = initial_population(len(log.space.free), start)
+        if not _converges(log, points, settings, generations, rng):
+            return "generations"
+        assert log.best
+        has_gained = before is None or log.best.beats(before, by=LEAST_IMPROVEMENT)
+        # A problem that is solved at once is not worth twice the evaluations, which may be dear.
+        was_easy = len(generations) - first <= 2 * settings.patience
+        is_late = len(generations) > _SHARE_FOR_RESTARTS * settings.generations
+        if was_easy or is_late or not has_gained:
+            return "patience"
+        start = replace(settings, seed=int(rng.integers(2**32)))
+
+
+def _converges(
+    log: EvaluationLog,
+    points: Floats,
+    settings: PopulationSettings,
+    generations: list[Generation],
+    rng: np.random.Generator,
+) -> bool:
+    """Evolves one population. False if the generations run out while it still improves."""
+    space, stopping = log.space, StoppingRule(settings.patience)
+    kept: list[DesignScores] = []
+    older: list[DesignScores] = []
+    for number in range(len(generations), settings.generations):
         log.report(number / settings.generations, f"Generation {number + 1}")
         newest = log.evaluate(space.from_cube(points))
-        assert log.best
         # Without the last superior designs, the threshold could get worse again.
-        scores = _distinct(
-            concatenated(*(g.scores.rows(g.is_superior) for g in generations[-1:]), newest)
-        )
-        archive = [_distinct(concatenated(scores, *archive))]
-        archive = [archive[0].rows(np.arange(len(archive[0].q)) < _ARCHIVE_SIZE)]
-        generations.append(generation := _classify_generation(log, scores, archive[0], settings))
-        if stopping.is_reached(log.best):
-            return
-        used = [
-            generation.superiority,
-            *([] if np.isnan(generation.threshold) else [generation.feasibility]),
-        ]
-        seeds = rng.permutation(space.to_cube(scores.vectors[generation.is_superior]))
-        points = offspring(space, seeds, used, settings.population, rng)
+        scores = _distinct(concatenated(*kept, newest))
+        archive = _distinct(concatenated(newest, *kept, *older), _ARCHIVE_SIZE)
+        generations.append(generation := _classify_generation(log, scores, archive, settings))
+        if stopping.is_reached(scores.best()):
+            return True
+        kept, older = [scores.rows(generation.is_superior)], [archive]
+        points = offspring(space, generation, settings.population, rng)
+    return False
 
 
-def _distinct(scores: DesignScores) -> DesignScores:
-    return scores.rows(np.sort(np.unique(scores.vectors, axis=0, return_index=True)[1]))
+def _distinct(scores: DesignScores, most: int | None = None) -> DesignScores:
+    rows: dict[bytes, int] = {}
+    for row, vector in enumerate(scores.vectors):
+        rows.setdefault(vector.tobytes(), row)
+    return scores.rows(np.array(list(rows.values()))[:most])
 
 
 def _classify_generation(
@@ -97,11 +125,12 @@ def _classify_generation(
 ) -> Generation:
     """Trains both SVMs. The worst fraction p0 of the feasible designs is inferior.
 
-    If hardly any design is feasible, a case that the published algorithm leaves out, all designs
-    are ranked by their constraint violation.
+    While most designs are infeasible, those are ranked too, by their constraint violation. Else
+    the whole search would descend from the two or three designs that happened to fit first.
     """
     space, feasible = log.space, int(scores.is_feasible.sum())
-    ranked = scores.order()[: feasible if feasible >= _FEWEST_FEASIBLE else None]
+    are_enough = feasible >= max(_FEWEST_FEASIBLE, _LEAST_FEASIBLE_SHARE * len(scores.q))
+    ranked = scores.order()[: feasible if are_enough else None]
     count = min(len(ranked), settings.population)
     superior = ranked[: max(count - int(settings.p0 * count), 1)]
     is_superior, points = np.isin(np.arange(len(scores.q)), superior), space.to_cube(scores.vectors)
@@ -109,7 +138,7 @@ def _classify_generation(
     return Generation(
         scores,
         is_superior,
-        float(scores.objective[superior[-1]]) if len(ranked) == feasible else np.nan,
+        float(scores.objective[superior[-1]]) if len(superior) <= feasible else np.nan,
         classifier_for(space.to_cube(archive.vectors), archive.is_feasible, spread),
         classifier_for(points[ranked], is_superior[ranked], spread),
     )
@@ -120,51 +149,58 @@ def classifier_for(points: Floats, labels: Flags, spread: Floats) -> RegionClass
     from sklearn.svm import SVC
 
     centre, scale = points.mean(axis=0), spread * np.sqrt(2 * len(spread))
-    scaled = (points - centre) / scale
+    # A record of every generation is kept, so its support vectors have half the digits.
+    vectors = ((points - centre) / scale).astype(np.float32)
     if labels.all() or not labels.any():
         return RegionClassifier(
-            centre, scale, scaled[:0], np.zeros(0), 1.0 if labels.any() else -1.0
+            centre, scale, vectors[:0].copy(), np.zeros(0), 1.0 if labels.any() else -1.0
         )
-    svm = SVC(C=_PENALTY, gamma=1.0, class_weight="balanced").fit(scaled, labels)
-    vectors = svm.support_vectors_.astype(np.float32)
-    return RegionClassifier(centre, scale, vectors, svm.dual_coef_[0], float(svm.intercept_[0]))
+    svm = SVC(C=_PENALTY, gamma=1.0, class_weight="balanced", tol=_SVM_TOLERANCE)
+    scaled = vectors.astype(float)
+    if len(points) <= _MOST_POINTS_OF_A_KERNEL_MATRIX:
+        # A matrix product is quicker than libsvm's own kernel, but its memory is quadratic.
+        svm.kernel, scaled = "precomputed", _kernel(scaled, scaled)
+    svm.fit(scaled, labels)
+    return RegionClassifier(
+        centre, scale, vectors[svm.support_], svm.dual_coef_[0], float(svm.intercept_[0])
+    )
+
+
+def _kernel(rows: Floats, columns: Floats) -> Floats:
+    exponents = 2 * rows @ columns.T
+    exponents -= np.square(rows).sum(axis=1)[:, None]
+    exponents -= np.square(columns).sum(axis=1)
+    # The floor avoids subnormal numbers, which are slow.
+    return np.exp(np.clip(exponents, -50, 0, out=exponents), out=exponents)
 
 
 def spread_of(space: DesignSpace, points: Floats) -> Floats:
-    """The standard deviation of each variable, with a floor so that an integer can still change."""
-    step = np.where(
-        space.free < space.size, 0.25 / (space.upper_bounds[space.free] + 1), _LEAST_SPREAD
-    )
-    return np.asarray(np.maximum(points.std(axis=0), step))
+    """The standard deviation of each variable, with a floor so that a settled one can change."""
+    spread, is_integer = points.std(axis=0), space.free < space.size
+    least = max(_LEAST_SPREAD, _LEAST_SHARE_OF_THE_WIDEST * spread[~is_integer].max(initial=0))
+    floor = np.where(is_integer, 0.25 / (space.upper_bounds[space.free] + 1), least)
+    return np.asarray(np.maximum(spread, floor))
 
 
 def offspring(
-    space: DesignSpace,
-    seeds: Floats,
-    classifiers: list[RegionClassifier],
-    size: int,
-    rng: np.random.Generator,
+    space: DesignSpace, generation: Generation, size: int, rng: np.random.Generator
 ) -> Floats:
-    """Samples by the modified Metropolis–Hastings algorithm, with one thinned chain for each point.
-
-    A move is proposed for each coordinate by itself. The prior is uniform, so that move is accepted
-    if it stays in bounds. The whole move is then accepted if every classifier accepts the new
-    point.
-    """
-    points = seeds[np.arange(size) % len(seeds)]
-    # No one step size suits all problems: chains range from small moves in all coordinates to long
-    # ones in a few.
-    step_scale = rng.random((size, 1))
-    steps, share = (
-        spread_of(space, seeds) * 0.4 * 5**step_scale,
-        (2 / points.shape[1]) ** step_scale,
-    )
+    """Each point is the end of a short Markov chain from a superior design."""
+    superior = space.to_cube(generation.scores.vectors[generation.is_superior])
+    points = rng.permutation(superior)[np.arange(size) % len(superior)]
+    kinds, chains = kinds_of_move(size, rng), np.arange(size)
     for _ in range(_THINNING):
-        moved = points + steps * rng.normal(size=points.shape) * (rng.random(points.shape) < share)
-        moved = np.where((moved >= 0) & (moved <= 1), moved, points)
-        rounded = space.to_cube(space.from_cube(moved))
-        is_accepted = np.all(
-            [classifier.margins(rounded) > 0 for classifier in classifiers], axis=0
-        )
-        points = np.where(is_accepted[:, None], moved, points)
+        moved = proposed(space, points[chains], kinds[chains], superior, rng)
+        accepted = is_accepted(generation, moved)
+        points[chains[accepted]] = moved[accepted]
+        # A jump rarely helps, so a second one would most likely spoil a first that did.
+        chains = chains[~accepted | (kinds[chains] != Move.JUMP)]
     return points
+
+
+def is_accepted(generation: Generation, points: Floats) -> Flags:
+    """By both SVMs. While some superior designs are infeasible, by the superiority SVM alone."""
+    accepted = generation.superiority.margins(points) > 0
+    if not np.isnan(generation.threshold):
+        accepted[accepted] = generation.feasibility.margins(points[accepted]) > 0
+    return accepted
