@@ -126,7 +126,7 @@ def test_gmlvq_offers_paths_where_there_is_one_cut():
 
 def test_a_budget_is_spent_applied_and_undone():
     app = opened(load("bridge"), "optimization")
-    assert "Proven optimal" in text_of(app)
+    assert "Proven optimal" in text_of(app) and "proof was complete" in text_of(app)
     design = app.dataframe[0].value
     assert list(design["units"]) == [2, 2, 1, 1, 1]
     assert 'has 2 spare units in "{}" and "{}"'.format(*design["subsystem"]) in text_of(app)

@@ -1,6 +1,7 @@
 """What the plots draw, read back from their figures."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import plotly.graph_objects as go
@@ -83,6 +84,20 @@ def test_points_agree_with_the_shading_the_truth_and_the_svms(search, pair):
         assert designs == len(generation.scores.q)
     # The limit on cost need not cross the plane of the two reliabilities.
     assert seen >= ({1, 2} if pair == (2, 3) else {0, 1, 2})
+
+
+def test_a_long_search_is_drawn_in_steps_under_its_own_numbers(search):
+    long = replace(
+        search, detail=search.detail._replace(generations=search.detail.generations * 75)
+    )
+    planes = slices_of(long, (0, 1))
+    numbers = [plane.number for plane in planes]
+    assert len(numbers) == 50 and numbers[:20] == list(range(1, 21)) and numbers[-1] == 300
+    for plane in planes:
+        assert np.array_equal(plane.counts, planes[(plane.number - 1) % 4].counts)
+    figure = boundary_figure(planes[-2:], "x", "y", False)
+    assert [step.label for step in figure.layout.sliders[0].steps] == ["291", "300"]
+    assert "Generation 291 of 300" in figure.frames[0].layout.annotations[0].text
 
 
 def test_the_view_opens_with_both_boundaries_and_all_classes(search):

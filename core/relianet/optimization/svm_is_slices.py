@@ -5,6 +5,7 @@ is always drawn in a cell, and takes the class of that cell. So regions, boundar
 cannot disagree, as they would if designs from outside the plane were projected onto it.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from itertools import combinations
@@ -26,6 +27,8 @@ _CELLS, _COARSE_CELLS = 48, 12
 _NARROWEST_VIEW = 0.02
 _GENERATIONS_TRIED, _VARIABLES_TRIED, _PLANES_EVALUATED = 6, 5, 12
 _MOST_CACHED = 50_000
+# Of a long search, the first generations are drawn, and so many others at even steps.
+_FIRST_DRAWN, _LATER_DRAWN = 20, 30
 
 
 class DesignClass(IntEnum):
@@ -56,13 +59,14 @@ class Classified:
 
 @dataclass(frozen=True, eq=False)
 class DesignSlice:
-    """A plane along two variables, through the best design of a generation.
+    """A plane along two variables, through the best design of the generation with this `number`.
 
     `cells` and `counts` are grids with a row for each value of the second variable. `counts` has
     the number of the generation's designs whose two variables fall into each cell, and `best` the
     row and column of the best one. `population` has the designs as they are, in all variables.
     """
 
+    number: int
     axes: tuple[SliceAxis, SliceAxis]
     cells: Classified
     counts: Integers
@@ -100,13 +104,16 @@ def slices_of(
     memory_gb: float | None = None,
     progress: ProgressCallback | None = None,
 ) -> list[DesignSlice]:
-    """A slice for each generation. `variables` are positions in `variable_names`."""
+    """Slices of up to 50 generations, with the last one. `variables` index `variable_names`."""
     limits, generations = RunLimits(seconds, memory_gb, progress), result.detail.generations
     log, found = EvaluationLog(result.detail.log.evaluator.within(limits)), list[DesignSlice]()
+    first = min(len(generations), _FIRST_DRAWN)
+    later = np.linspace(first, len(generations), _LATER_DRAWN + 1).round().astype(int)
+    numbers = sorted({*range(1, first + 1), *later.tolist()} - {0})
     with advice_when_too_large("plot of the boundaries", "Allow it more time."):
-        for generation in generations:
-            limits.report(len(found) / len(generations), f"Drawing generation {len(found) + 1}")
-            found.append(_slice(log, generation, variables, _CELLS))
+        for number in numbers:
+            limits.report(len(found) / len(numbers), f"Drawing generation {number}")
+            found.append(_slice(log, generations, number, variables, _CELLS))
             if len(log.cache) > _MOST_CACHED:
                 log.cache.clear()
     return found
@@ -142,11 +149,11 @@ def clearest_variables(
             generation = generations[number - 1]
             lines = sorted((crossing(generation, v), v) for v in range(len(space.free)))
             leading = sorted(variable for _, variable in lines[-_VARIABLES_TRIED:])
-            planes += [(generation, pair) for pair in combinations(leading, 2)]
-        planes.sort(key=lambda plane: crossing(plane[0], *plane[1]), reverse=True)
+            planes += [(int(number), pair) for pair in combinations(leading, 2)]
+        planes.sort(key=lambda plane: crossing(generations[plane[0] - 1], *plane[1]), reverse=True)
         return max(
             planes[:_PLANES_EVALUATED],
-            key=lambda plane: _slice(log, plane[0], plane[1], _COARSE_CELLS).clarity,
+            key=lambda plane: _slice(log, generations, plane[0], plane[1], _COARSE_CELLS).clarity,
         )[1]
 
 
@@ -164,8 +171,13 @@ def boundary_of(plane: DesignSlice, is_accepted: Flags) -> Floats:
 
 
 def _slice(
-    log: EvaluationLog, generation: Generation, variables: tuple[int, int], most_cells: int
+    log: EvaluationLog,
+    generations: Sequence[Generation],
+    number: int,
+    variables: tuple[int, int],
+    most_cells: int,
 ) -> DesignSlice:
+    generation = generations[number - 1]
     space, scores = log.space, generation.scores
     (across, up), grid = _grid(space, generation, variables, most_cells)
     cells = _classified(space, generation, log.evaluate(space.from_cube(grid)))
@@ -177,6 +189,7 @@ def _slice(
     counts, best = np.zeros(shape, np.int64), scores.order()[0]
     np.add.at(counts, (rows, columns), 1)
     return DesignSlice(
+        number,
         (_axis(space, variables[0], across), _axis(space, variables[1], up)),
         Classified(*(layer.reshape(shape) for layer in vars(cells).values())),
         counts,
@@ -186,7 +199,7 @@ def _slice(
 
 
 def _classified(space: DesignSpace, generation: Generation, scores: DesignScores) -> Classified:
-    # While hardly any design is feasible there is no threshold, and none of them is inferior.
+    # While few designs are feasible there is no threshold, and none of them is inferior.
     is_superior = scores.is_feasible & ~(scores.objective > generation.threshold)
     points = space.to_cube(scores.vectors)
     return Classified(

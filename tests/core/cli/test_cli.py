@@ -138,6 +138,8 @@ def test_optimize_takes_a_problem_or_a_system_with_a_goal(capsys):
     assert found("bridge", "--budget", "5")["reliability"] == approx(0.97848)
     assert found("bridge", "--required", "0.99")["uses"] == {"cost": 7}
     assert found("bridge", "--budget", "4")["blocked_by"] == {"cost": 1}
+    assert main(["optimize", "series-2", "--method", "ga", "--generations", "1"]) == 0
+    assert "To go on, raise --generations." in capsys.readouterr().out
     assert main(["optimize", "bridge"]) == 2 and "--budget" in capsys.readouterr().err
 
 

@@ -3,7 +3,7 @@
 import math
 import random
 from dataclasses import replace
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
@@ -27,6 +27,7 @@ from relianet import (
 from relianet.model.component import with_probability
 from relianet.model.queries import components, with_components
 from relianet.optimization.problem import truss
+from relianet.optimization.reporting import stop_text
 from relianet.optimization.solvers import exact_solver
 from support.reference import approx
 
@@ -133,6 +134,7 @@ def test_a_range_of_reliability_reaches_the_best_known_within_the_true_limits(me
         for alpha, c in zip((1, 2.3, 0.3, 2.3), result.design.values(), strict=True)
     )
     assert cost <= 400 * (1 + 2e-12)
+    assert result.stopped_by == ("bound" if method == "exact" else "generations")
     assert (result.bound or 0) < result.unreliability < (result.before_polish or 1)
 
 
@@ -151,6 +153,55 @@ def test_the_svms_guide_the_search_without_a_polish_and_a_seed_repeats():
     assert first.reliability > 0.9986
     shares = [generation.scores.is_feasible.mean() for generation in first.detail.generations]
     assert shares[0] < 0.3 < 0.7 < shares[10]
+
+
+def test_svm_is_meets_a_published_value_without_its_polish():
+    problem = load_problem("lincon-2-10")
+    result = optimize(problem, method="svm-is", polish=False, generations=100)
+    assert result.reliability >= 0.99876591962 and result.stopped_by == "patience"
+    assert {choice.unit_reliability for choice in result.design.values()} == {0.94}
+
+
+def test_a_few_feasible_designs_do_not_become_the_whole_population():
+    result = optimize(load_problem("rrap-bridge"), method="svm-is", polish=False, generations=3)
+    generations = result.detail.generations
+    assert generations[0].scores.is_feasible.sum() < 20
+    assert [generation.is_superior.sum() for generation in generations] == [100] * 3
+
+
+def test_a_population_that_settles_early_is_followed_by_a_new_one():
+    problem = load_problem("lincon-2-10")
+    result = optimize(problem, method="svm-is", polish=False, population=30, patience=3)
+    bests = [generation.scores.best() for generation in result.detail.generations]
+    assert any(earlier.beats(later) for earlier, later in pairwise(bests))
+    assert result.objective == min(best.objective[0] for best in bests if best.is_feasible[0])
+
+
+@pytest.mark.parametrize(
+    ("name", "settings", "reason", "words"),
+    [
+        ("series-2", {}, "proof", "proof was complete"),
+        ("series-2", {"method": "svm-is", "patience": 2}, "patience", "after 2 generations"),
+        ("series-2", {"method": "ga", "patience": 2}, "patience", "after 2 generations"),
+        ("series-2", {"method": "svm-is", "generations": 2}, "generations", "raise the cap"),
+        ("series-2", {"method": "ga", "generations": 2}, "generations", "cap of 2 generations"),
+        ("lincon-3-50", {"method": "svm-is", "memory_gb": 0.001}, "memory", "out of memory"),
+    ],
+)
+def test_a_result_says_why_its_search_ended(name, settings, reason, words):
+    result = optimize(load_problem(name), **settings)
+    assert result.stopped_by == result.to_dict()["stopped_by"] == reason
+    assert words in stop_text(result, "the cap") and not result.timed_out
+
+
+def test_a_search_that_runs_out_of_time_says_so():
+    def expire(progress):
+        if progress.partial:
+            assert progress.partial.stopped_by is None
+            raise relianet.LimitExceededError("too slow", resource="time", limit=1)
+
+    result = optimize(load_problem("series-2"), method="svm-is", progress=expire)
+    assert result.stopped_by == "time" and result.timed_out and result.feasible
 
 
 def test_the_three_kinds_of_redundancy():
@@ -201,6 +252,7 @@ def test_functions_as_objective_and_limit(method):
     result = optimize(problem, method=method, population=20)
     assert [choice.units for choice in result.design.values()] == [1, 4]
     assert result.proven_optimal == (method == "auto")
+    assert result.stopped_by == ("enumeration" if method == "auto" else "patience")
 
 
 def test_a_cancelled_search_has_given_its_best_design():

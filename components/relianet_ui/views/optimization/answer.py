@@ -12,7 +12,7 @@ from relianet.model.interpretation import (
     measure_names,
 )
 from relianet.optimization.problem.truss import Truss
-from relianet.optimization.reporting import optimality_text
+from relianet.optimization.reporting import optimality_text, stop_text
 from relianet.wording import counted, duration_text
 from relianet_ui.shell.workspace import workspace
 from relianet_ui.views.optimization import plots
@@ -71,13 +71,14 @@ def show_so_far(results: SolverResults) -> None:
 
 def show_design(results: SolverResults, is_current: bool, is_fresh: bool) -> None:
     result = results.best
+    ending = stop_text(result, '"Most generations" under Settings')
     if not result.feasible:
-        messages.warning(" ".join(result.notes))
+        messages.warning(" ".join([*result.notes, ending]))
         if not st.session_state.get(IS_EDITING):
             opened = {IS_EDITING: True}
             st.button("Change the limits", on_click=st.session_state.update, args=(opened,))
         return
-    st.text(f"{design_sentence(result)} {optimality_text(result)}", width="stretch")
+    st.text(f"{design_sentence(result)} {optimality_text(result)} {ending}", width="stretch")
     _show_figures(result, has_guessed_costs=is_current and bool(result.problem.description))
     with st.container(horizontal=True, vertical_alignment="center"):
         view = controls.choice("View", _VIEWS, "design view", is_label_shown=False)

@@ -1,4 +1,4 @@
-"""The figure of the SVMs' decision boundaries, with a frame for each generation.
+"""The figure of the SVMs' decision boundaries, with a frame for each generation drawn.
 
 Its left half follows Figure 9 of Ling, Lei and Kuo (2022). The frames play in the browser.
 """
@@ -29,17 +29,18 @@ def boundary_figure(planes: list[DesignSlice], across: str, up: str, is_whole_sp
     """It opens on the generation that shows the boundaries best."""
     where = "" if is_whole_space else ", moved into the plane of its best design"
     opening = max(range(len(planes)), key=lambda number: planes[number].clarity)
+    last = planes[-1].number
     frames = [
         {
-            "name": str(number),
+            "name": str(plane.number),
             "data": [*_plane_traces(plane), *_decision_traces(plane)],
-            "layout": _layout(plane, f"Generation {number} of {len(planes)}{where}", across, up),
+            "layout": _layout(plane, f"Generation {plane.number} of {last}{where}", across, up),
         }
-        for number, plane in enumerate(planes, 1)
+        for plane in planes
     ]
     figure = styled(go.Figure(frames[opening]["data"], frames=frames), 490, has_legend=True)
     figure.update_layout(frames[opening]["layout"], margin={"t": 70}, legend={"y": 1.12})
-    return figure.update_layout(_player(len(planes), opening) if len(planes) > 1 else {})
+    return figure.update_layout(_player(planes, opening) if len(planes) > 1 else {})
 
 
 def _plane_traces(plane: DesignSlice) -> list[dict[str, Any]]:
@@ -153,7 +154,7 @@ def _axis(cells: SliceAxis, name: str) -> dict[str, Any]:
     return axis(literal(name)) | ends | (whole if cells.is_integer else {})
 
 
-def _player(count: int, opening: int) -> dict[str, Any]:
+def _player(planes: list[DesignSlice], opening: int) -> dict[str, Any]:
     def animate(label: str, frames: Any, milliseconds: int = 0) -> dict[str, Any]:
         # A heat map changes only if the frame is drawn anew.
         timing = {"duration": milliseconds, "redraw": True}
@@ -172,6 +173,6 @@ def _player(count: int, opening: int) -> dict[str, Any]:
             below
             | {"x": 0.14, "len": 0.86, "pad": {"t": 70}, "active": opening}
             | {"currentvalue": {"visible": False}, "bgcolor": GREY, "tickcolor": GREY}
-            | {"steps": [animate(str(number), [str(number)]) for number in range(1, count + 1)]}
+            | {"steps": [animate(str(plane.number), [str(plane.number)]) for plane in planes]}
         ],
     }

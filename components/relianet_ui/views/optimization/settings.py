@@ -4,7 +4,13 @@ from typing import Any
 
 import streamlit as st
 
-from relianet.optimization.solve import DEFAULT_PATIENCE, DEFAULT_POPULATION, MOST_POPULATION
+from relianet.optimization.solve import (
+    DEFAULT_GENERATIONS,
+    DEFAULT_PATIENCE,
+    DEFAULT_POPULATION,
+    MOST_GENERATIONS,
+    MOST_POPULATION,
+)
 from relianet_ui.widgets import controls
 
 _SOLVERS = {
@@ -48,14 +54,17 @@ def ask_for_settings(name: str) -> dict[str, Any]:
                     "Two ways to spread the first designs evenly.",
                 )
             ],
-            "generations": number("Most generations", "generations", 100, (1, 1000), 10),
+            "generations": number(
+                "Most generations", "generations", DEFAULT_GENERATIONS, (1, MOST_GENERATIONS), 50
+            ),
             "patience": number(
                 "Patience",
                 "patience",
                 DEFAULT_PATIENCE,
                 (1, 1000),
                 1,
-                "The search stops after so many generations without improvement.",
+                "The search stops after so many generations without improvement. Early on, "
+                "SVM-IS may start anew instead.",
             ),
             "polish": controls.switch(
                 "Finish with a local search",

@@ -66,7 +66,8 @@ def _explain(variables: int, is_integer: bool) -> None:
     messages.caption(
         "A design is feasible if it meets every limit, and superior if it is also as good as the "
         "better part of its generation. One SVM learns each distinction, and the next generation "
-        "is drawn from the designs that both accept."
+        "is drawn from the designs that both accept. A long search is shown in steps, and its "
+        "designs spread out again where it starts anew."
     )
     moved = (
         " The other variables are fixed at the generation's best design. The points are moved "

@@ -46,7 +46,7 @@ def _by_difference(
     length, pull, sparsity = rng.random((3, len(points), 1))
     steps = (0.3 + 0.7 * length) * (first - second + pull * (third - points))
     # No one number suits all problems, so moves change from about two subsystems to all.
-    return points + steps * _some_subsystems(space, 2 / space.size**sparsity, rng)
+    return np.where(_some_subsystems(space, 2 / space.size**sparsity, rng), points + steps, points)
 
 
 def _by_copy(
