@@ -119,7 +119,8 @@ def test_a_plan_is_the_best_of_all_and_does_what_it_says(seed, monkeypatch):
     monkeypatch.setattr(search, "_FEWEST_SECONDS", 20)
     monkeypatch.setattr(search, "_SECONDS_OF_PATIENCE", 20)
     plan, least = case.plan(), min(loss for _, loss in case.plans)
-    assert plan.proven_optimal and plan.loss == approx(least, rel=1e-8)
+    assert plan.proven_optimal
+    assert plan.stopped_by == "proof" and plan.loss == approx(least, rel=1e-8)
     assert plan.loss_before == approx(case.plans[0][1], rel=1e-9)
     assert case.loss_of(plan.applied()) == approx(plan.loss, rel=1e-9)
     assert plan.cost <= case.budget * (1 + 1e-12)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from relianet.model.probability import Probability
 from relianet.model.system import System
 from relianet.optimization.plans.upgrades import Upgrades
+from relianet.optimization.solvers.population import StopReason
 from relianet.results import Result, table
 from relianet.wording import HOURS_PER_YEAR
 
@@ -112,6 +113,8 @@ class PlanResult(Result):
         If the plan is not feasible, by how much it misses the "required reliability".
     evaluations : int
         The number of whole plans whose loss was computed and kept.
+    stopped_by : {"proof", "bound", "time", "memory"}
+        Why the search ended. With "bound", the gap was small or had stopped narrowing.
     seed : int
         The seed that was given.
     is_availability : bool
@@ -153,6 +156,7 @@ class PlanResult(Result):
     bound: float | None
     blocked_by: Mapping[str, float]
     evaluations: int
+    stopped_by: StopReason
     seed: int
     _upgrades: Upgrades = field(repr=False, compare=False)
     _additions: dict[str, int] = field(repr=False, compare=False)
@@ -212,7 +216,7 @@ class PlanResult(Result):
         """
         plain = "aim extra_budget verdict cost loss_before loss loss_interval unreliability_before"
         plain += " unreliability unserved_share_before unserved_share weighted_by length_unit"
-        plain += " feasible proven_optimal objective bound gap evaluations seed"
+        plain += " feasible proven_optimal objective bound gap evaluations stopped_by seed"
         return {name: getattr(self, name) for name in plain.split()} | {
             "changes": [asdict(step) for step in self.changes],
             "required": self.required and self.required.p,

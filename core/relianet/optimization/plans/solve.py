@@ -44,6 +44,7 @@ from relianet.optimization.problem.component_values import (
     column_values,
     with_stated_lengths,
 )
+from relianet.optimization.solvers.population import StopReason
 from relianet.runtime.limits import RunLimits
 from relianet.runtime.progress import ProgressCallback
 from relianet.service.targets import served_network, target_weights
@@ -212,6 +213,7 @@ class _Planner:
         self._names, self._notes = list(components(upgrades.full)), list[str]()
         self._weighted_by: str | None = None
         self._timed_out = self.is_hopeless = False
+        self._ran_out_of: StopReason | None = None
         limits.report(0, "Evaluating the system as it is")
         self._model = self._model_of(aim, limits)
         self._before = self._loss(self._model, self._options.first)
@@ -237,9 +239,9 @@ class _Planner:
                     phase()
         except (TooLargeError, MemoryError) as error:
             self._timed_out = isinstance(error, LimitExceededError) and error.resource == "time"
-            reason = "time" if self._timed_out else "memory"
+            self._ran_out_of = "time" if self._timed_out else "memory"
             self._notes.append(
-                f"The search stopped with the best plan so far, for lack of {reason}."
+                f"The search stopped with the best plan so far, for lack of {self._ran_out_of}."
             )
         # What is left must be done even if it takes a little longer.
         model.limits = self._limits.share(0.9, 1)
@@ -283,6 +285,7 @@ class _Planner:
             bound=bound if is_feasible and (is_proven or math.isfinite(search.bound)) else None,
             blocked_by={} if is_feasible else {REQUIRED: after.high - goal.most_loss},
             evaluations=search.evaluations,
+            stopped_by="proof" if is_proven or self.is_hopeless else self._ran_out_of or "bound",
             seed=self._seed,
             seconds=self._limits.elapsed,
             notes=(*self._notes, *notes),
