@@ -17,7 +17,6 @@ request, merges the next into it, and interrupts the running script for it. That
 `take_input_in_order` puts a queue in its place, which hands over each request once and in order.
 """
 
-import gc
 import threading
 from collections import deque
 from collections.abc import Callable, Sequence
@@ -39,6 +38,9 @@ from streamlit.runtime.scriptrunner_utils.script_requests import (
 )
 from streamlit.runtime.scriptrunner_utils.script_run_context import ThreadState
 
+from relianet_ui.garbage import GarbageCollector
+
+_GARBAGE = GarbageCollector()
 _STOP = ScriptRequest(ScriptRequestType.STOP)
 _CLICKS = ("trigger_value", "string_trigger_value")
 _TRIGGERS = (*_CLICKS, "json_trigger_value")
@@ -194,7 +196,7 @@ class _RequestQueue(ScriptRequests):
             tab.cached = set(tab.cached_in_this_run)
         if self._script_thread and not self._waiting:
             # In place of runner.postScriptGC, which would also delay each request of a burst.
-            gc.collect()
+            _GARBAGE.collect()
         with self._lock:
             self._script_thread, self._own = threading.current_thread(), None
             self._is_closed = self._is_closed or not self._waiting

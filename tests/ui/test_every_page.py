@@ -116,7 +116,7 @@ def test_every_sample_problem_has_a_design():
     app = with_small_runs(opened())
     app.session_state["problem source"], app.session_state["population"] = "A sample", 30
     app.session_state["generations"] = 12
-    on_page(app, "optimization")
+    assert "hit its cap of 12 generations" in text_of(on_page(app, "optimization"))
     for name in problem_files():
         settled(app.selectbox(key="sample problem").set_value(name))
         assert "Cost" in figures(app) or "No design that fits was found" in text_of(app), name

@@ -133,7 +133,7 @@ def designing(system):
 
 def test_a_budget_is_spent_applied_and_undone():
     app = designing(load("bridge"))
-    assert "Proven optimal" in text_of(app) and "proof was complete" in text_of(app)
+    assert "Proven optimal" in text_of(app)
     design = app.dataframe[0].value
     assert list(design["units"]) == [2, 2, 1, 1, 1]
     assert 'has 2 spare units in "{}" and "{}"'.format(*design["subsystem"]) in text_of(app)

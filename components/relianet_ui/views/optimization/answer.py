@@ -84,7 +84,8 @@ def show_design(results: SolverResults, is_current: bool, is_fresh: bool) -> Non
             opened = {IS_EDITING: True}
             st.button("Change the limits", on_click=st.session_state.update, args=(opened,))
         return
-    st.text(f"{design_sentence(result)} {optimality_text(result)} {ending}", width="stretch")
+    sentences = [design_sentence(result), optimality_text(result)]
+    st.text(" ".join(sentences if result.proven_optimal else [*sentences, ending]), width="stretch")
     _show_figures(result, has_guessed_costs=is_current and bool(result.problem.description))
     with st.container(horizontal=True, vertical_alignment="center"):
         view = controls.choice("View", _VIEWS, "design view", is_label_shown=False)
