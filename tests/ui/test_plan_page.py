@@ -7,7 +7,8 @@ import pytest
 
 import relianet
 from relianet import InputError, Link, load, plan_upgrades
-from relianet.io.loading import links_in
+from relianet.io.loading import network_in
+from relianet.optimization.plans.candidates import given_links
 from relianet_ui.views.optimization.plan.candidate_rows import link_in, row_of, with_uploaded
 from relianet_ui.views.optimization.plan.inputs import PLAN_INPUTS, PlanInputs
 from support.app_test import (
@@ -91,7 +92,7 @@ def test_each_way_of_costing_has_its_own_budget():
 
 def test_an_upload_keeps_its_values_and_replaces_candidates_with_the_same_ends():
     text = "source,target,length (km),mttr (h),failure rate (1/yr),q,owner\nt,s,2,8,0.1,1e-20,Bo"
-    (link,) = links_in(text, "new.csv")
+    (link,), _ = given_links(network_in(text, "new.csv"))
     back = link_in(row_of(link))
     assert replace(back, id=link.id, attributes=link.attributes) == link
     assert back.attributes["owner"] == "Bo"

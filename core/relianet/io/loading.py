@@ -30,8 +30,7 @@ from relianet.model.edits import (
     without_any_value,
 )
 from relianet.model.failure_data import Timing, basis_of
-from relianet.model.link_rates import without_derived
-from relianet.model.network import BlockDiagram, Link, Network, Node, Rule
+from relianet.model.network import BlockDiagram, Network, Node, Rule
 from relianet.model.probability import Probability
 from relianet.model.queries import AnySystem, components, timing_of, with_components
 from relianet.model.system import System
@@ -234,13 +233,13 @@ def save(system: System, path: FilePath) -> None:
     write_file(path, write(system).encode())
 
 
-def links_in(content: bytes | str, name: str) -> tuple[Link, ...]:
-    """The links of an upload, such as a table of candidates, with only their own values."""
+def network_in(content: bytes | str, name: str) -> Network:
+    """An upload that must have links, such as a table of candidates."""
     options = ReadOptions()
     found = options.open(content, name).system(options.reading)
     if type(found) is not Network:
         raise InputError(f"{name}: it has no links. Give a table with a source and a target.")
-    return tuple(map(without_derived, found.links))
+    return found
 
 
 def given_probability(p: float | str | None, q: float | str | None) -> Probability | None:

@@ -300,3 +300,9 @@ def test_odd_networks_get_fitting_candidates_and_words():
     assert "Only a new link" in plan_upgrades(apart, 1).notes[0]
     one_way = replace(main_line(), links=[replace(k, directed=True) for k in main_line().links])
     assert plan_upgrades(one_way, 1, nearby=1).changes[0].text == "build s → t"
+
+
+def test_what_the_reader_of_the_candidates_left_unused_is_said(tmp_path):
+    (tmp_path / "new.csv").write_text("source,target,length (m)\nSawmill,Meadow End,#REF!")
+    notes = " ".join(plan_upgrades(load("water-town"), 1, candidates=tmp_path / "new.csv").notes)
+    assert 'line 2: the length "#REF!" is not a number' in notes

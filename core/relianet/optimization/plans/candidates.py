@@ -41,17 +41,19 @@ _NEAREST, _MOST_HOPS, _ROWS_AT_ONCE = 12, 30, 500
 _MOST_SCATTER = 3.0
 
 
-def given_links(candidates: "Candidates") -> list[Link]:
+def given_links(candidates: "Candidates") -> tuple[list[Link], list[str]]:
+    """The links with only their own values, and what their reader guessed or left unused."""
     if isinstance(candidates, str) or any(
         hasattr(candidates, a) for a in ("columns", "__fspath__")
     ):
         candidates = load(candidates)  # type: ignore[arg-type,assignment]
     if isinstance(candidates, Network):
-        return list(map(without_derived, candidates.links))
+        notes = [f"The table of candidates: {note}" for note in candidates.notes]
+        return list(map(without_derived, candidates.links)), notes
     links = list(candidates) if isinstance(candidates, Iterable) else [None]
     if not all(isinstance(link, Link) for link in links):
         raise InputError("the candidates must be links. Give a table with a source and a target.")
-    return links  # type: ignore[return-value]
+    return links, []  # type: ignore[return-value]
 
 
 class CandidateLinks:

@@ -186,7 +186,7 @@ def plan_upgrades(
 def _candidate_links(
     system: System, candidates: "Candidates | None", nearby: int
 ) -> tuple[list[Link], list[str]]:
-    given = [] if candidates is None else given_links(candidates)
+    given, notes = ([], []) if candidates is None else given_links(candidates)
     if not (given or nearby):
         return [], []
     if type(system) is not Network:
@@ -195,7 +195,7 @@ def _candidate_links(
     found.add(given)
     if nearby:
         found.propose(nearby)
-    return found.links, found.notes
+    return found.links, [*notes, *found.notes]
 
 
 class _Planner:

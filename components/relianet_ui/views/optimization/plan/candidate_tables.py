@@ -6,20 +6,22 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from relianet import Link, Network
-from relianet.io.loading import links_in
+from relianet import Network
+from relianet.io.loading import network_in
 from relianet.io.tables.cells import attribute_text
+from relianet.optimization.plans.candidates import given_links
 from relianet.optimization.problem.component_values import column_unit
 from relianet.wording import counted
 from relianet_ui.editor.table_rows import edits_in
 from relianet_ui.jobs.uploads import UPLOAD, Reader, Upload
+from relianet_ui.shell.browser_copy import lineage_name
 from relianet_ui.shell.workspace import workspace
 from relianet_ui.views.optimization.plan.candidate_rows import YES, ends_of, with_ids, with_uploaded
 from relianet_ui.views.optimization.plan.inputs import Row, change_inputs, plan_inputs
 from relianet_ui.views.optimization.plan.offers import Offers, failure_text, offer_text
 from relianet_ui.widgets import messages
 
-READER = Reader[tuple[Link, ...]]("candidates")
+READER = Reader[Network]("candidates")
 _TITLES = {
     "source": "From",
     "target": "To",
@@ -33,6 +35,7 @@ _ONLY_IF_USED = {"mtbf": "MTBF", "lifetime": "Lifetime", "capacity": "Capacity",
 _HINTS = {"failure_rate": "With its unit, as in 0.2/yr", "mttr": "With its unit, as in 8 h"}
 _EXAMPLE = "source,target,cost\nA,B,48000"
 _MOST_ROWS_UNROLLED = 8
+_NOTES = "notes on the table of candidates"
 
 
 def add_drawn(source: str, target: str) -> None:
@@ -77,6 +80,11 @@ def show_candidates(network: Network, offers: Offers, costs: dict[str, float] | 
                 label = f"Remove my {counted(len(inputs.candidates), 'candidate')} for good"
                 st.button(label, on_click=change_inputs, kwargs={"candidates": ()})
     READER.follow(_take_upload)
+    with st.container():
+        if inputs.candidates:
+            messages.notes(
+                st.session_state.get(_NOTES, {}).get(lineage_name(workspace().current), ())
+            )
     _edit_own(network, offers, costs)
     _show_proposed(offers, costs or {})
 
@@ -86,13 +94,15 @@ def _ask_for_table() -> None:
         "An edge list: the two ends of a link in each row, and any cost, length or failure data."
     )
     if READER.ask_for_way() == UPLOAD:
-        READER.show_uploader("Table of candidates", links_in)
+        READER.show_uploader("Table of candidates", network_in)
     else:
-        READER.show_paste_box("Table of candidates", links_in, _EXAMPLE)
+        READER.show_paste_box("Table of candidates", network_in, _EXAMPLE)
 
 
-def _take_upload(upload: Upload[tuple[Link, ...]]) -> None:
-    rows = with_uploaded(plan_inputs().candidates, upload.value, workspace().network)
+def _take_upload(upload: Upload[Network]) -> None:
+    links, notes = given_links(upload.value)
+    st.session_state[_NOTES] = {lineage_name(workspace().current): notes}
+    rows = with_uploaded(plan_inputs().candidates, links, workspace().network)
     change_inputs(candidates=rows)
 
 

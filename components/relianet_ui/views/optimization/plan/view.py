@@ -139,7 +139,7 @@ def _tell_of_missing_costs(full: System, costs: dict[str, float]) -> None:
 def _show_mistakes(mistakes: list[str]) -> None:
     if mistakes:
         more = len(mistakes) - _MOST_MISTAKES
-        rest = [f"{more:,} more are left out. See the table of candidates."] * (more > 0)
+        rest = [f"The table of candidates shows {more:,} more left out."] * (more > 0)
         messages.warning("\n".join([*mistakes[:_MOST_MISTAKES], *rest]))
 
 
