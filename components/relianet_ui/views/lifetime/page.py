@@ -50,13 +50,18 @@ def show_page() -> None:
 
 def _show_with_repair(system: System, refusal: InputError | None) -> None:
     with st.container():
-        if isinstance(refusal, MissingUnitError):
-            messages.warning(sentence(refusal))
-        elif refusal:
-            messages.notes([sentence(refusal)])
-            offer_sample("water-town")
+        if refusal:
+            _show_refusal(refusal, "water-town")
         elif result := answer("repair", _with_repair, seconds=20):
             show_repair(result, system)
+
+
+def _show_refusal(refusal: InputError, sample: str) -> None:
+    if isinstance(refusal, MissingUnitError):
+        messages.warning(sentence(refusal))
+    else:
+        messages.notes([sentence(refusal)])
+        offer_sample(sample)
 
 
 def _with_repair(system: System, **limits: Any) -> RepairResult:
@@ -70,11 +75,8 @@ def _show_without_repair(system: System, can_repair: bool) -> None:
         if not can_repair:
             show_availability(system)
     with st.container():
-        if isinstance(missing, MissingUnitError):
-            messages.warning(sentence(missing))
-        elif missing:
-            messages.notes([sentence(missing)])
-            offer_sample("pumping-station")
+        if missing:
+            _show_refusal(missing, "pumping-station")
         elif result := answer("lifetime", lifetime_analysis, seconds=15):
             show_lifetime(result, system)
     show_lifetime_form(is_open=bool(missing) and not isinstance(missing, MissingUnitError))
