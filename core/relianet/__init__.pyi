@@ -57,6 +57,7 @@ from .model.network import Node as Node
 from .model.network import Rule as Rule
 from .model.observations import Observations as Observations
 from .model.probability import Probability as Probability
+from .model.risks import RiskGroup as RiskGroup
 from .model.system import System as System
 from .optimization.curve import CurveResult as CurveResult
 from .optimization.curve import cost_curve as cost_curve

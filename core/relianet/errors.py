@@ -47,6 +47,8 @@ class Mend(Enum):
         A failure rate is stated by length, and it is not clear for which lengths.
     GIVE_REPAIR_TIME
         Some components have a failure rate, but neither a repair time nor a mission time.
+    LEAVE_OUT_SCENARIOS
+        The system has scenarios, which the method cannot take into account.
 
     Examples
     --------
@@ -72,6 +74,7 @@ class Mend(Enum):
     GIVE_LINK_RATES = auto()
     CHOOSE_LENGTHS = auto()
     GIVE_REPAIR_TIME = auto()
+    LEAVE_OUT_SCENARIOS = auto()
 
 
 class Advice(StrEnum):

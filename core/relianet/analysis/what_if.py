@@ -3,9 +3,9 @@
 from collections.abc import Collection
 
 from relianet.errors import InputError
-from relianet.model.component import with_probability
+from relianet.model.dependence import with_fixed_values
 from relianet.model.probability import Probability
-from relianet.model.queries import AnySystem, with_components
+from relianet.model.queries import AnySystem
 from relianet.wording import listed
 
 
@@ -20,7 +20,8 @@ def forced(system: AnySystem, *, up: Collection[str] = (), down: Collection[str]
     system : System
         A system of any kind. It is not changed.
     up : str or collection of str, default=()
-        The names of the components that never fail.
+        The names of the components that never fail by themselves. Their groups still take them
+        down.
     down : str or collection of str, default=()
         The names of the components that have failed.
 
@@ -45,5 +46,5 @@ def forced(system: AnySystem, *, up: Collection[str] = (), down: Collection[str]
     up, down = ([names] if isinstance(names, str) else list(names) for names in (up, down))
     if both := [name for name in up if name in down]:
         raise InputError(f"{listed(both)} cannot be both up and down. Choose one.")
-    system = with_components(system, lambda part: with_probability(part, Probability(1.0, 0.0)), up)
-    return with_components(system, lambda part: with_probability(part, Probability(0.0, 1.0)), down)
+    values = dict.fromkeys(up, Probability(1.0, 0.0)) | dict.fromkeys(down, Probability(0.0, 1.0))
+    return with_fixed_values(system, values)

@@ -67,7 +67,8 @@ def plan_for(
 ) -> SolutionPlan:
     """Order the links, and choose the algorithm with the lower predicted cost."""
     problem = problem_from(part)
-    by_subsets = subset_cost(problem) if subset_memory(problem) <= limits.memory else np.inf
+    is_possible = not problem.groups and subset_memory(problem) <= limits.memory
+    by_subsets = subset_cost(problem) if is_possible else np.inf
     sweep = SolutionPlan(
         order_links(problem, limits, min(most_effort, by_subsets / 10)), by_subsets=False
     )

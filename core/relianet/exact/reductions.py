@@ -5,21 +5,42 @@ stays the same. Parallel links need no rule here, since `RootedGraph.connect` me
 """
 
 from collections.abc import Iterable
+from functools import reduce
 from typing import cast
 
 import networkx as nx
 
-from relianet.exact.rooted_graph import Event, RootedGraph
+from relianet.exact.group_reductions import coupled_parts, fatal_groups, reduce_groups
+from relianet.exact.rooted_graph import Event, EventAlgebra, GroupAlgebra, RootedGraph
 from relianet.runtime.limits import RunLimits
 
 
 def independent_parts(graph: RootedGraph, limits: RunLimits) -> tuple[Event, list[RootedGraph]]:
     """A factor and irreducible parts, whose reliabilities multiply to that of `graph`.
 
-    The rules are applied until none changes anything. `graph` is changed in place.
+    The rules are applied until none changes anything. `graph` is changed in place. With groups,
+    the factor is in the inner algebra.
     """
     algebra = graph.algebra
-    factor, parts, pending = algebra.always, [], [graph]
+    factor, parts = _irreducible_parts([graph], algebra, limits)
+    if not isinstance(algebra, GroupAlgebra):
+        return factor, parts
+    found, required = algebra.inner.always, set[int]().union(*map(fatal_groups, parts))
+    while factor[0]:
+        ((own, groups),) = algebra.strands(factor)
+        required |= groups
+        found = reduce(algebra.inner.and_, (algebra.groups[g] for g in sorted(required)), found)
+        found = algebra.inner.and_(found, own)
+        if not reduce_groups(algebra, parts, required):
+            return found, coupled_parts(algebra, parts)
+        required, (factor, parts) = set(), _irreducible_parts(parts, algebra, limits)
+    return algebra.inner.never, []
+
+
+def _irreducible_parts(
+    pending: list[RootedGraph], algebra: EventAlgebra, limits: RunLimits
+) -> tuple[Event, list[RootedGraph]]:
+    factor, parts = algebra.always, []
     while pending:
         limits.check()
         part = pending.pop()
@@ -92,6 +113,9 @@ def reduce_series_parallel(graph: RootedGraph) -> None:
         if node not in graph.arcs or len(graph.arcs[node]) > 2:
             continue
         neighbours = list(graph.arcs[node])
+        is_dead_end = len(neighbours) < 2 and not graph.is_terminal(node)
+        if not (is_dead_end or graph.algebra.can_join(graph.around(node))):
+            continue
         if not graph.is_terminal(node):
             _series_reduction(graph, node)
         elif len(neighbours) == 1:

@@ -5,19 +5,29 @@ two directions fail together or independently. One probability for each directio
 pair of neighbours, whatever mix of links joins them.
 """
 
-from collections.abc import Callable, Iterable
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from relianet.exact.frontier.connectivity_problem import ConnectivityProblem
+from relianet.exact.frontier.connectivity_problem import ConnectivityProblem, Groups
 from relianet.model.component import Part
 from relianet.model.independent_events import ALWAYS, NEVER, and_, normalized, or_
 from relianet.model.network import Network, terminals
+from relianet.model.queries import risk_groups
+from relianet.model.system import possible_members
 
 # An event as its (p, q). Another algebra may add fields after those two.
 Event = Any
+
+
+class Strand(NamedTuple):
+    """It is up while its `own` event is, and so are all its `groups`."""
+
+    own: Event
+    groups: frozenset[int] = frozenset()
 
 
 class EventAlgebra:
@@ -32,6 +42,14 @@ class EventAlgebra:
         """That a link or a node is up."""
         return (part.reliability.p, part.reliability.q) if part.reliability else ALWAYS
 
+    def strands(self, event: Event) -> tuple[Strand, ...]:
+        """The event is that one of these is up."""
+        return (Strand(event),)
+
+    def can_join(self, events: Iterable[Event]) -> bool:
+        """Whether `and_` takes these."""
+        return True
+
     def can_bypass(self, graph: "RootedGraph", node: int) -> bool:
         """Whether `through` can replace this target between two terminals."""
         return True
@@ -45,6 +63,62 @@ class EventAlgebra:
 
 
 _NUMBERS = EventAlgebra()
+
+
+class GroupAlgebra(EventAlgebra):
+    """Lays shared risks over an `inner` algebra. `groups` has the inner event of each.
+
+    An event is (p, q, strands), in which p and q only say whether it is a constant. Events in
+    series unite their groups. Parallel ones merge only if they have the same groups, and otherwise
+    stay side by side as strands. Given the states of the groups, all strands are independent.
+    """
+
+    def __init__(self, inner: EventAlgebra, groups: list[Event]) -> None:
+        self.inner, self.groups = inner, groups
+        self.always, self.never = self.event([Strand(inner.always)]), self.event([])
+        self.and_, self.or_ = self._and, lambda a, b: self.event(a[2] + b[2])
+
+    def event(self, strands: Iterable[Strand]) -> Event:
+        merged: dict[frozenset[int], Event] = {}
+        for own, groups in strands:
+            if own[0]:
+                merged[groups] = self.inner.or_(merged[groups], own) if groups in merged else own
+        if (alone := merged.get(frozenset())) and not alone[1]:
+            return 1.0, 0.0, (Strand(alone),)
+        found = tuple(Strand(merged[groups], groups) for groups in sorted(merged, key=sorted))
+        return (0.5, 0.5, found) if found else (0.0, 1.0, ())
+
+    def member(self, own: Event, groups: Iterable[int]) -> Event:
+        """A group that is sure to be up or down is no group."""
+        failing = frozenset(group for group in groups if self.groups[group][1])
+        is_lost = any(not self.groups[group][0] for group in failing)
+        return self.never if is_lost else self.event([Strand(own, failing)])
+
+    def own(self, event: Event) -> Event:
+        """The inner event, for one without groups."""
+        return event[2][0].own if event[2] else self.inner.never
+
+    def strands(self, event: Event) -> tuple[Strand, ...]:
+        found: tuple[Strand, ...] = event[2]
+        return found
+
+    def can_join(self, events: Iterable[Event]) -> bool:
+        return all(len(event[2]) <= 1 for event in events)
+
+    def can_bypass(self, graph: "RootedGraph", node: int) -> bool:
+        is_free = not any(strand.groups for event in graph.around(node) for strand in event[2])
+        return is_free and self.inner.can_bypass(graph, node)
+
+    def through(self, entry: Event, onward: Event, other_entry: Event) -> Event:
+        own = self.inner.through(*map(self.own, (entry, onward, other_entry)))
+        return self.event([Strand(own)])
+
+    def _and(self, first: Event, second: Event) -> Event:
+        return self.event(
+            Strand(self.inner.and_(a.own, b.own), a.groups | b.groups)
+            for a in first[2]
+            for b in second[2]
+        )
 
 
 @dataclass
@@ -88,6 +162,12 @@ class RootedGraph:
         if node != self.root:
             self.targets.add(node)
 
+    def around(self, node: int) -> Iterator[Event]:
+        """The events of the arcs out of a node and into it."""
+        for other, event in self.arcs[node].items():
+            yield event
+            yield self.arcs[other][node]
+
     def is_terminal(self, node: int) -> bool:
         return node == self.root or node in self.targets
 
@@ -117,12 +197,13 @@ def rooted_graph(network: Network, algebra: EventAlgebra = _NUMBERS) -> RootedGr
     number = {node.id: index for index, node in enumerate(network.nodes)}
     root = len(number)
     arcs: dict[int, dict[int, Event]] = {node: {} for node in range(root + 1)}
+    algebra, event_of = _with_groups(network, algebra)
     graph = RootedGraph(root, arcs, factor=algebra.always, algebra=algebra)
     for index, node in enumerate(network.nodes):
-        if (event := algebra.event_of(node))[1]:
+        if (event := event_of(node))[1]:
             graph.unreliable_nodes[index] = event
     for link in network.links:
-        event = algebra.event_of(link)
+        event = event_of(link)
         backward = algebra.never if link.directed else event
         graph.connect(number[link.source], number[link.target], event, backward)
     for source in sources:
@@ -130,6 +211,23 @@ def rooted_graph(network: Network, algebra: EventAlgebra = _NUMBERS) -> RootedGr
     for target in targets:
         graph.require(number[target])
     return graph
+
+
+def _with_groups(
+    network: Network, inner: EventAlgebra
+) -> tuple[EventAlgebra, Callable[[Part], Event]]:
+    """The algebra that suits the network, and the event of a link or a node in it."""
+    if not (groups := list(risk_groups(network).values())):
+        return inner, inner.event_of
+    algebra, parts = (
+        GroupAlgebra(inner, list(map(inner.event_of, groups))),
+        possible_members(network),
+    )
+    groups_of = defaultdict(list)
+    for number, group in enumerate(groups):
+        for name in group.members:
+            groups_of[id(parts[name])].append(number)
+    return algebra, lambda part: algebra.member(inner.event_of(part), groups_of.get(id(part), ()))
 
 
 def problem_from(graph: RootedGraph) -> ConnectivityProblem:
@@ -149,14 +247,36 @@ def problem_from(graph: RootedGraph) -> ConnectivityProblem:
             links += [(*arc, True) for arc in usable[:1]]
         else:
             links += [(*arc, False) for arc in usable]
+    algebra = graph.algebra
+    strands = [(u, v, both, s) for u, v, both in links for s in algebra.strands(arcs[u][v])]
+    of_nodes = [algebra.strands(graph.unreliable_nodes.get(n, algebra.always))[0] for n in arcs]
+    of_links = [strand for *_, strand in strands]
     return ConnectivityProblem(
         root=number[graph.root],
         is_target=np.array([node in graph.targets for node in arcs]),
-        node_probabilities=np.array(
-            [graph.unreliable_nodes.get(node, graph.algebra.always) for node in arcs]
-        ),
-        tails=np.array([number[u] for u, _, _ in links]),
-        heads=np.array([number[v] for _, v, _ in links]),
-        two_way=np.array([two_way for _, _, two_way in links]),
-        link_probabilities=np.array([arcs[u][v] for u, v, _ in links]),
+        node_probabilities=np.array([strand.own for strand in of_nodes]),
+        tails=np.array([number[u] for u, *_ in strands]),
+        heads=np.array([number[v] for _, v, *_ in strands]),
+        two_way=np.array([two_way for _, _, two_way, _ in strands]),
+        link_probabilities=np.array([strand.own for strand in of_links]),
+        groups=_groups_of(algebra, of_links, of_nodes)
+        if isinstance(algebra, GroupAlgebra)
+        else None,
     )
+
+
+def _groups_of(algebra: GroupAlgebra, links: list[Strand], nodes: list[Strand]) -> Groups | None:
+    used = sorted({group for strand in (*links, *nodes) for group in strand.groups})
+    number = {group: index for index, group in enumerate(used)}
+    of_links, of_nodes = (
+        np.array(
+            [
+                (number[group], at)
+                for at, strand in enumerate(own)
+                for group in sorted(strand.groups)
+            ],
+            np.int64,
+        ).reshape(-1, 2)
+        for own in (links, nodes)
+    )
+    return Groups(np.array([algebra.groups[g] for g in used]), of_links, of_nodes) if used else None

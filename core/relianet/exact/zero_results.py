@@ -6,17 +6,17 @@ Either it really is zero, because the system cannot work or cannot fail, or it u
 from collections import defaultdict
 from collections.abc import Callable
 
-from relianet.model.component import Part, with_probability
-from relianet.model.failure_data import probability_of
+from relianet.model.dependence import with_fixed_values
 from relianet.model.kinds import kind_of
 from relianet.model.network import Network, terminals
 from relianet.model.probability import Probability
-from relianet.model.queries import timing_of, with_components
-from relianet.model.system import System
+from relianet.model.queries import probabilities
+from relianet.model.system import System, possible_members
 from relianet.wording import listed
 
 # Below this, terms that underflowed may have mattered.
 UNDERFLOW_THRESHOLD = 1e-290
+ZERO_OR_TOO_SMALL = "One of the two values is 0, or below 1e-290 and too small to compute."
 _TOO_SMALL = "is above 0 but below 1e-290, too small to compute. Its digits mean nothing."
 
 
@@ -49,21 +49,14 @@ def explain_system_zero(
     system: System, reliability: float, works: Callable[[System], bool]
 ) -> tuple[str, ...]:
     """For any kind of system, by asking whether it `works` in a few fixed states."""
-
-    timing = timing_of(system)
+    known = probabilities(system)
 
     def works_if(is_up: Callable[[Probability], bool]) -> bool:
-        def fixed(part: Part) -> Part:
-            probability = probability_of(part, timing)
-            changed: Part = with_probability(
-                part, Probability.from_p(int(bool(probability and is_up(probability))))
-            )
-            return changed
-
-        return works(with_components(system, fixed))
+        fixed = {name: Probability.from_p(int(is_up(value))) for name, value in known.items()}
+        return works(with_fixed_values(system, fixed))
 
     if not kind_of(system).is_coherent(system):
-        return ("One of the two values is 0, or below 1e-290 and too small to compute.",)
+        return (ZERO_OR_TOO_SMALL,)
     if reliability > 0.5:
         if works_if(lambda probability: probability.q == 0):
             return ("The system cannot fail: all that it needs has reliability 1.",)
@@ -79,12 +72,16 @@ def _unreached(network: Network, is_up: Callable[[Probability], bool]) -> list[s
     """The targets that no source reaches, if just the components that `is_up` accepts are up."""
     sources, targets = terminals(network)
     successors = defaultdict(list)
+    down = [group for group in network.risks if group.reliability and not is_up(group.reliability)]
+    parts = possible_members(network) if down else {}
+    lost = {id(parts[name]) for group in down for name in group.members}
     for link in network.links:
-        if link.reliability and is_up(link.reliability):
+        if link.reliability and is_up(link.reliability) and id(link) not in lost:
             successors[link.source].append(link.target)
             if not link.directed:
                 successors[link.target].append(link.source)
-    up = {node.id for node in network.nodes if not node.reliability or is_up(node.reliability)}
+    nodes = (node for node in network.nodes if id(node) not in lost)
+    up = {node.id for node in nodes if not node.reliability or is_up(node.reliability)}
     reached, pending = set(), list(sources)
     while pending:
         if (node := pending.pop()) in up and node not in reached:

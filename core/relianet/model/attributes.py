@@ -20,9 +20,10 @@ from relianet.wording import quoted
 
 # Of the model file and of the GraphML export.
 MODEL_VERSION = 2
-# A block is a node of a block diagram. A component belongs to a system that is not drawn.
-Holder = Literal["link", "node", "block", "component"]
-_ALL: tuple[Holder, ...] = ("link", "node", "block", "component")
+# A block is a node of a block diagram. A component belongs to a system that is not drawn. A group
+# is a shared risk or a scenario.
+Holder = Literal["link", "node", "block", "component", "group"]
+_ALL: tuple[Holder, ...] = ("link", "node", "block", "component", "group")
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,14 @@ def _check_reactance(value: object) -> None:
         raise InputError(f"the reactance {quoted(value)} is not possible. Give a number.")
 
 
+def _check_beta(value: object) -> None:
+    if not (isinstance(value, Real) and 0 <= float(value) <= 1):
+        shown = f"{value:g}" if isinstance(value, float) else value
+        raise InputError(
+            f"the beta {quoted(shown)} is not possible. Give a share from 0 to 1, such as 0.1."
+        )
+
+
 def _amount(
     key: str, label: str, holders: tuple[Holder, ...], *, may_be_zero: bool = True, **more: Any
 ) -> Attribute:
@@ -92,7 +101,7 @@ ATTRIBUTES = {
         _amount(
             "length",
             "Length",
-            ("link",),
+            ("link", "group"),
             synonyms=_words("len distance dist linelength pipelength linklength länge longueur"),
             dimension="length",
         ),
@@ -166,6 +175,9 @@ ATTRIBUTES = {
             dimension="time",
             is_failure_data=True,
             since=1,
+        ),
+        Attribute(
+            "beta", "Beta", ("group",), float, _check_beta, synonyms=_words("β betafactor ccfbeta")
         ),
     )
 }

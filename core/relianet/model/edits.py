@@ -5,14 +5,16 @@ from dataclasses import fields, replace
 from typing import Any
 
 from relianet.model.component import Component, Part, has_value, with_probability
+from relianet.model.dependence import as_independent, with_member_nodes
 from relianet.model.failure_data import TIME, has_rate
 from relianet.model.kinds import kind_of
 from relianet.model.kinds.function import FunctionSystem
 from relianet.model.link_rates import LinkRate, is_rated, without_derived
 from relianet.model.network import Network, Node
 from relianet.model.probability import Probability
-from relianet.model.queries import AnySystem, components, with_components
-from relianet.model.system import System
+from relianet.model.queries import AnySystem, own_components, with_components
+from relianet.model.risks import RiskGroup, carried_over, is_group_column
+from relianet.model.system import System, possible_members
 from relianet.runtime.evaluators.evaluator import Evaluator
 
 
@@ -20,7 +22,7 @@ def without_any_value(system: System) -> list[str]:
     """A repair time alone is no value, except that it makes a node a component."""
     return [
         name
-        for name, part in components(system).items()
+        for name, part in own_components(system).items()
         if not (part.reliability or part.lifetime or has_rate(part))
         and not (isinstance(part, Node) and has_value(part))
     ]
@@ -57,9 +59,8 @@ def with_units(system: AnySystem, units: Mapping[str, str]) -> AnySystem:
         new = {key: units[key] for key in bare if getattr(part, key, None) is not None}
         return replace(part, units={**part.units, **new}) if new else part
 
-    changes: dict[str, Any] = {
-        key: tuple(map(stated, getattr(system, key))) for key in kind_of(system).part_fields
-    }
+    lists = (*kind_of(system).part_fields, "risks", "scenarios")
+    changes: dict[str, Any] = {key: tuple(map(stated, getattr(system, key))) for key in lists}
     return replace(system, time_unit=units.get(TIME, system.time_unit), **changes)
 
 
@@ -68,9 +69,11 @@ def judged_by(
 ) -> FunctionSystem:
     """The same components with the same values, in a system that an evaluator judges."""
     evaluator = evaluator if isinstance(evaluator, Evaluator) else Evaluator(evaluator)
+    groups = (*system.risks, *system.scenarios)
+    system = with_member_nodes(system, [name for group in groups for name in group.members])
     parts = [
         Component(name, **{f.name: getattr(part, f.name) for f in fields(Component)[1:]})
-        for name, part in components(system).items()
+        for name, part in own_components(system).items()
     ]
     shared = {field.name: getattr(system, field.name) for field in fields(System)}
     return FunctionSystem(tuple(parts), evaluator, coherent=coherent, **shared)
@@ -104,26 +107,27 @@ def terminal_names(network: Network) -> set[str]:
 def without(network: Network, nodes: Collection[str], links: Collection[str] = ()) -> Network:
     """Without some nodes and links, and without the links that touched those nodes."""
     gone, cut = set(nodes), set(links)
-    network = _with_shared_blocks_handed_on(network, gone)
-    return replace(
-        network,
-        nodes=tuple(node for node in network.nodes if node.id not in gone),
+    bare, heirs = _with_shared_blocks_handed_on(as_independent(network), gone)
+    edited = replace(
+        bare,
+        nodes=tuple(node for node in bare.nodes if node.id not in gone),
         links=tuple(
             link
-            for link in network.links
+            for link in bare.links
             if link.id not in cut and gone.isdisjoint((link.source, link.target))
         ),
-        sources=tuple(name for name in network.sources if name not in gone),
-        targets=tuple(name for name in network.targets if name not in gone),
+        sources=tuple(name for name in bare.sources if name not in gone),
+        targets=tuple(name for name in bare.targets if name not in gone),
     )
+    return with_groups_of(network, edited, nodes=heirs)
 
 
 def with_nodes_renamed(network: Network, new_names: dict[str, str]) -> Network:
     def new(name: str) -> str:
         return new_names.get(name, name)
 
-    return replace(
-        network,
+    edited = replace(
+        as_independent(network),
         nodes=tuple(
             replace(node, id=new(node.id), same_as=node.same_as and new(node.same_as))
             for node in network.nodes
@@ -135,9 +139,53 @@ def with_nodes_renamed(network: Network, new_names: dict[str, str]) -> Network:
         sources=tuple(map(new, network.sources)),
         targets=tuple(map(new, network.targets)),
     )
+    return with_groups_of(network, edited, nodes=new_names)
 
 
-def _with_shared_blocks_handed_on(network: Network, gone: set[str]) -> Network:
+def with_groups_of(
+    before: System,
+    edited: AnySystem,
+    *,
+    nodes: Mapping[str, str | None] | None = None,
+    others: Mapping[str, str | None] | None = None,
+) -> AnySystem:
+    """Carries the groups and scenarios over an edit that was made `as_independent`.
+
+    `nodes` and `others` have the new ids of the nodes, and of the links or components, that were
+    renamed. A member leaves its groups if its new id is None, or is not found.
+    """
+    if not (before.risks or before.scenarios):
+        return edited
+
+    def new_id(part: Part) -> str | None:
+        return ((nodes if isinstance(part, Node) else others) or {}).get(part.id, part.id)
+
+    names = possible_members(before), possible_members(edited), new_id
+    risks, scenarios = (carried_over(own, *names) for own in (before.risks, before.scenarios))
+    return replace(edited, risks=risks, scenarios=scenarios)
+
+
+def with_groups(
+    system: AnySystem, risks: Sequence[RiskGroup], scenarios: Sequence[RiskGroup]
+) -> AnySystem:
+    """With just these, after an edit of its `listed_groups`.
+
+    The parts' "srlg" column goes, since it would bring back what was taken out of a group.
+    """
+
+    def unmarked(part: Part) -> Part:
+        kept = {key: text for key, text in part.attributes.items() if not is_group_column(key)}
+        return replace(part, attributes=kept) if len(kept) < len(part.attributes) else part
+
+    changes: dict[str, Any] = {
+        key: tuple(map(unmarked, getattr(system, key))) for key in kind_of(system).part_fields
+    }
+    return replace(system, risks=tuple(risks), scenarios=tuple(scenarios), **changes)
+
+
+def _with_shared_blocks_handed_on(
+    network: Network, gone: set[str]
+) -> tuple[Network, dict[str, str]]:
     """A component outlives the block that held its values: its next place takes them over."""
     nodes, heirs = {node.id: node for node in network.nodes}, dict[str, str]()
     for node in network.nodes:
@@ -145,4 +193,4 @@ def _with_shared_blocks_handed_on(network: Network, gone: set[str]) -> Network:
             heir = heirs.setdefault(node.same_as, node.id)
             own = replace(nodes[node.same_as], id=node.id, position=node.position, needs=node.needs)
             nodes[node.id] = own if heir == node.id else replace(node, same_as=heir)
-    return replace(network, nodes=tuple(nodes.values())) if heirs else network
+    return replace(network, nodes=tuple(nodes.values())) if heirs else network, heirs

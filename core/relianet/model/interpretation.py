@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from relianet.errors import InputError
 from relianet.model.component import Part
+from relianet.model.dependence import on_idle_groups, on_independence
 from relianet.model.failure_data import (
     Basis,
     Timing,
@@ -20,7 +21,8 @@ from relianet.model.failure_data import (
 from relianet.model.link_names import link_names
 from relianet.model.link_rates import rates_text
 from relianet.model.probability import Probability
-from relianet.model.queries import components, timing_of
+from relianet.model.queries import components, event_shares, timing_of
+from relianet.model.risks import is_in_effect
 from relianet.model.system import System
 from relianet.model.units import HOURS, YEARS, time_text
 from relianet.results import Result
@@ -76,6 +78,8 @@ def interpreted(result: _Result, system: System, reliability: float) -> _Result:
     groups = _by_basis(system, timing)
     availability = _is_availability(system, groups)
     notes = (
+        *on_idle_groups(system),
+        *_on_scenarios(system, timing, availability),
         *_on_bases(system, groups, timing),
         *_on_absurdity(system, groups, timing, reliability, availability),
     )
@@ -98,10 +102,21 @@ def risk_text(unreliability: tuple[float, float], availability: bool) -> str:
     return f"with a probability of {bounded_text(unreliability[0], unreliability, 3)}"
 
 
+def on_independent_risk(system: System, unreliability: tuple[float, float] | None) -> str:
+    """`on_independence`, for the ends of an unreliability."""
+    if unreliability is None:
+        return on_independence(system, None)
+    value, availability = bounded_text(unreliability[0], unreliability, 3), is_availability(system)
+    downtime = f", or {downtime_span_text(unreliability)} a year" * availability
+    measure = measure_names(availability)[1].lower()
+    return on_independence(system, f"the {measure} would be {value}{downtime}")
+
+
 def values_in_effect(system: System) -> list[dict[str, object]]:
     """A row for each component, in which all failure rates and repair times have the same units."""
-    timing, rows = timing_of(system), []
+    timing, rows, shares = timing_of(system), [], event_shares(system)
     for name, part in components(system).items():
+        share = shares.get(name, 1.0)
         row: dict[str, object] = {
             "component": name,
             "failures_a_year": None,
@@ -111,9 +126,10 @@ def values_in_effect(system: System) -> list[dict[str, object]]:
             if part.mttr is not None:
                 row["hours_to_repair"] = repair_time(part, timing.usual_unit).in_unit(HOURS)
             if has_rate(part):
-                row["failures_a_year"] = 1 / mean_up_time(part, timing.usual_unit).in_unit(YEARS)
+                years = mean_up_time(part, timing.usual_unit).in_unit(YEARS)
+                row["failures_a_year"] = share / years
         value = probability_of(part, timing)
-        rows.append(row | {"probability_down": value.q if value else None})
+        rows.append(row | {"probability_down": share * value.q if value else None})
     return rows
 
 
@@ -136,6 +152,15 @@ def _is_availability(system: System, groups: _ByBasis) -> bool:
     if _can_fail(groups[Basis.LIFETIME]) or _can_fail(groups[Basis.RATE]):
         return False
     return system.as_availability or _can_fail(groups[Basis.REPAIR])
+
+
+def _on_scenarios(system: System, timing: Timing, availability: bool) -> list[str]:
+    bases = {basis_of(scenario, timing) for scenario in filter(is_in_effect, system.scenarios)}
+    note = (
+        "Beside availabilities, a scenario's probability counts as the share of the time for which "
+        "its damage lasts. For an event of so many a year, give a rate and a repair time."
+    )
+    return [note] * (availability and bool(bases - {Basis.REPAIR}))
 
 
 def _on_bases(system: System, groups: _ByBasis, timing: Timing) -> list[str]:

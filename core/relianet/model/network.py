@@ -1,7 +1,7 @@
 """A network: nodes, links, and which nodes must be reached from which."""
 
 import math
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass, replace
 from itertools import count
 
@@ -246,6 +246,10 @@ class Network(System):
     notes : tuple of str, default=()
         What the reader of its file guessed, skipped or left unused. Notes are not saved, and do not
         count when systems are compared.
+    risks : sequence of RiskGroup, default=()
+        Shared risks and common causes. Each is one more component, which takes its members down.
+    scenarios : sequence of RiskGroup, default=()
+        Events of which at most one happens, each with what it destroys.
     sources : sequence of str, default=()
         The names of the nodes that supply the others.
     targets : sequence of str, default=()
@@ -313,6 +317,10 @@ class Network(System):
                         f"the {role} {quoted(name)} is not a node. {suggestion(str(name), known)}"
                     )
         self._check_blocks()
+        self._check_groups()
+
+    def _possible_members(self) -> dict[str, Part]:
+        return _with_nodes(own_parts(self), (node for node in self.nodes if not has_value(node)))
 
     def _check_blocks(self) -> None:
         for node in self.nodes:
@@ -352,6 +360,10 @@ class BlockDiagram(Network):
     notes : tuple of str, default=()
         What the reader of its file guessed, skipped or left unused. Notes are not saved, and do not
         count when systems are compared.
+    risks : sequence of RiskGroup, default=()
+        Shared risks and common causes. Each is one more component, which takes its members down.
+    scenarios : sequence of RiskGroup, default=()
+        Events of which at most one happens, each with what it destroys.
     sources : sequence of str, default=()
         The names of the blocks at which the diagram starts.
     targets : sequence of str, default=()
@@ -407,6 +419,21 @@ class BlockDiagram(Network):
                     f"block {quoted(node.id)} is the same as {quoted(node.same_as)} and takes "
                     "its values from there. Leave its own empty."
                 )
+
+
+def own_parts(network: Network) -> dict[str, Part]:
+    """What fails by itself: the links first, and then the nodes that have a value."""
+    links = () if isinstance(network, BlockDiagram) else network.links
+    return _with_nodes({link.id: link for link in links}, filter(has_value, network.nodes))
+
+
+def _with_nodes(found: dict[str, Part], nodes: Iterable[Node]) -> dict[str, Part]:
+    for node in nodes:
+        name = node.id
+        while name in found:
+            name = f"node {name}"
+        found[name] = node
+    return found
 
 
 def terminals(network: Network) -> tuple[tuple[str, ...], tuple[str, ...]]:

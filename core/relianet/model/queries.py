@@ -1,5 +1,6 @@
 """What any system can be asked, whatever its kind."""
 
+import math
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -16,12 +17,21 @@ from relianet.model.failure_data import (
     probability_of,
     required_probability,
 )
+from relianet.model.independent_events import normalized
 from relianet.model.kinds import kind_of
 from relianet.model.link_names import link_names
 from relianet.model.link_rates import require_length_units
 from relianet.model.network import Link, Network, Node, least_capacity
 from relianet.model.probability import Probability
-from relianet.model.system import System
+from relianet.model.risks import (
+    RiskGroup,
+    carried_over,
+    is_in_effect,
+    is_sure,
+    named_groups,
+    with_total_values,
+)
+from relianet.model.system import System, possible_members
 from relianet.model.units import time_text
 from relianet.wording import counted, listed, quoted, suggestion
 
@@ -30,23 +40,90 @@ _PERFECT = Probability(1.0, 0.0)
 
 
 def components(system: System) -> dict[str, Part]:
-    """All that can fail, by name."""
+    """All independent events, by name: the system's own components, and then its groups.
+
+    A common cause and its members have their total values here. `event_shares` splits those.
+    """
+    own = own_components(system)
+    if not system.risks:
+        return own
+    groups = named_groups(system.risks, possible_members(system))
+    return own | {name: with_total_values(group, own) for name, group in groups.items()}
+
+
+def own_components(system: System) -> dict[str, Part]:
+    """Without its groups."""
     return kind_of(system).components(system)
+
+
+def risk_groups(system: System) -> dict[str, RiskGroup]:
+    """Those in effect, by their names among the `components`."""
+    return named_groups(system.risks, possible_members(system)) if system.risks else {}
 
 
 def with_components(
     system: AnySystem, change: Callable[[Any], Part], names: Collection[str] | None = None
 ) -> AnySystem:
-    """The system with `change` applied to the named components, or to all."""
-    found = components(system)
+    """The system with `change` applied to the named components, or to all but its groups."""
+    found = own_components(system) if names is None else components(system)
     for name in set(names or ()) - found.keys():
         raise InputError(f"there is no component {quoted(name)}. {suggestion(str(name), found)}")
-    changed = {id(found[name]): change(found[name]) for name in (found if names is None else names)}
-    lists = kind_of(system).part_fields
+    held = found | risk_groups(system)
+    changed = {id(held[name]): change(found[name]) for name in (found if names is None else names)}
+    lists = (*kind_of(system).part_fields, "risks")
     parts: dict[str, Any] = {
         key: tuple(changed.get(id(part), part) for part in getattr(system, key)) for key in lists
     }
     return replace(system, **parts)
+
+
+def event_shares(
+    system: System, value_text: Callable[[Part], str] | None = None
+) -> dict[str, float]:
+    """For a common cause and its members, the share of the total failures that each event has.
+
+    With `value_text`, it raises `InputError` unless the members of each have the same. Those that
+    are out of service are left as they are, and so are the perfect ones of a group with values of
+    its own.
+    """
+    causes = {name: g for name, g in risk_groups(system).items() if g.beta is not None}
+    if not causes:
+        return {}
+    parts, shares = possible_members(system) | components(system), dict[str, float]()
+    for name, group in causes.items():
+        is_pinned, beta = has_value(group), group.beta or 0.0
+        alike = [name] * is_pinned + list(group.members)
+        alike = [n for n in alike if not (is_sure(parts[n]) and (is_pinned or _is_out(parts[n])))]
+        if value_text:
+            _require_alike(group, {n: _text_of(parts[n], value_text) for n in alike})
+        shares |= {} if is_sure(parts[name]) else {name: beta}
+        for member in group.members:
+            if has_value(parts[member]) and not is_sure(parts[member]):
+                shares[member] = shares.get(member, 1.0) - beta
+            if value_text and shares.get(member, 0) < -1e-12:
+                raise InputError(
+                    f"the betas of the groups of {quoted(member)} add up to more than 1. Lower "
+                    "them."
+                )
+    return {name: max(share, 0.0) for name, share in shares.items()}
+
+
+def _is_out(part: Part) -> bool:
+    return bool(part.reliability and not part.reliability.p)
+
+
+def _text_of(part: Part, value_text: Callable[[Part], str]) -> str:
+    return value_text(part) if has_value(part) else "never fails"
+
+
+def _require_alike(group: RiskGroup, texts: dict[str, str]) -> None:
+    first = next(iter(texts), "")
+    for name in (name for name, text in texts.items() if text != texts[first]):
+        raise InputError(
+            f"a beta needs like members, but in the group {quoted(group.id)}, {quoted(first)} "
+            f"{texts[first]} and {quoted(name)} {texts[name]}. Give them the same values, or give "
+            "the group values of its own in place of the beta."
+        )
 
 
 def timing_of(system: System) -> Timing:
@@ -82,14 +159,45 @@ def probabilities(system: System) -> dict[str, Probability]:
         for part in unset.values():
             required_probability(part, timing)
         raise missing_values(system, unset)
-    return {name: probability for name, probability in found.items() if probability}
+    totals = {name: probability for name, probability in found.items() if probability}
+    shares = event_shares(system, lambda part: _chance_text(probability_of(part, timing)))
+    return totals | {name: share_of(totals[name], share) for name, share in shares.items()}
+
+
+def _chance_text(probability: Probability | None) -> str:
+    return f"fails with a probability of {probability.q if probability else 0:.9g}"
+
+
+def share_of(total: Probability, share: float) -> Probability:
+    """Of an event that makes up that share of the failures."""
+    return Probability(*normalized(total.p + (1 - share) * total.q, share * total.q))
+
+
+def scenario_probabilities(system: System) -> tuple[dict[str, float], float]:
+    """Of each scenario that is in effect, and that none happens. Raises `InputError` unless each
+    has a probability, and they add up to at most 1.
+    """
+    timing, found = timing_of(system), {}
+    for scenario in filter(is_in_effect, system.scenarios):
+        if not (value := required_probability(scenario, timing)):
+            raise InputError(
+                f"the scenario {quoted(scenario.id)} has no probability. Give it one, or a rate "
+                "and a repair time, or choose a mission time."
+            )
+        found[scenario.id] = value.q
+    if (total := math.fsum(found.values())) > 1 + 1e-12:
+        raise InputError(
+            f"at most one scenario happens, but their probabilities add up to {total:.12g}. Lower "
+            "them, or make events that may happen together shared risks."
+        )
+    return found, max(1 - total, 0.0)
 
 
 def missing_values(system: System, unset: dict[str, Part]) -> InputError:
     names = link_names(system, with_ids=True)
 
     def counting(parts: dict[str, Part]) -> str:
-        kinds = {type(part).__name__.casefold() for part in parts.values()}
+        kinds = {type(part).__name__.removeprefix("Risk").casefold() for part in parts.values()}
         noun = counted(len(parts), kinds.pop() if len(kinds) == 1 else "component")
         return f"{noun} ({listed([names[name] for name in parts])})"
 
@@ -148,17 +256,23 @@ def uses_mission_time(system: System) -> bool:
 def require_complete(system: System) -> None:
     """Raise `InputError` unless the system says all that an analysis needs."""
     probabilities(system)
+    scenario_probabilities(system)
     require_structure(system)
 
 
 def plain_network(system: System) -> Network | None:
-    """The network of bare reliabilities that works just when the system does, if there is one."""
+    """The network of bare reliabilities that works just when the system does, if there is one.
+
+    Its groups have bare reliabilities too. It has no scenarios.
+    """
     if not (isinstance(system, Network) and is_reachability(system)):
         return None
-    timing = timing_of(system)
+    timing, groups = timing_of(system), risk_groups(system)
+    known = probabilities(system) if groups else {}
+    split = {id(part): known[name] for name, part in own_components(system).items() if known}
 
     def bare(part: Part, usual: Probability | None) -> Any:
-        probability = probability_of(part, timing) or usual
+        probability = split.get(id(part)) or probability_of(part, timing) or usual
         if probability == part.reliability:
             return part
         if isinstance(part, Link):
@@ -168,13 +282,18 @@ def plain_network(system: System) -> Network | None:
     nodes: list[Node] = [bare(node, None) for node in system.nodes]
     least = least_capacity(system)
     links = [bare(k, _PERFECT) for k in system.links if (k.capacity or 0) >= least]
-    return Network(
+    network = Network(
         tuple(nodes),
         tuple(links),
         sources=system.sources,
         targets=system.targets,
         all_terminal=system.all_terminal,
     )
+    if not groups:
+        return network
+    risks = (RiskGroup(group.id, group.members, known[name]) for name, group in groups.items())
+    names = possible_members(system), possible_members(network)
+    return replace(network, risks=carried_over(risks, *names))
 
 
 def is_reachability(system: System) -> bool:

@@ -9,7 +9,7 @@ from relianet.model.component import Part
 from relianet.model.failure_data import has_rate, mean_time_of_rate, mean_up_time
 from relianet.model.network import Network
 from relianet.model.opposite_links import opposite_pairs
-from relianet.model.queries import components
+from relianet.model.queries import own_components
 from relianet.model.system import System
 from relianet.wording import counted, listed
 
@@ -23,7 +23,7 @@ def remarks_on(system: System) -> list[str]:
 
 
 def _two_values(system: System) -> list[str]:
-    parts = components(system)
+    parts = own_components(system)
     both = [name for name, part in parts.items() if part.reliability and has_rate(part)]
     unused = "mtbf and mttr" if any(parts[name].mtbf for name in both) else "failure rate"
     notes = [f"The reliability is used, not the {unused}, for {listed(both)}."] * bool(both)

@@ -3,15 +3,16 @@
 from dataclasses import dataclass, field
 
 from relianet.errors import InputError
-from relianet.model.component import Component
+from relianet.model.component import Component, Part
 from relianet.model.notes import ConditionalNote
+from relianet.model.risks import RiskGroup, checked_groups
 from relianet.model.units import known_unit
 from relianet.model.validation import check_amount, unique_names
 
 
 @dataclass(frozen=True, kw_only=True)
 class System:
-    """The base of all systems: components that fail independently, and a structure function.
+    """The base of all systems: components, a structure function, and what fails together.
 
     Make one of its subclasses, or get one from `load`. Systems are frozen, so change one with
     `dataclasses.replace`. A system may be unfinished, and a method then says what is missing.
@@ -34,11 +35,15 @@ class System:
     notes : tuple of str, default=()
         What the reader of its file guessed, skipped or left unused. Notes are not saved, and do not
         count when systems are compared.
+    risks : sequence of RiskGroup, default=()
+        Shared risks and common causes. Each is one more component, which takes its members down.
+    scenarios : sequence of RiskGroup, default=()
+        Events of which at most one happens, each with what it destroys.
 
     Raises
     ------
     InputError
-        If the mission time is negative.
+        If the mission time is negative, or a group has a member that does not exist.
 
     Examples
     --------
@@ -56,6 +61,8 @@ class System:
     time_unit: str | None = None
     as_availability: bool = False
     notes: tuple[str, ...] = field(default=(), compare=False)
+    risks: tuple[RiskGroup, ...] = ()
+    scenarios: tuple[RiskGroup, ...] = ()
 
     def __post_init__(self) -> None:
         check_amount(self.mission_time, "mission time")
@@ -70,6 +77,16 @@ class System:
             )
             object.__setattr__(self, "notes", tuple(true))
 
+    def _possible_members(self) -> dict[str, Part]:
+        return {}
+
+    def _check_groups(self) -> None:
+        """A subclass calls this once its parts are checked."""
+        for key, noun in (("risks", "group"), ("scenarios", "scenario")):
+            groups = tuple(getattr(self, key))
+            found = groups and checked_groups(groups, self._possible_members(), noun)
+            object.__setattr__(self, key, found)
+
 
 @dataclass(frozen=True)
 class ListedSystem(System):
@@ -83,3 +100,12 @@ class ListedSystem(System):
         if not all(isinstance(component, Component) for component in self.components):
             raise InputError("each component must be a Component: Component(name, …).")
         unique_names([component.id for component in self.components], "component")
+        self._check_groups()
+
+    def _possible_members(self) -> dict[str, Part]:
+        return {component.id: component for component in self.components}
+
+
+def possible_members(system: System) -> dict[str, Part]:
+    """All that a group may take down, by name: the system's own components, and its other nodes."""
+    return system._possible_members()

@@ -13,7 +13,6 @@ from relianet.errors import LimitExceededError
 from relianet.runtime.limits import RunLimits
 from relianet.runtime.workers import in_order
 from relianet.simulation.bit_parallel import (
-    draw_block,
     pack_states,
     random_stream,
     unpack_states,
@@ -81,7 +80,7 @@ def counted_estimate(failures: int, samples: int) -> Estimate:
 def _drawn(
     structure: StructureFunction, seed: int, samples: int | None, start: int
 ) -> tuple[Words, int]:
-    down = draw_block(random_stream(seed, start), structure.p, structure.q, structure.words)
+    down = structure.draw(random_stream(seed, start), structure.words)
     size = 64 * structure.words if samples is None else min(64 * structure.words, samples - start)
     return np.ascontiguousarray(down[:, : words_for(size)]), size
 
@@ -90,7 +89,9 @@ def _batch(structure: StructureFunction, seed: int, samples: int | None, start: 
     down, size = _drawn(structure, seed, samples, start)
     if not structure.power_flow:
         return _Batch(structure.failed(down), size)
-    fails, shed = structure.power_flow.shed_by_bus(~unpack_states(down, size))
+    fails, shed = structure.power_flow.shed_by_bus(
+        ~structure.members_down(unpack_states(down, size))
+    )
     return _batch_of(fails, shed)
 
 
@@ -105,7 +106,7 @@ def _evaluated_batches(
         try:
             structure.fails(down := np.vstack(parts))
         except LimitExceededError:
-            if judged := int(structure.calls.finished(~down).cumprod().sum()):
+            if judged := int(structure.finished(down).cumprod().sum()):
                 yield _batch_of(structure.fails(down[:judged]))
             raise
         yield from (_batch_of(structure.fails(part)) for part in parts)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Literal, get_args
 
 from relianet.errors import InputError, TooLargeError, advice_when_too_large
+from relianet.model.dependence import cases_of
 from relianet.model.interpretation import interpreted, is_availability
 from relianet.model.system import System
 from relianet.model.validation import check_choice, check_count
@@ -19,7 +20,10 @@ from relianet.simulation.intervals import NORMAL_QUANTILE
 from relianet.simulation.load_not_served import ShedTally
 from relianet.simulation.rare_event import rare_event_plan
 from relianet.simulation.result import Estimate, SimulationResult, estimate_of
-from relianet.simulation.structure_function import StructureFunction, structure_function_of
+from relianet.simulation.structure_function import (
+    StructureFunction,
+    structure_with_scenarios,
+)
 from relianet.wording import duration_text
 
 Method = Literal["crude", "rare"]
@@ -155,7 +159,7 @@ def run_simulation(
     """
     check_choice(method, METHODS, "method")
     _check_numbers(samples, rel_error, seed, workers)
-    structure = structure_function_of(system)
+    structure = structure_with_scenarios(system, cases_of(system))
     if samples is None:
         if seconds is None:
             seconds = _SECONDS_FOR_A_TARGET
@@ -224,7 +228,8 @@ class _SimulationRun:
             self.tally = ShedTally(structure.power_flow)
         if (fails := structure.sure_outcome()) is not None:
             if self.tally and structure.power_flow:
-                self.tally.add(structure.power_flow.shed_by_bus(structure.p[None] > 0)[1])
+                down = structure.members_down(structure.p[None] == 0)
+                self.tally.add(structure.power_flow.shed_by_bus(~down)[1])
             outcome = "work" if fails else "fail"
             self.notes.append(f"The system cannot {outcome}, so nothing was sampled.")
             yield estimate_of(0, 0.0, (0.0, 0.0), of_failure=not fails)

@@ -11,6 +11,15 @@ import numpy as np
 from relianet.arrays import Flags, Floats, Words
 from relianet.errors import InputError
 from relianet.exact.bdd.function_bdd import NOT_COHERENT
+from relianet.model.dependence import (
+    Case,
+    causes_of,
+    gates_with_causes,
+    has_groups,
+    refuse_scenarios,
+    with_member_nodes,
+    without_scenarios,
+)
 from relianet.model.gates import Gate
 from relianet.model.kinds import kind_of
 from relianet.model.kinds.function import FunctionSystem
@@ -19,8 +28,9 @@ from relianet.model.queries import probabilities, require_complete
 from relianet.model.system import System
 from relianet.runtime.evaluators.evaluator import FunctionCalls
 from relianet.runtime.limits import RunLimits
-from relianet.simulation.bit_parallel import pack_states, unpack_states
+from relianet.simulation.bit_parallel import draw_block, pack_states, unpack_states
 from relianet.simulation.circuit import Circuit, circuit_of
+from relianet.simulation.dependence import RowLists, ScenarioDraws
 from relianet.simulation.flow_and_cost import COST_AT_LEAST, flow_cost_evaluator
 from relianet.simulation.power_flow import PowerFlow
 
@@ -31,7 +41,8 @@ class StructureFunction:
 
     Every cut of `circuit` is a cut of the system. With `calls`, the states are judged by a
     function, which may be costly and may not be thread-safe. That is a user's, or else the
-    `power_flow`.
+    `power_flow`. Both know nothing of groups, and take the states that `members_down` gives: each
+    of their components is down with any of its `causes`. Only `simulate` draws `scenarios`.
     """
 
     names: tuple[str, ...]
@@ -43,6 +54,8 @@ class StructureFunction:
     calls: FunctionCalls | None = None
     power_flow: PowerFlow | None = None
     is_coherent: bool = True
+    causes: RowLists | None = None
+    scenarios: ScenarioDraws | None = None
 
     @property
     def has_evaluator(self) -> bool:
@@ -57,24 +70,44 @@ class StructureFunction:
         if not self.calls:
             return self
         calls = self.calls.anew(limits, **settings)
-        return replace(self, calls=calls, failed=partial(_call_on_block, calls))
+        return replace(
+            self, calls=calls, failed=_after_causes(partial(_call_on_block, calls), self.causes)
+        )
+
+    def members_down(self, down: Flags) -> Flags:
+        return self.causes.any_in_table(down) if self.causes else down
+
+    def finished(self, down: Flags) -> Flags:
+        """Which rows of a table of states need no further call."""
+        assert self.calls
+        return self.calls.finished(~self.members_down(down))
 
     def fails(self, down: Flags) -> Flags:
         """Which rows of a table of states fail. A user's function is called for no others."""
         if not len(down):
             return np.zeros(0, np.bool_)
         if self.calls:
-            return ~self.calls.works(~down)
+            return ~self.calls.works(~self.members_down(down))
         return unpack_states(self.failed(pack_states(down)), len(down))
+
+    def draw(self, random: np.random.Generator, words: int) -> Words:
+        """A block of random states."""
+        down = draw_block(random, self.p, self.q, words)
+        if self.scenarios:
+            self.scenarios.strike(random, down)
+        return down
 
     def with_perfect(self, is_perfect: Flags) -> "StructureFunction":
         return replace(self, p=np.where(is_perfect, 1, self.p), q=self.q * ~is_perfect)
 
     def sure_outcome(self) -> bool | None:
         """Whether the system fails, if all possible states agree on that. Otherwise None."""
-        if not self.is_coherent and (self.p * self.q).any():
+        may_be_down = self.q > 0
+        if self.scenarios:
+            may_be_down[self.scenarios.destroyed.rows] = True
+        if not self.is_coherent and (may_be_down & (self.p > 0)).any():
             return None
-        at_best, at_worst = self.fails(np.array([self.p == 0, self.q > 0])).tolist()
+        at_best, at_worst = self.fails(np.array([self.p == 0, may_be_down])).tolist()
         if at_best and not at_worst:
             raise InputError(NOT_COHERENT)
         return at_best if at_best == at_worst else None
@@ -82,8 +115,44 @@ class StructureFunction:
 
 def structure_function_of(system: System) -> StructureFunction:
     require_complete(system)
-    found: StructureFunction = resolve_name(kind_of(system).structure_function)(system)
-    return found
+    refuse_scenarios(system, "this method")
+    if not has_groups(system):
+        found: StructureFunction = resolve_name(kind_of(system).structure_function)(system)
+        return found
+    base, rows = causes_of(system)
+    found, causes = structure_function_of(base), RowLists.of(rows)
+    names, p, q = _components(system)
+    return replace(
+        found,
+        names=names,
+        p=p,
+        q=q,
+        failed=_after_causes(found.failed, causes),
+        circuit=found.circuit and circuit_of(gates_with_causes(kind_of(base).gates(base), rows)),
+        causes=causes,
+    )
+
+
+def structure_with_scenarios(system: System, cases: Sequence[Case]) -> StructureFunction:
+    """With those scenarios in place of its own."""
+    members = {name for case in cases for name in case.members}
+    found = structure_function_of(with_member_nodes(without_scenarios(system), members))
+    if not (cases := [case for case in cases if case.members and case.probability]):
+        return found
+    row = {name: index for index, name in enumerate(found.names)}
+    destroyed = RowLists.of([[row[name] for name in case.members] for case in cases])
+    limits = np.cumsum([case.probability for case in cases])
+    return replace(found, scenarios=ScenarioDraws(limits, destroyed))
+
+
+def _after_causes(
+    failed: Callable[[Words], Words], causes: RowLists | None
+) -> Callable[[Words], Words]:
+    return partial(_failed_after_causes, failed, causes) if causes else failed
+
+
+def _failed_after_causes(failed: Callable[[Words], Words], causes: RowLists, down: Words) -> Words:
+    return failed(causes.any_in_block(down))
 
 
 def stoppable_structure(system: System, limits: RunLimits) -> StructureFunction:

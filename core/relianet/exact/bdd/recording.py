@@ -18,9 +18,8 @@ from relianet.exact.bdd.bdd import Bdd
 from relianet.exact.bdd.manager import FALSE, HIGH, LEVEL, LOW, TRUE, Rows
 from relianet.exact.frontier.connectivity_problem import ConnectivityProblem
 from relianet.exact.frontier.cost import frontier_widths
-from relianet.exact.frontier.one_way import one_way_steps
+from relianet.exact.frontier.group_steps import sweep_steps
 from relianet.exact.frontier.steps import FAILS, WIDEST_FRONTIER, WORKS, Outcomes, word_count
-from relianet.exact.frontier.two_way import two_way_steps
 from relianet.runtime.compilation import inlined, kernel
 from relianet.runtime.limits import RunLimits
 
@@ -48,6 +47,7 @@ def recorded_bdd(
     names: Sequence[str],
     limits: RunLimits,
     truncation: Truncation | None = None,
+    group_levels: Sequence[int] = (),
 ) -> Bdd:
     """The levels must rise along the sweep. If states are dropped, the BDD has one more level."""
     if frontier_widths(problem).max() > WIDEST_FRONTIER:
@@ -55,7 +55,7 @@ def recorded_bdd(
     layers: list[tuple[int, Rows]] = []
     weights: Any = np.ones(1)
     states, recorded, has_dropped = np.zeros((1, 0), np.uint64), 0, False
-    for step in (two_way_steps if problem.is_two_way else one_way_steps)(problem):
+    for step in sweep_steps(problem):
         limits.report(0.8 * step.link / problem.link_count, "Working through the network")
         recorded, size = recorded + len(states), 2 * len(states)
         limits.require_memory(
@@ -63,7 +63,7 @@ def recorded_bdd(
         )
         children, outcomes = np.empty((size, step.words), np.uint64), np.empty(size, np.uint8)
         step.expand(states if layers else np.zeros((1, step.words), np.uint64), children, outcomes)
-        level = link_levels[step.link] if step.node is None else node_levels[step.node]
+        level = step.chosen(link_levels, node_levels, group_levels)
         if level < 0:
             outcomes[int(level == ALWAYS_DOWN) :: 2] = FAILS
         leads_to = np.empty(size, np.int32)

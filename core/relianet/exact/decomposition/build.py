@@ -12,11 +12,12 @@ from relianet.exact.decomposition.decomposition import Block, Decomposition, Dec
 from relianet.exact.decomposition.modules import modules_of_gates, modules_of_sets
 from relianet.exact.decomposition.networks import reduced_network
 from relianet.exact.decomposition.tape import FIRST_COMPONENT
+from relianet.model.dependence import as_independent, gates_of, has_groups, refuse_scenarios
 from relianet.model.kinds import kind_of
 from relianet.model.kinds.kind import SystemKind
 from relianet.model.kinds.sets import SetSystem
 from relianet.model.network import Network
-from relianet.model.queries import components, is_reachability, require_structure
+from relianet.model.queries import components, is_reachability, require_structure, risk_groups
 from relianet.model.system import System
 from relianet.runtime.limits import RunLimits
 
@@ -28,6 +29,7 @@ def decomposition_of(
     `InputError` if the system turns out not to be.
     """
     require_structure(system)
+    refuse_scenarios(system, "this analysis")
     found = resolve_name(kind_of(system).decomposer)(system, limits, countable)
     if isinstance(found, Decomposition) and (not countable or found.is_countable):
         return found
@@ -51,11 +53,16 @@ def of_gates(system: System, limits: RunLimits, _countable: bool) -> Decompositi
     kind, names = kind_of(system), list(components(system))
     if kind.bdd_builder != SystemKind.bdd_builder or not kind.is_always_coherent:
         return None
-    return modules_of_gates(names, kind.gates(system), lambda: range(len(names)), limits)
+    return modules_of_gates(names, gates_of(system), lambda: _ranks(system, names), limits)
 
 
-def of_sets(system: SetSystem, limits: RunLimits, _countable: bool) -> Decomposition:
-    return modules_of_sets(system, limits)
+def of_sets(system: SetSystem, limits: RunLimits, _countable: bool) -> Decomposition | None:
+    if not has_groups(system):
+        return modules_of_sets(system, limits)
+    in_sets = [name for members in system.sets for name in members]
+    return modules_of_gates(
+        list(components(system)), gates_of(system), lambda: _ranks(system, in_sets), limits
+    )
 
 
 def of_network(network: Network, limits: RunLimits, countable: bool) -> Decomposition | None:
@@ -64,11 +71,18 @@ def of_network(network: Network, limits: RunLimits, countable: bool) -> Decompos
         return None
     if is_reachability(network):
         return reduced_network(network, limits, countable=countable)
-    names = list(components(network))
 
     def ranks() -> list[int]:
-        order = variable_order_of(network, limits)
-        rank = {name: index for index, name in enumerate(order.names if order else names)}
-        return [rank[name] for name in names]
+        order = variable_order_of(as_independent(network), limits)
+        return _ranks(network, order.names if order else [])
 
-    return modules_of_gates(names, kind_of(network).gates(network), ranks, limits)
+    return modules_of_gates(list(components(network)), gates_of(network), ranks, limits)
+
+
+def _ranks(system: System, first: list[str]) -> list[int]:
+    """Each component's place in an order that starts so. A group has that of its first member."""
+    names = list(components(system))
+    rank = {name: index for index, name in enumerate(dict.fromkeys([*first, *names]))}
+    for name, group in risk_groups(system).items():
+        rank[name] = min(rank.get(member, rank[name]) for member in group.members)
+    return [rank[name] for name in names]

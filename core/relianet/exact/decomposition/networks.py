@@ -15,13 +15,21 @@ from relianet.exact.bdd.recording import ALWAYS_UP, Truncation, recorded_bdd
 from relianet.exact.decomposition.decomposition import Block, Decomposition, DecompositionBuilder
 from relianet.exact.decomposition.tape import ALWAYS, DROPPED, FIRST_COMPONENT, NEVER, Tape
 from relianet.exact.frontier.connectivity_problem import ConnectivityProblem
+from relianet.exact.frontier.group_steps import decisions
 from relianet.exact.frontier.link_order import MOST_EFFORT, order_links
 from relianet.exact.plan import SolutionPlan
 from relianet.exact.reductions import independent_parts
-from relianet.exact.rooted_graph import Event, EventAlgebra, RootedGraph, problem_from, rooted_graph
+from relianet.exact.rooted_graph import (
+    Event,
+    EventAlgebra,
+    GroupAlgebra,
+    RootedGraph,
+    problem_from,
+    rooted_graph,
+)
 from relianet.model.component import Part
 from relianet.model.network import Link, Network, least_capacity
-from relianet.model.queries import components
+from relianet.model.queries import components, own_components, risk_groups
 from relianet.runtime.limits import RunLimits
 
 _SLOT = 2
@@ -35,7 +43,7 @@ class _RecordingAlgebra(EventAlgebra):
     always, never = (1.0, 0.0, ALWAYS), (0.0, 1.0, NEVER)
 
     def __init__(self, tape: Tape, network: Network) -> None:
-        parts = components(network).values()
+        parts = (own_components(network) | risk_groups(network)).values()
         self._slots = {id(part): slot for slot, part in enumerate(parts, start=FIRST_COMPONENT)}
         self._tape, self._least_capacity, self.bypasses = tape, least_capacity(network), False
         self.and_ = lambda a, b: self._event(tape.and_(a[_SLOT], b[_SLOT]))
@@ -75,9 +83,14 @@ class NetworkBlock(Block):
     def node_slots(self) -> Integers:
         return _slots_in(self.problem.node_probabilities)
 
+    @cached_property
+    def group_slots(self) -> Integers:
+        groups = self.problem.groups
+        return _slots_in(groups.probabilities) if groups else np.zeros(0, np.int64)
+
     @property
     def slots(self) -> Integers:  # type: ignore[override]
-        found = np.append(self.link_slots, self.node_slots)
+        found = np.concatenate([self.link_slots, self.node_slots, self.group_slots])
         return found.compress(found != ALWAYS)
 
     def plan(
@@ -99,16 +112,18 @@ class NetworkBlock(Block):
             slots.extend([slot] * (slot != ALWAYS))
             return ALWAYS_UP if slot == ALWAYS else len(slots) - 1
 
-        links, nodes = [], [ALWAYS_UP] * problem.node_count
-        first, node_slots = problem.first_link.tolist(), self.node_slots.tolist()
-        columns = problem.tails, problem.heads, _slots_in(problem.link_probabilities)
-        for link, (*ends, slot) in enumerate(zip(*(c.tolist() for c in columns), strict=True)):
-            for node in (node for node in ends if first[node] == link):
-                nodes[node] = level_of(node_slots[node])
-            links.append(level_of(slot))
+        link_slots = _slots_in(problem.link_probabilities).tolist()
+        links, nodes, groups = [], [ALWAYS_UP] * problem.node_count, [0] * len(self.group_slots)
+        for link, node, group in decisions(problem):
+            if group is not None:
+                groups[group] = level_of(int(self.group_slots[group]))
+            elif node is not None:
+                nodes[node] = level_of(int(self.node_slots[node]))
+            else:
+                links.append(level_of(link_slots[link]))
         if truncation:
             truncation = truncation._replace(p=truncation.p[slots], q=truncation.q[slots])
-        bdd = recorded_bdd(problem, links, nodes, list(map(str, slots)), limits, truncation)
+        bdd = recorded_bdd(problem, links, nodes, list(map(str, slots)), limits, truncation, groups)
         return bdd, np.array(slots + [DROPPED] * (len(bdd.names) - len(slots)), np.int64)
 
 
@@ -127,9 +142,11 @@ def reduced_network(network: Network, limits: RunLimits, *, countable: bool) -> 
     # if there is another way around it, as there is in a block of two-way links.
     for block in blocks:
         is_two_way, size = problem_from(block).is_two_way, len(block.arcs)
-        algebra.bypasses = is_two_way or not countable
+        # A block with groups is split again first, so its size does not show a bypass.
+        is_grouped = isinstance(block.algebra, GroupAlgebra)
+        algebra.bypasses = is_two_way or not (countable or is_grouped)
         factor, smaller = independent_parts(block, limits)
-        has_one_way_bypass |= not is_two_way and len(block.arcs) < size
+        has_one_way_bypass |= algebra.bypasses and not is_two_way and len(block.arcs) < size
         slots.append(factor[_SLOT])
         parts += smaller
     slots += [builder.add(NetworkBlock(problem_from(part))) for part in parts]

@@ -2,10 +2,22 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from relianet.arrays import Flags, Floats, Integers
+
+
+class Groups(NamedTuple):
+    """Events that take several links or nodes down. Each has a row of `probabilities`.
+
+    The rows of `links` and of `nodes` are pairs of a group and one of its members.
+    """
+
+    probabilities: Floats
+    links: Integers
+    nodes: Integers
 
 
 @dataclass(frozen=True)
@@ -22,6 +34,7 @@ class ConnectivityProblem:
     heads: Integers
     two_way: Flags
     link_probabilities: Floats
+    groups: Groups | None = None
 
     @property
     def node_count(self) -> int:
@@ -37,7 +50,10 @@ class ConnectivityProblem:
 
     @cached_property
     def is_unreliable(self) -> Flags:
-        return self.node_probabilities[:, 1] > 0
+        flags = self.node_probabilities[:, 1] > 0
+        if self.groups:
+            flags[self.groups.nodes[:, 1]] = True
+        return flags
 
     @cached_property
     def is_terminal(self) -> Flags:
@@ -46,8 +62,12 @@ class ConnectivityProblem:
         return flags
 
     def in_order(self, order: Integers) -> "ConnectivityProblem":
+        if groups := self.groups:
+            members, places = groups.links, np.argsort(order)
+            groups = groups._replace(links=np.column_stack([members[:, 0], places[members[:, 1]]]))
         return replace(
             self,
+            groups=groups,
             tails=self.tails[order],
             heads=self.heads[order],
             two_way=self.two_way[order],

@@ -3,10 +3,12 @@
 import numpy as np
 
 from relianet.arrays import Floats, Integers
-from relianet.exact.frontier.connectivity_problem import ConnectivityProblem
+from relianet.exact.frontier.connectivity_problem import ConnectivityProblem, Groups
 
 # Keeps the costs of very wide orders finite, so that they can still be compared.
 _MOST_BITS = 900
+# Less than 1, since a group that is down leaves fewer ways to be connected.
+_BITS_PER_GROUP = 0.8
 
 
 def work_per_state(problem: ConnectivityProblem) -> int:
@@ -24,7 +26,26 @@ def expected_states(problem: ConnectivityProblem) -> Floats:
     unreliable = _active_spans(
         problem, problem.first_link, np.where(problem.is_unreliable, both_ways_until, -1)
     )
-    return np.exp2(np.clip(bits + 0.36 * unreliable, 0, _MOST_BITS))
+    bits = bits + 0.36 * unreliable
+    if problem.groups:
+        bits = np.maximum(bits, 0) + _BITS_PER_GROUP * _open_groups(problem, problem.groups)
+    return np.exp2(np.clip(bits, 0, _MOST_BITS))
+
+
+def _open_groups(problem: ConnectivityProblem, groups: Groups) -> Floats:
+    """After each link, how many groups have both decided and undecided members.
+
+    If their undecided members are fewer, those count instead.
+    """
+    numbers = np.append(groups.links[:, 0], groups.nodes[:, 0])
+    links = np.append(groups.links[:, 1], problem.first_link[groups.nodes[:, 1]])
+    first, last = np.full((2, len(groups.probabilities)), [[problem.link_count], [-1]])
+    np.minimum.at(first, numbers, links)
+    np.maximum.at(last, numbers, links)
+    doomed_from = np.full(problem.link_count, problem.link_count)
+    np.minimum.at(doomed_from, links, first[numbers])
+    members = _active_spans(problem, doomed_from, np.arange(problem.link_count))
+    return np.minimum(_active_spans(problem, first, last), members)
 
 
 def frontier_widths(problem: ConnectivityProblem) -> Floats:

@@ -10,6 +10,7 @@ import heapq
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,7 @@ from relianet.arrays import Words
 
 UNDECIDED, WORKS, FAILS = 0, 1, 2
 Outcomes = NDArray[np.uint8]
+_Each = Sequence[Any] | NDArray[Any]
 
 # Beyond this many nodes on the frontier no sweep is tried.
 WIDEST_FRONTIER = 64
@@ -25,7 +27,7 @@ WIDEST_FRONTIER = 64
 
 @dataclass(frozen=True, slots=True)
 class SweepStep:
-    """The decision of a link, or of a node that enters the frontier just before `link`.
+    """The decision of a link, or of a node or a `group` that comes just before `link`.
 
     `expand(parents, children, outcomes)` fills row 2i for the component down and row 2i + 1 for it
     up, each of `words` words.
@@ -35,6 +37,13 @@ class SweepStep:
     node: int | None
     words: int
     expand: Callable[[Words, Words, Outcomes], object]
+    group: int | None = None
+
+    def chosen(self, of_links: _Each, of_nodes: _Each, of_groups: _Each) -> Any:
+        """The entry of what it decides."""
+        if self.group is not None:
+            return of_groups[self.group]
+        return of_links[self.link] if self.node is None else of_nodes[self.node]
 
 
 @cache

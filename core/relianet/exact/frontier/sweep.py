@@ -17,15 +17,14 @@ from numpy.typing import DTypeLike, NDArray
 from relianet.arrays import Floats, Words
 from relianet.exact.frontier.connectivity_problem import ConnectivityProblem
 from relianet.exact.frontier.cost import work_per_state
+from relianet.exact.frontier.group_steps import sweep_steps
 from relianet.exact.frontier.merging import (
     TABLE_ROOM,
     merge_buckets,
     sort_into_buckets,
     weigh_children,
 )
-from relianet.exact.frontier.one_way import one_way_steps
 from relianet.exact.frontier.steps import SweepStep, word_count
-from relianet.exact.frontier.two_way import two_way_steps
 from relianet.runtime.limits import RunLimits
 from relianet.runtime.workers import core_count
 
@@ -102,14 +101,14 @@ class FrontierSweep:
     def __iter__(self) -> Iterator[int]:
         """Yields the number of each link once it is decided."""
         problem = self._problem
-        for step in (two_way_steps if problem.is_two_way else one_way_steps)(problem):
+        of_groups = problem.groups.probabilities if problem.groups else ()
+        for step in sweep_steps(problem):
             if not self._chunks:
                 self._chunks = [(np.zeros((1, step.words), np.uint64), np.ones(1))]
-            if step.node is None:
-                self._advance(step, *problem.link_probabilities[step.link].tolist())
+            own = step.chosen(problem.link_probabilities, problem.node_probabilities, of_groups)
+            self._advance(step, *own.tolist())
+            if step.node is None and step.group is None:
                 yield step.link
-            else:
-                self._advance(step, *problem.node_probabilities[step.node].tolist())
             if not self.states:
                 return
 

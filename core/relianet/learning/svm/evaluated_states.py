@@ -98,10 +98,9 @@ class EvaluatedStates:
         try:
             fails = self.structure.fails(down)
         except LimitExceededError:
-            if (calls := self.structure.calls) and calls.evaluator:
-                self._count(
-                    finished := down[calls.finished(~down)], ~calls.works(~finished), origin
-                )
+            if self.structure.has_evaluator:
+                finished = down[self.structure.finished(down)]
+                self._count(finished, self.structure.fails(finished), origin)
             raise
         finally:
             self.seconds += working_clock() - start

@@ -36,6 +36,10 @@ class FunctionSystem(ListedSystem):
     notes : tuple of str, default=()
         What the reader of its file guessed, skipped or left unused. Notes are not saved, and do not
         count when systems are compared.
+    risks : sequence of RiskGroup, default=()
+        Shared risks and common causes. Each is one more component, which takes its members down.
+    scenarios : sequence of RiskGroup, default=()
+        Events of which at most one happens, each with what it destroys.
     vectorized : bool, default=False
         If True, the function gets a boolean array with a row for each state and a column for each
         component, and returns one truth value for each row.

@@ -36,6 +36,10 @@ class KOutOfN(ListedSystem):
     notes : tuple of str, default=()
         What the reader of its file guessed, skipped or left unused. Notes are not saved, and do not
         count when systems are compared.
+    risks : sequence of RiskGroup, default=()
+        Shared risks and common causes. Each is one more component, which takes its members down.
+    scenarios : sequence of RiskGroup, default=()
+        Events of which at most one happens, each with what it destroys.
     counts_failures : bool, default=False
         If True, the system fails when at least k components are down (k-out-of-n:F). Otherwise it
         works when at least k are up (k-out-of-n:G).

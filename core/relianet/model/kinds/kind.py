@@ -56,7 +56,7 @@ class SystemKind(ABC, Generic[_System]):
 
     @abstractmethod
     def components(self, system: _System) -> dict[str, Part]:
-        """All that can fail, by name."""
+        """All that fails by itself, by name. The kind knows nothing of groups."""
 
     @abstractmethod
     def requirement(self, system: _System) -> str:

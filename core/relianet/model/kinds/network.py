@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 
 from relianet.errors import InputError
-from relianet.model.component import Part, has_value
+from relianet.model.component import Part
 from relianet.model.gates import START, SURE, Gate, Input
 from relianet.model.kinds.kind import SystemKind
 from relianet.model.network import (
@@ -13,6 +13,7 @@ from relianet.model.network import (
     Node,
     is_power_flow,
     least_capacity,
+    own_parts,
     terminals,
 )
 from relianet.model.power_system import power_flow_requirement, require_power_system
@@ -38,7 +39,7 @@ class NetworkKind(SystemKind[Network]):
     structure_function = "relianet.simulation.structure_function:from_network"
 
     def components(self, system: Network) -> dict[str, Part]:
-        return _components(system)
+        return own_parts(system)
 
     def requirement(self, system: Network) -> str:
         if is_power_flow(system):
@@ -126,24 +127,12 @@ class BlockDiagramKind(NetworkKind):
 
 def component_rows(network: Network) -> tuple[dict[str, int], dict[str, int]]:
     """For each link and for each node, its row in a block, or `SURE`."""
-    row = {id(part): index for index, part in enumerate(_components(network).values())}
+    row = {id(part): index for index, part in enumerate(own_parts(network).values())}
     nodes = {node.id: node for node in network.nodes}
     return (
         {link.id: row.get(id(link), SURE) for link in network.links},
         {name: row.get(id(nodes[node.same_as or name]), SURE) for name, node in nodes.items()},
     )
-
-
-def _components(network: Network) -> dict[str, Part]:
-    """The links first, and then the nodes that have a value."""
-    links = () if isinstance(network, BlockDiagram) else network.links
-    found: dict[str, Part] = {link.id: link for link in links}
-    for node in filter(has_value, network.nodes):
-        name = node.id
-        while name in found:
-            name = f"node {name}"
-        found[name] = node
-    return found
 
 
 def _reached_from(network: Network) -> str:

@@ -37,6 +37,10 @@ class SetSystem(ListedSystem):
     notes : tuple of str, default=()
         What the reader of its file guessed, skipped or left unused. Notes are not saved, and do not
         count when systems are compared.
+    risks : sequence of RiskGroup, default=()
+        Shared risks and common causes. Each is one more component, which takes its members down.
+    scenarios : sequence of RiskGroup, default=()
+        Events of which at most one happens, each with what it destroys.
     are_cuts : bool, default=False
         If True, the system fails when all components of some set are down. Otherwise it works when
         all components of some set are up.
