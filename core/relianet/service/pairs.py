@@ -17,7 +17,7 @@ from relianet.runtime.limits import RunLimits
 from relianet.runtime.progress import ProgressCallback
 from relianet.service.outages import GUARANTEED, Supply, narrowing_outages, relative_spread
 from relianet.service.supply_graph import SupplyGraph
-from relianet.service.targets import connectivity_network
+from relianet.service.targets import connectivity_network, refuse_dependence
 from relianet.wording import HOURS_PER_YEAR, counted, quoted, suggestion
 
 if TYPE_CHECKING:
@@ -164,6 +164,7 @@ def pair_reliability(
     0.02152
     """
     network, notes = connectivity_network(system)
+    refuse_dependence(network)
     names = pair_nodes(network, nodes)
     require_complete(replace(network, sources=names[:1], targets=names[1:], all_terminal=False))
     limits, number = RunLimits(seconds, memory_gb, progress), _numbers(network)

@@ -32,6 +32,7 @@ from relianet.service.targets import (
     EQUAL,
     customer_shares,
     outage_frequencies,
+    refuse_dependence,
     served_network,
     target_weights,
 )
@@ -116,6 +117,7 @@ def service_analysis(
     ('t',)
     """
     network, notes = served_network(system)
+    refuse_dependence(network)
     check_count(seed, "seed", least=0)
     if not isinstance(required, Probability | None):
         required = Probability.from_p(required)

@@ -11,6 +11,7 @@ from relianet.arrays import Floats
 from relianet.errors import InputError, Mend, located
 from relianet.io.tables.cells import number_in
 from relianet.io.tables.number_style import NumberStyle
+from relianet.model.dependence import dependence_text
 from relianet.model.failure_data import Basis, basis_of, mean_up_time, repair_time
 from relianet.model.network import Network, Node
 from relianet.model.power_system import refuse_power_flow
@@ -77,6 +78,11 @@ def served_network(system: System) -> tuple[Network, list[str]]:
         network = replace(network, targets=tuple(n.id for n in network.nodes), all_terminal=False)
     require_complete(network)
     return network, notes
+
+
+def refuse_dependence(system: System) -> None:
+    if what := dependence_text(system):
+        raise InputError(f"the service analysis cannot count the system's {what}. Leave them out.")
 
 
 def has_many_targets(system: System) -> bool:
