@@ -8,6 +8,9 @@ import streamlit as st
 
 from relianet import InputError
 from relianet.errors import sentence
+from relianet.model.dependence import TOO_GOOD
+
+SCENARIOS_LEFT_OUT = f"{TOO_GOOD} it leaves the scenarios out."
 
 
 def error(text: str) -> None:
@@ -19,8 +22,11 @@ def warning(text: str) -> None:
 
 
 def notes(texts: Sequence[str]) -> None:
-    if texts:
-        _show("message rn-note", "\n".join(texts))
+    """Those that call the answer too good stand first, as a warning."""
+    if grave := [text for text in texts if text.startswith(TOO_GOOD)]:
+        warning("\n".join(grave))
+    if others := [text for text in texts if text not in grave]:
+        _show("message rn-note", "\n".join(others))
 
 
 def title(text: str, level: int = 1) -> None:

@@ -13,6 +13,7 @@ from relianet.model.link_names import link_names
 from relianet.model.queries import requirement_text
 from relianet.results import Result
 from relianet.wording import bounded_text, count_text, number_text, probability_text
+from relianet_ui.widgets import messages
 from relianet_ui.widgets.named_tables import offer_labelled, with_names
 
 _MOST_ROWS_UNROLLED, _MOST_ROWS_SHOWN, _MOST_CELLS_SHOWN = 20, 2000, 30_000
@@ -50,7 +51,13 @@ def offer_tables(
         labels["summary"] = f"Summary of {_SUBJECTS.get(method, 'the result')}"
         if isinstance(system, System):
             found["summary"] = found["summary"].assign(requirement=requirement_text(system))
-    offer_labelled(found, labels, subject, method)
+    offer_labelled(found, labels, subject, method + name_ending(result.notes))
+
+
+def name_ending(notes: Sequence[str]) -> str:
+    """Only a summary has room for notes, so the name of every file warns of what was left out."""
+    is_partial = any(note.startswith(messages.SCENARIOS_LEFT_OUT) for note in notes)
+    return "-without-scenarios" * is_partial
 
 
 def named_tables(result: Result, system: object) -> dict[str, pd.DataFrame]:

@@ -8,12 +8,13 @@ from relianet import InputError, RepairResult, System, lifetime_analysis
 from relianet.analysis.lifetime import require_lifetimes
 from relianet.analysis.repair.rates import has_all_repair_times, require_repair
 from relianet.errors import sentence
+from relianet.model.dependence import without_scenarios
 from relianet.model.queries import require_structure
 from relianet.model.units import MissingUnitError
 from relianet_ui.editor import model_panels
 from relianet_ui.editor.lifetime_form import show_lifetime_form
 from relianet_ui.editor.open_dialog import offer_sample
-from relianet_ui.editor.refusals import stop_if_power_flow
+from relianet_ui.editor.refusals import leaving_out_scenarios, stop_if_power_flow
 from relianet_ui.jobs.answers import answer
 from relianet_ui.shell.workspace import workspace
 from relianet_ui.views.lifetime.answer import show_availability, show_lifetime
@@ -21,9 +22,11 @@ from relianet_ui.views.lifetime.repair_answer import show_repair
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.papers import SILVESTRI, show_references
 
+_METHOD = "The lifetime analysis"
+
 
 def show_page() -> None:
-    system = workspace().system
+    system = without_scenarios(workspace().system)
     refusal = model_panels.missing_input(system, require_repair)
     # A unit can be chosen right here, but other gaps would leave the page without an answer.
     is_possible = not refusal or isinstance(refusal, MissingUnitError)
@@ -54,7 +57,7 @@ def _show_with_repair(system: System, refusal: InputError | None) -> None:
     with st.container():
         if refusal:
             _show_refusal(refusal, "water-town")
-        elif result := answer("repair", _with_repair, seconds=20):
+        elif result := answer("repair", leaving_out_scenarios(_with_repair, _METHOD), seconds=20):
             show_repair(result, system)
 
 
@@ -79,6 +82,8 @@ def _show_without_repair(system: System, can_repair: bool) -> None:
     with st.container():
         if missing:
             _show_refusal(missing, "pumping-station")
-        elif result := answer("lifetime", lifetime_analysis, seconds=15):
+        elif result := answer(
+            "lifetime", leaving_out_scenarios(lifetime_analysis, _METHOD), seconds=15
+        ):
             show_lifetime(result, system)
     show_lifetime_form(is_open=bool(missing) and not isinstance(missing, MissingUnitError))
