@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Self
 
+from relianet.model.risks import is_group_column
 from relianet.wording import listed
 
 
@@ -29,7 +30,7 @@ class _UnusedColumns(str):
 
 def unused_columns_note(columns: Iterable[str], prefix: str = "", whose: str = "") -> list[str]:
     """One note, or none."""
-    if not (names := list(columns)):
+    if not (names := [name for name in columns if not is_group_column(name)]):
         return []
     # Not "unused": any of them may yet give the lengths, or weight the targets.
     note = _UnusedColumns(

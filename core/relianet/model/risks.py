@@ -15,8 +15,8 @@ from relianet.model.validation import check_name, unique_names
 from relianet.wording import quoted, suggestion
 
 # Without case, spaces or signs.
-_GROUP_COLUMNS = re.compile(r"(srlg|srg|sharedrisk(link)?(group)?|riskgroup)(s|ids?)?")
-_NO_GROUP = ("", "-", "none", "n/a", "na", "nan", "null")
+_GROUP_COLUMNS = re.compile(r"(srlg|srg|sharedrisk(link)?(group)?|riskgroup)(s|ids?)?(column)?\d*")
+_NO_GROUP = ("", "-", "none", "n/a", "na", "nan", "null", "_networkx_list_start")
 
 
 @dataclass(frozen=True, slots=True)
@@ -100,11 +100,18 @@ def groups_in_column(parts: Mapping[str, Part]) -> dict[str, list[str]]:
     for name, part in parts.items():
         cells = (text for header, text in part.attributes.items() if is_group_column(header))
         for text in cells if part.attributes else ():
-            groups = (word.strip(" \t[]'\"") for word in re.split(r"[;,|\r\n]", str(text)))
-            for group in dict.fromkeys(groups):
+            for group in dict.fromkeys(_names_in(str(text))):
                 if group.casefold() not in _NO_GROUP and group.isprintable():
                     found[group].append(name)
     return dict(found)
+
+
+def _names_in(cell: str) -> list[str]:
+    """Routers list numbers with spaces, JSON comes in brackets, and pandas writes 2.0 for 2."""
+    cell = re.sub(r"(?:^|(?<=;))[({]([^(){}]*)[)}](?=;|$)", r"\1", cell.strip())
+    signs = r"[;,|\s]" if re.fullmatch(r"[\d\s;,|\[\]]*", cell) else r"[;,|\r\n]"
+    words = (word.strip(" \t[]'\"") for word in re.split(signs, cell))
+    return [re.sub(r"^(\d+)\.0$", r"\1", word) for word in words]
 
 
 def member_namer(parts: Mapping[str, Part]) -> Callable[[str], str]:
