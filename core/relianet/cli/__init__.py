@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from relianet.cli.evaluator_options import interrupted_by_signals, whereabouts
 from relianet.cli.parser import parser
-from relianet.errors import Advice, RelianetError, TooLargeError
+from relianet.errors import Advice, InputError, Mend, RelianetError, TooLargeError
 
 _BAD_INPUT, _TOO_LARGE, _INTERRUPTED = 2, 3, 130
 _FLAGS = {
@@ -37,14 +37,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
             values, lines = options.run(options)
     except RelianetError as error:
         kept = [note for note in whereabouts(options) if note not in str(error)]
+        if isinstance(error, InputError) and error.mend is Mend.LEAVE_OUT_SCENARIOS:
+            kept.insert(0, "For those of a saved model, use --no-scenarios.")
         print(f"relianet: {_with_flags(' '.join([str(error), *kept]))}", file=sys.stderr)
         return _TOO_LARGE if isinstance(error, TooLargeError) else _BAD_INPUT
     except KeyboardInterrupt:
         for note in whereabouts(options):
             print(f"relianet: {_with_flags(note)}", file=sys.stderr)
         return _INTERRUPTED
-    kept = [note for note in whereabouts(options) if note not in values["notes"]]
-    values["notes"] = [_with_flags(note) for note in (*values["notes"], *kept)]
+    # A reader and a result may warn of the same thing.
+    notes = dict.fromkeys((*values["notes"], *whereabouts(options)))
+    values["notes"] = [_with_flags(note) for note in notes]
     if options.json:
         _print(json.dumps(_with_infinity_as_text(values), allow_nan=False))
     else:

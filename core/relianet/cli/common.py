@@ -104,7 +104,14 @@ def given_system(options: Namespace) -> System:
         load_factor=options.load_factor,
         evaluator=Evaluator(**settings) if settings else None,
         coherent=coherent,
+        risks=options.risks,
+        scenarios=() if options.no_scenarios else options.scenarios,
     )
+
+
+def side_tables(options: Namespace) -> list[str | None]:
+    """The files that add to the system."""
+    return [options.nodes, options.links, *(options.risks or ()), *(options.scenarios or ())]
 
 
 def complete_system(

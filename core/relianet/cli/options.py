@@ -22,6 +22,20 @@ def add_system_options(
     add("--perfect-terminals", action="store_true", help="sources and targets never fail")
     add("--nodes", metavar="FILE", help="a node table: id, role, demand, customers, …")
     add("--links", metavar="FILE", help="a link table: id or ends, failure rate, repair time, …")
+    add(
+        "--risks",
+        action="append",
+        metavar="FILE",
+        help="shared risks and common causes: id, members, and a probability, a rate or a beta",
+    )
+    either = command.add_mutually_exclusive_group().add_argument
+    either(
+        "--scenarios",
+        action="append",
+        metavar="FILE",
+        help="the same table, for events of which at most one happens",
+    )
+    either("--no-scenarios", action="store_true", help="leave out those of a saved model")
     add("--demand", type=float, metavar="D", help="each target must receive this flow")
     add(
         "--rule",

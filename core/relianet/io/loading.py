@@ -16,15 +16,19 @@ from relianet.io.formats.networkx_graph import raw_graph_of
 from relianet.io.native.graphml_export import graphml_text
 from relianet.io.native.model_file import model_text
 from relianet.io.rate_options import with_rate_options
-from relianet.io.read_options import ReadOptions, checked_units
+from relianet.io.read_options import GroupTable, ReadOptions, checked_units
 from relianet.io.tables.attribute_columns import Reading
 from relianet.io.tables.cells import quantity_in
 from relianet.io.tables.columns import AVAILABILITY_NAMES, FILE_ID, checked_choice
+from relianet.io.tables.group_table import NOUNS, GroupList
 from relianet.io.tables.headers import heading_of, normalized_name
 from relianet.model.component import Part, has_value, with_probability
+from relianet.model.dependence import listed_groups
 from relianet.model.edits import (
     judged_by,
+    terminal_names,
     with_gaps_filled,
+    with_groups,
     with_node_reliability,
     with_perfect_terminals,
     with_reliability,
@@ -39,13 +43,18 @@ from relianet.model.power_system import (
     with_unit_reliability,
 )
 from relianet.model.probability import Probability
-from relianet.model.queries import AnySystem, components, timing_of, with_components
-from relianet.model.system import System
+from relianet.model.queries import AnySystem, own_components, timing_of, with_components
+from relianet.model.remarks import idle_group_remarks
+from relianet.model.risks import RiskGroup
+from relianet.model.system import System, possible_members
 from relianet.runtime.evaluators.evaluator import Evaluator
-from relianet.wording import listed
+from relianet.wording import counted, listed
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    Table = FilePath | pd.DataFrame
+    Groups = Table | Iterable[Table] | Iterable[RiskGroup]
 
 Names = Hashable | Iterable[Hashable]
 
@@ -80,6 +89,8 @@ def load(
     load_factor: float | None = None,
     evaluator: Evaluator | Callable[[Any], Any] | str | None = None,
     coherent: bool = False,
+    risks: "Groups | None" = None,
+    scenarios: "Groups | None" = None,
 ) -> System:
     """Read a system from a file, a sample, a data frame or a networkx graph.
 
@@ -161,6 +172,13 @@ def load(
         Anything but an `Evaluator` is made one, with the default settings.
     coherent : bool, default=False
         Your promise that no repair makes the `evaluator` say that the system fails.
+    risks : str, path-like, pandas.DataFrame or sequence, optional
+        Shared risks and common causes. A table has an id, the members, and a failure probability,
+        a rate and a repair time, or a beta. Without members, they come from the parts' column
+        "srlg". The groups of a table, or of several, are added to those that the system has. A
+        sequence of `RiskGroup` replaces those. No other argument changes a group's values.
+    scenarios : str, path-like, pandas.DataFrame or sequence, optional
+        The same, for events of which at most one happens. An empty sequence leaves them out.
 
     Returns
     -------
@@ -192,7 +210,7 @@ def load(
     has_default = usual is not None or failures_per_year is not None
     reading = Reading(chosen, units, all_in_service, has_default)
     options = ReadOptions(reading, merge, directed, sheet, edge_list or "source" in chosen)
-    tables = [None if table is None else given_table(table) for table in (nodes, links)]
+    nodes_table, links_table = (None if t is None else given_table(t) for t in (nodes, links))
     found = _opened(sample_files()[str(system)] if is_sample else system, options)
     if is_sample and failures_per_year is not None:
         found = with_components(found, lambda part: with_probability(part, None))
@@ -201,7 +219,9 @@ def load(
     ):
         found = replace(found, as_availability=True)
     found = _with_power_options(found, rule, demand, load_factor)
-    found = options.applied(found, *tables)
+    found, risk_tables = _with_given_groups(found, "risks", risks)
+    found, scenario_tables = _with_given_groups(found, "scenarios", scenarios)
+    found = options.applied(found, nodes_table, links_table, [*risk_tables, *scenario_tables])
     if generator_q is not None:
         found = _with_generator_q(found, generator_q, is_sample)
     if (length, failures_per_year, repair_hours) != (None, None, None):
@@ -226,7 +246,7 @@ def load(
         if node_p is not None:
             with located("nodes"):
                 found = _with_node_default(found, Probability.from_p(node_p), is_sample)
-        found = with_perfect_terminals(found) if perfect_terminals else found
+        found = _with_perfect_terminals(found) if perfect_terminals else found
     elif (
         directed
         or all_terminal
@@ -236,7 +256,11 @@ def load(
         raise InputError("this system is no network. Leave out terminals, directions and demands.")
     if evaluator is None and coherent:
         raise InputError("coherence is promised for an evaluator, but none is given. Give one.")
-    return found if evaluator is None else judged_by(found, evaluator, coherent)
+    for table in (*risk_tables, *scenario_tables):
+        table.check(found)
+    found = found if evaluator is None else judged_by(found, evaluator, coherent)
+    remarks = [note for note in idle_group_remarks(found) if note not in found.notes]
+    return replace(found, notes=(*found.notes, *remarks)) if remarks else found
 
 
 def save(system: System, path: FilePath) -> None:
@@ -307,6 +331,44 @@ def _opened(system: object, options: ReadOptions) -> System:
     )
 
 
+def _with_given_groups(
+    system: System, key: GroupList, given: Any
+) -> tuple[System, list[GroupTable]]:
+    """Groups are put in place at once. Tables wait for the node table, which may add members."""
+    if given is None:
+        return system, []
+    is_one = isinstance(given, str | bytes) or hasattr(given, "columns")
+    items = [given] if is_one or not isinstance(given, Iterable) else list(given)
+    if not all(isinstance(item, RiskGroup) for item in items):
+        return system, [GroupTable(key, given_table(item)) for item in items]
+    names = {group.id for group in items}
+    if gone := [group.id for group in getattr(system, key) if group.id not in names]:
+        what = counted(len(gone), NOUNS[key])
+        system = _noted(system, f"The answer leaves out {what} of the system: {listed(gone)}.")
+    changes: dict[str, Any] = {key: items}
+    return replace(system, **changes), []
+
+
+def _with_perfect_terminals(network: Network) -> Network:
+    """A terminal leaves its common causes, which are a share of its own failures."""
+    network, terminals = with_perfect_terminals(network), terminal_names(network)
+    parts = possible_members(network).items()
+    names = {name for name, part in parts if isinstance(part, Node) and part.id in terminals}
+    if any(g.beta is not None and names.intersection(g.members) for g in network.risks):
+        risks = [
+            g
+            if g.beta is None
+            else replace(g, members=tuple(n for n in g.members if n not in names))
+            for g in listed_groups(network)
+        ]
+        network = with_groups(network, risks, network.scenarios)
+    groups = (*network.risks, *network.scenarios)
+    if struck := [group.id for group in groups if names.intersection(group.members)]:
+        note = f"The terminals never fail by themselves, but still go down with {listed(struck)}."
+        return _noted(network, note)
+    return network
+
+
 def _names(given: Names, network: Network) -> tuple[str, ...]:
     # A tuple may be one node, as in networkx's grids.
     is_node = isinstance(given, tuple) and any(node.id == str(given) for node in network.nodes)
@@ -346,7 +408,7 @@ def _with_power_options(
 
 
 def _has_bare_units(system: System) -> bool:
-    parts = components(system).values()
+    parts = own_components(system).values()
     return any(getattr(part, "kind", None) == GENERATOR and not has_value(part) for part in parts)
 
 
@@ -376,7 +438,7 @@ def _with_default(system: System, value: Probability, is_sample: bool) -> System
     timing, is_network = timing_of(system), type(system) is Network
     idle = [
         name
-        for name, part in components(system).items()
+        for name, part in own_components(system).items()
         if _lacks_only_repair(part, timing) and not (is_network and isinstance(part, Node))
     ]
     if idle:

@@ -6,9 +6,18 @@ from relianet.errors import InputError
 from relianet.io.formats.raw_graph import RawGraph
 from relianet.io.lengths import ON_THE_MAP, has_lengths, is_on_a_map
 from relianet.io.loading import load
-from relianet.io.read_options import ReadOptions, Upload, add_link_table, add_node_table, by_role
+from relianet.io.read_options import (
+    ReadOptions,
+    Upload,
+    add_group_table,
+    add_link_table,
+    add_node_table,
+    as_group_table,
+    by_role,
+)
 from relianet.io.tables.attribute_columns import OUT_OF_SERVICE, Reading
 from relianet.io.tables.columns import IN_SERVICE
+from relianet.io.tables.group_table import GroupList
 from relianet.model.edits import without_any_value
 from relianet.model.network import Network
 from relianet.model.opposite_links import opposite_pairs
@@ -52,12 +61,16 @@ def preview_of(
         system = file.system(options.reading)
         if type(system) is Network:
             found.opposite_pairs = len(opposite_pairs(system))
-        system = options.applied(system, *by_role(system, side_table))
+        groups = list(filter(None, [as_group_table(system, side_table)]))
+        system = options.applied(system, *by_role(system, None if groups else side_table), groups)
         if type(system) is Network:
             found.links_without_value = len(without_any_value(system))
             found.has_lengths, found.is_on_a_map = has_lengths(system), is_on_a_map(system)
         length = ON_THE_MAP if by_map and found.is_on_a_map else None
-        found.system = load(system, p=p, length=length) if p or length else system
+        system = load(system, p=p, length=length) if p or length else system
+        for table in groups:
+            table.check(system)
+        found.system = system
     except InputError as error:
         found.error = error
     return found
@@ -66,6 +79,8 @@ def preview_of(
 def preview_of_side_table(system: System, table: Upload, units: dict[str, str]) -> Preview:
     """The table, applied to a system that is already open. The units are for the table alone."""
     try:
+        if groups := as_group_table(system, table):
+            return preview_of_group_table(system, table, units, groups.key)
         nodes = by_role(system, table)[0]
         changed = (add_node_table if nodes else add_link_table)(
             system, *table, Reading(units=units)
@@ -73,5 +88,16 @@ def preview_of_side_table(system: System, table: Upload, units: dict[str, str]) 
         return Preview(
             ReadOptions().applied(changed), format=f"{'node' if nodes else 'link'} table"
         )
+    except InputError as error:
+        return Preview(error=error)
+
+
+def preview_of_group_table(
+    system: System, table: Upload, units: dict[str, str], key: GroupList
+) -> Preview:
+    """Likewise, for a table that is known to hold "risks" or "scenarios"."""
+    try:
+        changed = add_group_table(system, table, key, Reading(units=units))
+        return Preview(ReadOptions().applied(changed), format=f"{key.removesuffix('s')} table")
     except InputError as error:
         return Preview(error=error)

@@ -1,12 +1,15 @@
 """What a user has to say about a file. The command line and the preview both go through here."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from relianet.errors import InputError, located
-from relianet.io.content.extraction import table_text
+from relianet.io.content.extraction import extract_text, table_text
 from relianet.io.detection import OpenedFile, open_file
 from relianet.io.tables.attribute_columns import Reading, for_side_table, is_first_export
+from relianet.io.tables.group_checks import check_group_values
+from relianet.io.tables.group_table import GroupList, group_list_of, names_groups, with_group_table
 from relianet.io.tables.headers import heading_of, normalized_name
 from relianet.io.tables.link_table import is_link_table, names_links, with_link_table
 from relianet.io.tables.node_table import names_nodes, with_node_table
@@ -28,6 +31,35 @@ UNIT_MEANINGS: dict[str, Dimension] = {
     TIME: "time",
 }
 _OTHER_NAMES = {TIME: TIME, "times": TIME, "rate": "failure_rate", "r": "mttr", "repair": "mttr"}
+_SHEET_TITLES = {"risks": "risk|risik|srlg|group|duct|cause|ccf", "scenarios": "s[cz]enari"}
+
+
+@dataclass
+class GroupTable:
+    """A table of risks or of scenarios. Some of its faults show only once the members have their
+    values, so it is added first and checked last.
+    """
+
+    key: GroupList
+    upload: Upload
+    _lines: dict[str, int | str] = field(default_factory=dict)
+
+    def added_to(self, system: System, reading: Reading) -> System:
+        with located(self.upload[1]):
+            source = extract_text(*self.upload, None, names_groups)
+            # The two kinds of table look alike, so only the title of a sheet tells them apart.
+            titles = [t for t in source.sheets if re.search(_SHEET_TITLES[self.key], t.casefold())]
+            if titles and titles[0] != source.sheets[0]:
+                source = extract_text(*self.upload, titles[0], names_groups)
+            noted = replace(system, notes=(*system.notes, *source.notes))
+            system, self._lines = with_group_table(
+                noted, source.text, for_side_table(reading), self.key
+            )
+        return system
+
+    def check(self, system: System) -> None:
+        with located(self.upload[1]):
+            check_group_values(system, self.key, self._lines)
 
 
 @dataclass(frozen=True)
@@ -44,13 +76,19 @@ class ReadOptions:
         )
 
     def applied(
-        self, system: System, nodes: Upload | None = None, links: Upload | None = None
+        self,
+        system: System,
+        nodes: Upload | None = None,
+        links: Upload | None = None,
+        groups: Sequence[GroupTable] = (),
     ) -> System:
         stale = remarks_on(system) if self.merge and system.notes else []
         if nodes:
             system = add_node_table(system, *nodes, self.reading)
         if links:
             system = add_link_table(system, *links, self.reading)
+        for table in groups:
+            system = table.added_to(system, self.reading)
         if self.reading.units:
             system = with_units(system, self.reading.units)
         if self.merge:
@@ -77,6 +115,30 @@ def add_link_table(system: System, content: bytes | str, name: str, reading: Rea
         text, notes = table_text(content, name, names_links)
         noted = replace(system, notes=(*system.notes, *notes))
         return with_link_table(noted, text, for_side_table(reading))
+
+
+def add_group_table(
+    system: System, table: Upload, key: GroupList, reading: Reading | None = None
+) -> System:
+    """The system with the table's groups among its "risks" or its "scenarios"."""
+    groups = GroupTable(key, table)
+    system = groups.added_to(system, reading or Reading())
+    groups.check(system)
+    return system
+
+
+def as_group_table(system: System, table: Upload | None) -> GroupTable | None:
+    """For a table that came without a word on what it lists. A workbook with a sheet of nodes is
+    taken for that.
+    """
+    if not table:
+        return None
+    with located(table[1]):
+        text = table_text(*table, lambda text: names_nodes(text) and not names_groups(text))[0]
+    if not (key := group_list_of(system, text)):
+        return None
+    is_named_so = re.search(_SHEET_TITLES["scenarios"], table[1].casefold())
+    return GroupTable("scenarios" if is_named_so else key, table)
 
 
 def by_role(system: System, table: Upload | None) -> tuple[Upload | None, Upload | None]:

@@ -4,8 +4,11 @@ from collections import defaultdict
 from dataclasses import replace
 
 from relianet.model.attributes import OF_LINKS
+from relianet.model.dependence import as_independent
+from relianet.model.edits import with_groups_of
 from relianet.model.link_rates import own_value
 from relianet.model.network import Link, Network
+from relianet.model.risks import is_group_column
 from relianet.wording import counted, listed
 
 # These say what a link is, and not how it behaves.
@@ -26,19 +29,24 @@ def opposite_pairs(network: Network) -> list[tuple[Link, Link]]:
 
 
 def with_directions_merged(network: Network) -> Network:
-    """Each pair becomes one two-way link: its first, or else the one that has a value."""
+    """Each pair becomes one two-way link: its first, or else the one that has a value. It is in
+    the groups of both.
+    """
     pairs, kept, unlike = opposite_pairs(network), dict[str, Link | None](), []
+    heirs = {}
     for first, second in pairs:
         if any(_values(first)) and any(_values(second)) and _values(first) != _values(second):
             unlike.append(first.id)
         is_first = any(_values(first)) or not any(_values(second))
         better, other = (first, second) if is_first else (second, first)
         kept |= {first.id: _merged(better, other), second.id: None}
+        heirs[other.id] = better.id
     notes = [f"{counted(len(pairs), 'pair')} of opposite links became one two-way link each."]
     if unlike:
         notes.append(f"Their values differ, and the first one's count, for {listed(unlike)}.")
     links = (kept.get(link.id, link) for link in network.links)
-    return replace(network, links=tuple(filter(None, links)), notes=(*network.notes, *notes))
+    merged = replace(as_independent(network), links=tuple(filter(None, links)))
+    return replace(with_groups_of(network, merged, others=heirs), notes=(*network.notes, *notes))
 
 
 def _values(link: Link) -> tuple[object, ...]:
@@ -54,4 +62,10 @@ def _merged(link: Link, other: Link) -> Link:
     """Two-way, with the kind and the length of the other where it has none."""
     gaps = {key: getattr(other, key) for key in _DESCRIPTION if getattr(link, key) is None}
     units = {key: unit for key, unit in other.units.items() if key in gaps}
-    return replace(link, directed=False, units={**link.units, **units}, **gaps)
+    attributes = dict(link.attributes)
+    for column, cell in other.attributes.items():
+        if is_group_column(column) and attributes.setdefault(column, cell) != cell:
+            attributes[column] += f";{cell}"
+    return replace(
+        link, directed=False, units={**link.units, **units}, attributes=attributes, **gaps
+    )

@@ -6,8 +6,11 @@ from unicodedata import normalize
 
 from relianet.errors import Advice, InputError
 from relianet.model.component import Part
+from relianet.model.dependence import on_idle_groups
 from relianet.model.failure_data import has_rate, mean_time_of_rate, mean_up_time
+from relianet.model.kinds import kind_of
 from relianet.model.network import Network
+from relianet.model.notes import ConditionalNote
 from relianet.model.opposite_links import opposite_pairs
 from relianet.model.queries import own_components
 from relianet.model.system import System
@@ -18,8 +21,17 @@ _SHARE_STORED_TWICE = 0.5
 
 def remarks_on(system: System) -> list[str]:
     if type(system) is not Network:
-        return _two_values(system)
-    return [*_parallel_links(system), *_loops(system), *_look_alikes(system), *_two_values(system)]
+        return [*_two_values(system), *idle_group_remarks(system)]
+    remarks = (_parallel_links, _loops, _look_alikes, _two_values, idle_group_remarks)
+    return [note for remark in remarks for note in remark(system)]
+
+
+def idle_group_remarks(system: System) -> list[str]:
+    """They go with any edit, which may have mended the groups. Every result warns afresh."""
+    fields = {
+        key: getattr(system, key) for key in (*kind_of(system).part_fields, "risks", "scenarios")
+    }
+    return [ConditionalNote.of(note, **fields) for note in on_idle_groups(system)]
 
 
 def _two_values(system: System) -> list[str]:

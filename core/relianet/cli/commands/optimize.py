@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
 import relianet
-from relianet.cli.common import Answer, aligned, complete_system, limits_of
+from relianet.cli.common import Answer, aligned, complete_system, limits_of, side_tables
 from relianet.cli.options import add_limit_options, add_seed_option, add_system_options
 from relianet.cli.output_file import require_writable, write_whole
 from relianet.cli.plans import add_plan_options, is_plan, plan_lines, planned
@@ -31,7 +31,7 @@ from relianet.wording import duration_text, probability_text
 
 _OF_A_SYSTEM = "source target all_terminal directed p q node_p perfect_terminals nodes demand rule"
 _OF_A_SYSTEM += " time column sheet edge_list merge all_in_service length most_units"
-_OF_A_SYSTEM += " unit failures_per_year repair_hours per links"
+_OF_A_SYSTEM += " unit failures_per_year repair_hours per links risks scenarios no_scenarios"
 
 
 def add_options(command: ArgumentParser) -> None:
@@ -110,7 +110,7 @@ def _plan(options: Namespace) -> Answer:
     if options.method not in ("auto", "exact"):
         raise InputError(f"a plan has its own solver. Leave out --method {options.method}.")
     if options.output:
-        inputs = options.system, options.nodes, options.links, options.candidates
+        inputs = options.system, *side_tables(options), options.candidates
         require_writable(options.output, filter(None, inputs))
     system = complete_system(
         options, probabilities if options.objective == "unserved" else require_complete

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from relianet.cli.commands.optimize import given_problem
-from relianet.cli.common import Answer, complete_system, limits_of, naming_flags
+from relianet.cli.common import Answer, complete_system, limits_of, naming_flags, side_tables
 from relianet.cli.options import add_limit_options, add_seed_option, add_system_options
 from relianet.cli.output_file import require_writable, write_whole
 from relianet.cli.plans import add_plan_options, is_plan, planned
@@ -44,7 +44,7 @@ def add_options(command: ArgumentParser) -> None:
 def run(options: Namespace) -> Answer:
     name = options.system
     sample = (sample_files() | problem_files()).get(name)
-    inputs = name, options.nodes, options.links, options.candidates, sample
+    inputs = name, *side_tables(options), options.candidates, sample
     require_writable(options.output, filter(None, inputs))
     system, problem = _system_and_problem(options)
     with limits_of(options) as keywords:

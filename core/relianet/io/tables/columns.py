@@ -50,6 +50,35 @@ LINK_COLUMNS: Vocabulary = (
 NODE_COLUMNS: Vocabulary = (
     _VALUES | _vocabulary(needs="needs", same_as="sameas") | _OF_ALL | _OF_NODES
 )
+# Headers that can only name a group of parts.
+GROUP_WORDS = tuple(
+    f"{word}{ending}"
+    for word in [
+        "srlg",
+        "srg",
+        "riskgroup",
+        "sharedriskgroup",
+        "ccfgroup",
+        "group",
+        "gruppe",
+        "scenario",
+        "szenario",
+    ]
+    for ending in ("id", "", "name")
+)
+# A bare probability is that of the event here, and so the opposite of a reliability.
+GROUP_COLUMNS: Vocabulary = (
+    {name: meaning for name, meaning in _VALUES.items() if name != "r"}
+    | _vocabulary(
+        failure_probability="probability prob p likelihood chance probabilitypercent "
+        "eventprobability scenarioprobability occurrenceprobability probabilityofoccurrence "
+        "annualprobability cutprobability wahrscheinlichkeit ausfallwahrscheinlichkeit",
+        beta="beta β betafactor βfactor ccfbeta betapercent",
+        id=f"id {' '.join(GROUP_WORDS)} name riskid risk sharedrisk eventid event ductid duct "
+        "conduit trench commoncause cause ccf hazard",
+    )
+    | _OF_ALL
+)
 # Of those, the meanings whose cells are real numbers, and those that most analyses can do without.
 AMOUNTS, OPTIONAL_AMOUNTS = ("capacity", "cost", "mtbf", "mttr"), ("capacity", "cost")
 IN_SERVICE = "in_service"
@@ -152,14 +181,14 @@ def checked_choice(columns: ChosenColumns) -> dict[str, str | None]:
 
 def with_percent_sign(cell: str, meaning: str, column: str) -> str:
     is_bare = cell and meaning in PROBABILITIES and is_number(cell) and not cell.endswith("%")
-    return f"{cell}%" if is_bare and _is_in_percent(column) else cell
+    return f"{cell}%" if is_bare and is_in_percent(column) else cell
 
 
 def meaning_notes(columns: Mapping[str, str]) -> list[str]:
     """On columns that are taken for a probability, and do not spell that out."""
     return [
         f"The column {quoted(name)} is read as the {spelled(meaning)}"
-        + (", in percent." if _is_in_percent(name) else ".")
+        + (", in percent." if is_in_percent(name) else ".")
         for meaning, name in columns.items()
         if meaning in PROBABILITIES and normalized_name(name) != normalized_name(meaning)
     ]
@@ -172,7 +201,7 @@ def looks_like_probabilities(cells: list[str]) -> bool:
 
 
 @lru_cache(maxsize=64)
-def _is_in_percent(column: str) -> bool:
+def is_in_percent(column: str) -> bool:
     return "%" in column or "percent" in column.casefold()
 
 

@@ -20,7 +20,7 @@ from relianet.io.tables.edge_header import has_named_header
 from relianet.io.tables.side_table import headed_table, read_side_table, with_values
 from relianet.io.tables.table import Record, Table
 from relianet.model.attributes import OF_BLOCKS, OF_COMPONENTS
-from relianet.model.component import has_value
+from relianet.model.component import Part, has_value
 from relianet.model.network import Network, Node
 from relianet.model.notes import ConditionalNote
 from relianet.model.queries import with_components
@@ -81,9 +81,14 @@ def _with_nodes(network: Network, records: list[Record]) -> Network:
 def _with_components(system: System, records: list[Record]) -> System:
     for record in records:
         with located(record.where):
-            change = partial(with_values, cells=record.cells, keys=OF_COMPONENTS)
+            change = partial(_component_with_record, record=record)
             system = with_components(system, change, [record.cells["id"]])
     return system
+
+
+def _component_with_record(part: Part, record: Record) -> Part:
+    attributes = {**part.attributes, **record.attributes}
+    return with_values(part, record.cells, OF_COMPONENTS, attributes=attributes)
 
 
 def _is_header(cells: list[str]) -> bool:

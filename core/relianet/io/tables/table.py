@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from relianet.errors import InputError
 from relianet.io.tables.columns import (
+    GROUP_COLUMNS,
     LINK_COLUMNS,
     NODE_COLUMNS,
     OPTIONAL_AMOUNTS,
@@ -168,4 +169,5 @@ def _states(column: str, unit: str) -> bool:
 
 def _names_a_part(column: str) -> bool:
     key = normalized_name(column)
-    return not {LINK_COLUMNS.get(key), NODE_COLUMNS.get(key)}.isdisjoint(("id", "source", "target"))
+    meanings = {known.get(key) for known in (LINK_COLUMNS, NODE_COLUMNS, GROUP_COLUMNS)}
+    return not meanings.isdisjoint(("id", "source", "target"))
