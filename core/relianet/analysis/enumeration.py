@@ -11,6 +11,7 @@ from relianet.analysis.sets import SetSearch
 from relianet.arrays import Flags, Floats
 from relianet.errors import TooLargeError, advice_when_too_large
 from relianet.exact.bdd.build import bdd_of
+from relianet.model.dependence import on_idle_groups
 from relianet.model.queries import probabilities, require_complete
 from relianet.model.system import System
 from relianet.results import Result, table
@@ -172,7 +173,10 @@ def inclusion_exclusion(
         reliability=partial_sums[-1] if count else 0.0,
         partial_sums=partial_sums,
         seconds=limits.elapsed,
-        notes=(f"Rounding in its {2**count - 1:,} terms may leave an error of about {error:.0e}.",),
+        notes=(
+            f"Rounding in its {2**count - 1:,} terms may leave an error of about {error:.0e}.",
+            *on_idle_groups(system),
+        ),
     )
 
 
@@ -320,4 +324,5 @@ def state_table(
         works=works,
         probabilities=weights,
         seconds=limits.elapsed,
+        notes=tuple(on_idle_groups(system)),
     )

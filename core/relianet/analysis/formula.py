@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from relianet.errors import TooLargeError, advice_when_too_large
 from relianet.exact.bdd.bdd import Bdd
 from relianet.exact.bdd.build import bdd_of
+from relianet.model.dependence import on_idle_groups
 from relianet.model.queries import components
 from relianet.model.system import System
 from relianet.results import Result, table
@@ -197,7 +198,12 @@ def reliability_formula(
     terms.sort(key=lambda term: (len(term[1]), [place[name] for name in term[1]]))
     are_plain = all(map(_PLAIN_NAME.fullmatch, place))
     symbols = {name: name if are_plain else str(number) for name, number in place.items()}
-    return FormulaResult(terms=tuple(terms), symbols=symbols, seconds=limits.elapsed)
+    return FormulaResult(
+        terms=tuple(terms),
+        symbols=symbols,
+        seconds=limits.elapsed,
+        notes=tuple(on_idle_groups(system)),
+    )
 
 
 def _expanded(bdd: Bdd, limits: RunLimits) -> dict[tuple[int, ...], int]:

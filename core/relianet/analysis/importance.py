@@ -15,14 +15,16 @@ import numpy as np
 from relianet.analysis.fussell_vesely import CutUnionBounds, CutUnions, agree
 from relianet.arrays import Floats
 from relianet.errors import TooLargeError, advice_when_too_large
+from relianet.exact.damage import ScenarioMixture
 from relianet.exact.decomposition.build import decomposition_of
 from relianet.exact.decomposition.decomposition import LARGE_SYSTEM
 from relianet.exact.decomposition.evaluation import SolvedSystem
 from relianet.exact.decomposition.truncation import solutions_of
 from relianet.exact.zero_results import UNDERFLOW_THRESHOLD
+from relianet.model.dependence import has_scenarios
 from relianet.model.interpretation import DOWNTIME, downtime_text, interpreted, is_availability
 from relianet.model.link_names import link_names
-from relianet.model.queries import is_reachability, probabilities, require_complete
+from relianet.model.queries import components, is_reachability, probabilities, require_complete
 from relianet.model.system import System
 from relianet.model.validation import check_amount
 from relianet.results import Result, table
@@ -267,12 +269,20 @@ def component_importance(
         check_amount(narrow_seconds, "time for narrowing")
     ranking = None
     with advice_when_too_large("importance"):
-        decomposition = decomposition_of(system, limits.share(0, 0.1))
-        p, q = decomposition.inputs(probabilities(system))
+        if (
+            mixture := ScenarioMixture(system, limits.share(0, 0.1))
+            if has_scenarios(system)
+            else None
+        ):
+            decomposition, p, q = mixture.decomposition, mixture.p, mixture.q
+            odds = 1 - mixture.total_q, mixture.total_q
+        else:
+            decomposition = decomposition_of(system, limits.share(0, 0.1))
+            p, q = odds = decomposition.inputs(probabilities(system))
         most_seconds = _SECONDS_FOR_BOUNDS if seconds is None else seconds
         try:
-            for solved in solutions_of(decomposition, p, q, limits.share(0.1, 0.5), most_seconds):
-                ranking = _Ranking(system, solved, p, q, limits)
+            for solved in solutions_of(decomposition, *odds, limits.share(0.1, 0.5), most_seconds):
+                ranking = _Ranking(system, solved, p, q, limits, mixture)
                 if ranking.is_settled:
                     break
                 limits.report(0.5, "Narrowing the bounds", ranking.result())
@@ -289,10 +299,10 @@ def component_importance(
     return ranking.result()
 
 
-def _time_to_narrow(system: System, components: int, nodes: int, seconds: float | None) -> float:
+def _time_to_narrow(system: System, size: int, nodes: int, seconds: float | None) -> float:
     """Large BDDs of a large system would use any time, for digits that nobody sees."""
-    if components <= (_LARGE_NETWORK if is_reachability(system) else LARGE_SYSTEM):
-        return seconds or (_SECONDS_IF_SMALL if components <= _SMALL_SYSTEM else _SECONDS_FOR_CUTS)
+    if size <= (_LARGE_NETWORK if is_reachability(system) else LARGE_SYSTEM):
+        return seconds or (_SECONDS_IF_SMALL if size <= _SMALL_SYSTEM else _SECONDS_FOR_CUTS)
     return (seconds or _SECONDS_IF_NARROW) if nodes <= _FEW_NODES else _SECONDS_IF_WIDE
 
 
@@ -300,12 +310,21 @@ class _Ranking:
     """Each array has a row of lower bounds and a row of upper ones, which are equal if exact."""
 
     def __init__(
-        self, system: System, solved: SolvedSystem, p: Floats, q: Floats, limits: RunLimits
+        self,
+        system: System,
+        solved: SolvedSystem,
+        p: Floats,
+        q: Floats,
+        limits: RunLimits,
+        mixture: ScenarioMixture | None,
     ) -> None:
         self._system, self._solved, self._p, self._q, self._limits = system, solved, p, q, limits
-        values, self._within_blocks = solved.one_case(p, q)
-        works, fails, birnbaum = solved.chained(values, self._within_blocks)
-        self._is_bounded = solved.is_truncated
+        if mixture:
+            works, fails, birnbaum = mixture.sensitivities(solved)
+        else:
+            values, self._within_blocks = solved.one_case(p, q)
+            works, fails, birnbaum = solved.chained(values, self._within_blocks)
+        self._is_bounded, self._mixture = solved.is_truncated, mixture
         margin = 1 + np.array([-1, 1]) * _ROUNDING * self._is_bounded
         self._works, self._fails = (
             np.minimum(works * margin, 1),
@@ -329,7 +348,11 @@ class _Ranking:
         )
 
     def add_cut_unions(self, limits: RunLimits, narrow_seconds: float) -> None:
-        if self._can_divide:
+        if self._mixture:
+            # A failed cut with a component needs it down, and the system too.
+            when_down = (self._fails[1] + self._p * self._birnbaum[1]) * (1 + _ROUNDING)
+            self._unions = CutUnionBounds(0 * self._q, self._q * when_down)
+        elif self._can_divide:
             unions = CutUnions(self._solved, self._p, self._q, self._within_blocks)
             self._unions = unions.bounds
             unions.narrow(self._system, limits.aside(narrow_seconds))
@@ -343,9 +366,9 @@ class _Ranking:
             (-float(f"{low:.11g}"), -float(f"{high:.11g}"))
             for low, high in self._criticality.T.tolist()
         ]
-        importance = {
-            names[row]: found[row] for row in sorted(range(len(names)), key=keys.__getitem__)
-        }
+        # A node that only a scenario takes down is no component.
+        own, order = components(self._system), sorted(range(len(names)), key=keys.__getitem__)
+        importance = {names[row]: found[row] for row in order if names[row] in own}
         works, fails = float(self._works.mean()), float(self._fails.mean())
         result = ImportanceResult(
             reliability=works,
@@ -355,7 +378,7 @@ class _Ranking:
             reliability_interval=tuple(self._works.tolist()) if self._is_bounded else None,
             unreliability_interval=tuple(self._fails.tolist()) if self._is_bounded else None,
             seconds=self._limits.elapsed,
-            notes=tuple(self._notes(found)),
+            notes=tuple(self._notes(list(importance.values()))),
         )
         return interpreted(result, self._system, float(self._works[1]))
 
@@ -373,7 +396,11 @@ class _Ranking:
         rows = np.flatnonzero(self._criticality[0] > _NEARLY_ALL)
         for cases in self._solved.batches(len(rows)):
             is_up = rows[cases, None] == np.arange(len(self._q))
-            fails = self._solved.probabilities(np.where(is_up, 1, self._p), self._q * ~is_up)[1]
+            inputs = np.where(is_up, 1, self._p), self._q * ~is_up
+            if self._mixture:
+                fails = self._mixture.unreliabilities(self._solved, *inputs)
+            else:
+                fails = self._solved.probabilities(*inputs)[1]
             rest[:, rows[cases]] = fails / self._fails[0]
         return rest
 
@@ -439,10 +466,15 @@ class _Ranking:
                 "Fussell–Vesely has guaranteed bounds instead of a value for "
                 f"{counted(open_count, 'component')}."
                 + " More time for narrowing tightens them."
-                * (not self._is_bounded)
+                * (not (self._is_bounded or self._mixture))
             ]
         else:
             notes = []
+        if self._mixture:
+            notes.append(
+                "The measures count the scenarios, but are of each component's own failures. One "
+                "that is made perfect is still destroyed in its scenarios."
+            )
         if self._is_bounded:
             low, high = self._criticality[:, np.argsort(-self._criticality[1])[:_LEADERS]]
             spreads = (high - low) / np.maximum(high + low, UNDERFLOW_THRESHOLD)

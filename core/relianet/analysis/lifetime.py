@@ -16,14 +16,23 @@ from relianet.analysis.wide_lifetimes import WIDEST_GAP, survival_function
 from relianet.arrays import Floats
 from relianet.errors import Advice, InputError, TooLargeError, advice_when_too_large
 from relianet.exact.decomposition.build import decomposition_of
+from relianet.model.component import Part
+from relianet.model.dependence import on_idle_groups, on_independence, refuse_scenarios
 from relianet.model.distributions import LifetimeDistributions
 from relianet.model.edits import is_out_of_service
 from relianet.model.failure_data import distribution_of, has_rate
 from relianet.model.interpretation import CHECK_THE_UNITS, LEAST_RELIABILITY
-from relianet.model.lifetime import Lifetime
+from relianet.model.lifetime import Lifetime, family_of, scale_and_shape
 from relianet.model.link_rates import rates_text
 from relianet.model.probability import Probability
-from relianet.model.queries import components, require_structure, time_unit_of, timing_of
+from relianet.model.queries import (
+    components,
+    event_shares,
+    require_structure,
+    risk_groups,
+    time_unit_of,
+    timing_of,
+)
 from relianet.model.system import System
 from relianet.model.units import HOURS, converted, time_text
 from relianet.results import Result, table
@@ -78,6 +87,8 @@ class LifetimeResult(Result):
         figures are then those of a lower bound on R(t), and a note says how close that is. A
         hazard rate is NaN if it may be off by over 1 %, and so is an importance unless that error
         is under a millionth of the largest.
+    mttf_if_independent : float or None
+        The MTTF without the system's groups. It is None if it has none.
     kind : str
         "exact", or else "bounded".
     seconds : float
@@ -108,6 +119,7 @@ class LifetimeResult(Result):
     criticality: Mapping[str, Floats]
     time_unit: str | None = None
     mttf_interval: tuple[float, float] | None = None
+    mttf_if_independent: float | None = None
 
     @property
     def kind(self) -> Literal["exact", "bounded"]:  # type: ignore[override]
@@ -131,6 +143,8 @@ class LifetimeResult(Result):
         keys = ("time", "reliability", "unreliability", "hazard", "mttf", "b10_life", "median_life")
         figures = {key: getattr(self, key) for key in (*keys, "time_unit")}
         bounds = {"mttf_interval": list(self.mttf_interval)} if self.mttf_interval else {}
+        if self.mttf_if_independent is not None:
+            figures["mttf_if_independent"] = self.mttf_if_independent
         return figures | bounds | super().to_dict()
 
     def tables(self) -> dict[str, "pd.DataFrame"]:
@@ -284,10 +298,12 @@ def lifetime_analysis(
     (1.19, 'years')
     """
     require_structure(system)
+    refuse_scenarios(system, "the lifetime analysis")
     if repair:
         times = None if times is None else _checked_times(times)
         return repair_analysis(system, times, RunLimits(seconds, memory_gb, progress))
     distributions, notes = distributions_of(system)
+    shares = _hazard_shares(system)
     unit, stated = time_unit_of(system), timing_of(system).mission
     time = stated.in_unit(unit) if stated else None
     times = None if times is None else _checked_times(times)
@@ -299,7 +315,7 @@ def lifetime_analysis(
         decomposition = decomposition_of(system, limits.share(0, 0.1))
         survival = survival_function(
             decomposition,
-            LifetimeDistributions(list(distributions.values())),
+            LifetimeDistributions(list(distributions.values()), shares),
             asked,
             limits.share(0.1, 0.4),
         )
@@ -313,6 +329,7 @@ def lifetime_analysis(
         curves, birnbaum, criticality = _curves(survival, times)
         p = survival.distributions.probabilities(times)[0]
         mission = _curves(survival, np.array([] if time is None else [time]))[0]
+    if_independent, on_groups = _without_groups(system, survival, distributions)
     level = {name: index for index, name in enumerate(distributions)}
     at = {k: None if time is None or np.isnan(v[0]) else float(v[0]) for k, v in mission.items()}
     return LifetimeResult(
@@ -329,8 +346,11 @@ def lifetime_analysis(
         criticality={name: criticality[:, level[name]] for name in distributions},
         time_unit=unit,
         mttf_interval=interval,
+        mttf_if_independent=if_independent,
         seconds=limits.elapsed,
         notes=(
+            *on_idle_groups(system),
+            *on_groups,
             *on_bounds,
             *_on_unused_repair_times(system),
             *notes,
@@ -351,6 +371,7 @@ def _checked_times(times: Sequence[float] | Floats) -> Floats:
 def require_lifetimes(system: System) -> None:
     """Raise `InputError` unless the system's times are complete and can be compared."""
     distributions_of(system)
+    _hazard_shares(system)
     if mission := timing_of(system).mission:
         mission.in_unit(time_unit_of(system))
 
@@ -386,6 +407,44 @@ def distributions_of(system: System) -> tuple[dict[str, Lifetime | Probability],
     }
     notes = [f"{text}: {listed(names)}." for text, names in substitutes.items() if names]
     return distributions, notes
+
+
+def _hazard_shares(system: System) -> Floats:
+    """For each component. A beta splits a hazard rate, since a split q would never reach 1."""
+    unit = time_unit_of(system)
+
+    def text(part: Part) -> str:
+        own = part.reliability if not part.lifetime and part.reliability else None
+        found = own or distribution_of(part, system.time_unit, unit)
+        if isinstance(found, Probability):
+            return f"fails with a probability of {found.q:.9g}"
+        if family_of(found) == "exponential":
+            return f"has a mean life of {time_text(scale_and_shape(found)[0], unit, 9)}"
+        return f"has the lifetime {found}"
+
+    shares = event_shares(system, text)
+    return np.array([shares.get(name, 1.0) for name in components(system)])
+
+
+def _without_groups(
+    system: System, survival: SurvivalFunction, distributions: dict[str, Lifetime | Probability]
+) -> tuple[float | None, list[str]]:
+    """The MTTF and notes. The same BDDs serve, with groups that never happen."""
+    if not (groups := risk_groups(system)):
+        return None, []
+    shares = np.array([name not in groups for name in distributions], np.float64)
+    mttf = outcome = None
+    with suppress(TooLargeError):
+        plain = survival.with_lifetimes(LifetimeDistributions(list(distributions.values()), shares))
+        low, upper = plain.mttf()[0], plain.upper_bound()
+        if not upper or upper.mttf()[0] <= (1 + WIDEST_GAP) * low:
+            mttf, outcome = low, f"the MTTF would be {time_text(low, time_unit_of(system), 3)}"
+    on_betas = (
+        "Here a beta splits a member's hazard rate, and in the other analyses its probability of "
+        "failure. The two agree while that is small."
+    )
+    has_beta = any(group.beta is not None for group in groups.values())
+    return mttf, [on_independence(system, outcome), *[on_betas] * has_beta]
 
 
 @np.errstate(invalid="ignore")

@@ -11,6 +11,7 @@ from relianet.errors import TooLargeError, advice_when_too_large
 from relianet.exact.bdd.build import bdd_of
 from relianet.exact.decomposition.build import decomposition_of
 from relianet.exact.decomposition.evaluation import SolvedSystem
+from relianet.model.dependence import has_groups, on_idle_groups
 from relianet.model.queries import components
 from relianet.model.system import System
 from relianet.results import Result, table
@@ -187,6 +188,8 @@ def reliability_polynomial(
             [],
             [f"Only the curve is given, without polynomial and signature: {error}"],
         )
+    notes += ["Each group counts as one more component, with the same p."] * has_groups(system)
+    notes += on_idle_groups(system)
     # With x = p/q the counts are the coefficients of Σ a_j x^j (1 + x)^(n − j).
     counts: list[int] = []
     for coefficient in coefficients:

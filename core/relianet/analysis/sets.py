@@ -15,13 +15,14 @@ from relianet.errors import InputError, TooLargeError, advice_when_too_large
 from relianet.exact.bdd.bdd import Bdd
 from relianet.exact.bdd.zdd import log_weights, minimal_sets_zdd, most_probable_sets
 from relianet.exact.decomposition.build import decomposition_of
-from relianet.exact.decomposition.cut_enumeration import likeliest_cuts
+from relianet.exact.decomposition.cut_enumeration import likeliest_cuts, single_points
 from relianet.exact.decomposition.decomposition import LARGE_SYSTEM, Decomposition
 from relianet.exact.decomposition.evaluation import SolvedSystem
 from relianet.exact.decomposition.set_families import SetFamilies
 from relianet.exact.decomposition.truncation import network_blocks
 from relianet.exact.frontier.link_order import MOST_EFFORT
 from relianet.exact.plan import states_within
+from relianet.model.dependence import has_scenarios, on_idle_groups, without_scenarios
 from relianet.model.probability import Probability
 from relianet.model.queries import (
     components,
@@ -209,7 +210,7 @@ def minimal_sets(
     has_probabilities, names = not without_reliability(system), list(components(system))
     known = probabilities(system) if has_probabilities else dict.fromkeys(names, _EVEN_ODDS)
     with advice_when_too_large("minimal sets"):
-        found = SetSearch(system, known, int(most), limits)
+        found = SetSearch(without_scenarios(system), known, int(most), limits)
         found.run()
     first = "most probable" if has_probabilities else "smallest"
     notes = [
@@ -224,6 +225,12 @@ def minimal_sets(
         notes.append(
             f"The {' and '.join(uncounted)} are too many to count within the limits{unlisted}."
         )
+    if has_scenarios(system):
+        notes.append(
+            "The scenarios are in no set, since they are no components. The exact reliability "
+            "says what each does."
+        )
+    notes += on_idle_groups(system)
     if found.paths.count == 0:
         notes.append("The system fails even with everything up, so its only cut is empty.")
     if found.cuts.count == 0:
@@ -292,9 +299,8 @@ class SetSearch:
 
     def _by_flows(self, limits: RunLimits) -> None:
         limits.report(0.1, "Looking for the most probable cuts")
-        cuts = partial(likeliest_cuts, self._decomposition, limits=limits)
-        self.single_points = self._single_points(cuts(np.full(len(self._q), 0.5)))
-        found = list(islice(cuts(self._q), self._most + 1))
+        self.single_points = self._single_points(single_points(self._decomposition, limits))
+        found = list(islice(likeliest_cuts(self._decomposition, self._q, limits), self._most + 1))
         self.cuts = self._listing(
             len(found) if len(found) <= self._most else None, found[: self._most], self._q
         )

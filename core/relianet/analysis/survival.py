@@ -178,6 +178,9 @@ class SurvivalFunction(SurvivalCurve):
             works[cases], fails[cases] = self._solved.probabilities(*inputs, self._dropped)
         return works[places], fails[places]
 
+    def with_lifetimes(self, distributions: LifetimeDistributions) -> "SurvivalFunction":
+        return SurvivalFunction(self._solved, distributions)
+
     def upper_bound(self) -> "SurvivalFunction | None":
         """None if this function is exact."""
         if not self._solved.is_truncated:

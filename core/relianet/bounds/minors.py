@@ -10,14 +10,15 @@ Real failures are too rare to learn from, so each q is raised to an *exponent*, 
 about one sample in a hundred shows something new.
 """
 
+from collections import defaultdict
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from relianet.arrays import Flags, Floats, Integers
-from relianet.exact.frontier.connectivity_problem import ConnectivityProblem
-from relianet.exact.rooted_graph import RootedGraph
-from relianet.model.independent_events import NEVER
+from relianet.exact.frontier.connectivity_problem import ConnectivityProblem, group_members
+from relianet.exact.rooted_graph import Event, EventAlgebra, GroupAlgebra, RootedGraph
 from relianet.runtime.compilation import inlined, kernel
 from relianet.runtime.limits import RunLimits
 
@@ -34,25 +35,34 @@ CONNECTED, AUGMENTED, DISCONNECTED = range(3)
 
 def minor(problem: ConnectivityProblem, kept: Flags, group: Integers) -> RootedGraph:
     """Only the `kept` links, with each group of nodes merged into one that cannot fail."""
-    groups = group.tolist()
-    graph = RootedGraph(groups[problem.root], {name: {} for name in groups})
+    groups, (algebra, event_of) = group.tolist(), _events_of(problem)
+    arcs: dict[int, dict[int, Event]] = {name: {} for name in groups}
+    graph = RootedGraph(groups[problem.root], arcs, factor=algebra.always, algebra=algebra)
     is_alone = np.bincount(group)[group] == 1
     for node in np.flatnonzero(problem.is_unreliable & is_alone).tolist():
-        graph.unreliable_nodes[groups[node]] = tuple(problem.node_probabilities[node].tolist())
-    between = kept & (group[problem.tails] != group[problem.heads])
-    columns = (
-        group[problem.tails],
-        group[problem.heads],
-        problem.two_way,
-        problem.link_probabilities,
-    )
-    for u, v, two_way, (p, q) in zip(
-        *(column[between].tolist() for column in columns), strict=True
+        graph.unreliable_nodes[groups[node]] = event_of(problem.link_count + node)
+    between = np.flatnonzero(kept & (group[problem.tails] != group[problem.heads]))
+    columns = group[problem.tails], group[problem.heads], problem.two_way
+    for link, u, v, two_way in zip(
+        between.tolist(), *(column[between].tolist() for column in columns), strict=True
     ):
-        graph.connect(u, v, (p, q), (p, q) if two_way else NEVER)
+        graph.connect(u, v, event := event_of(link), event if two_way else algebra.never)
     for name in np.unique(group[problem.is_target]).tolist():
         graph.require(name)
     return graph
+
+
+def _events_of(problem: ConnectivityProblem) -> tuple[EventAlgebra, Callable[[int], Event]]:
+    """The algebra that suits the problem, and in it the event of each link and then each node."""
+    rows = np.vstack([problem.link_probabilities, problem.node_probabilities]).tolist()
+    if not problem.groups:
+        return EventAlgebra(), lambda element: tuple(rows[element])
+    risks = list(map(tuple, problem.groups.probabilities.tolist()))
+    algebra, risks_of = GroupAlgebra(EventAlgebra(), risks), defaultdict(list)
+    for risk, members in enumerate(group_members(problem)):
+        for element in members.tolist():
+            risks_of[element].append(risk)
+    return algebra, lambda element: algebra.member(tuple(rows[element]), risks_of[element])
 
 
 class DeletionMinors:
@@ -138,7 +148,10 @@ class IncidenceLists(NamedTuple):
 
 
 class FailureSampler:
-    """Draws states in which each link and node is down with probability q ** `exponent`."""
+    """Draws states in which each link and node is down with probability q ** `exponent`.
+
+    The members of a shared risk count as so unreliable that they are all down as often as it is.
+    """
 
     def __init__(self, problem: ConnectivityProblem) -> None:
         self._problem, self._random = problem, np.random.default_rng(0)
@@ -149,6 +162,9 @@ class FailureSampler:
             self._log_q = np.log(
                 np.append(problem.link_probabilities[:, 1], problem.node_probabilities[:, 1])
             )
+            risks = np.log(problem.groups.probabilities[:, 1]) if problem.groups else ()
+        for log_q, members in zip(risks, group_members(problem), strict=True):
+            self._log_q[members] = np.maximum(self._log_q[members], log_q / len(members))
         self.exponent = 1.0
 
     def augment(self, kept: Flags) -> int:

@@ -1,10 +1,14 @@
 """Guaranteed lower and upper bounds on the reliability of a network."""
 
 import math
+from collections import defaultdict
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import reduce
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from relianet.bounds.refinement import BoundRefinement
 from relianet.bounds.truncation import ReliabilityBounds
@@ -17,10 +21,16 @@ from relianet.exact.zero_results import (
     can_work,
     explain_network_zero,
 )
-from relianet.model.interpretation import interpreted, is_availability
-from relianet.model.network import Network
+from relianet.model.dependence import (
+    as_independent,
+    cases_of,
+    damaged,
+    has_dependence,
+    has_scenarios,
+)
+from relianet.model.interpretation import interpreted, is_availability, on_independent_risk
 from relianet.model.power_system import refuse_power_flow
-from relianet.model.queries import plain_network, require_complete
+from relianet.model.queries import is_reachability, plain_network, require_complete
 from relianet.model.system import System
 from relianet.results import Result, table
 from relianet.runtime.limits import RunLimits
@@ -35,6 +45,8 @@ Interval = tuple[float, float]
 # A generous allowance for relative rounding error. All terms are positive, so nothing cancels.
 _ROUNDING, _ROUNDING_PER_COMPONENT = 1e-13, 2e-15
 _SECONDS_BETWEEN_STEPS = 0.02
+# The answer without the dependence is only for comparison.
+_SHARE_FOR_INDEPENDENCE, _CLOSE_ENOUGH = 0.2, 1e-4
 
 
 @dataclass(frozen=True)
@@ -64,6 +76,8 @@ class BoundsResult(Result):
         A lower and an upper bound on the reliability. They allow for rounding error.
     unreliability_interval : tuple of float
         The same for the unreliability.
+    unreliability_if_independent_interval : tuple of float or None
+        The same without the system's groups and scenarios. It is None if it has none.
     history : tuple of BoundsStep
         The bounds as they narrowed. Each step has `seconds` and the two intervals.
     kind : str
@@ -91,6 +105,7 @@ class BoundsResult(Result):
     reliability_interval: Interval
     unreliability_interval: Interval
     history: tuple[BoundsStep, ...]
+    unreliability_if_independent_interval: Interval | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result as plain values, ready for JSON.
@@ -100,10 +115,9 @@ class BoundsResult(Result):
         dict
             What ``relianet bounds --json`` prints. It leaves out the history.
         """
-        return {
-            "reliability_interval": list(self.reliability_interval),
-            "unreliability_interval": list(self.unreliability_interval),
-        } | super().to_dict()
+        keys = "reliability", "unreliability", "unreliability_if_independent"
+        found = {key: getattr(self, key) for key in (f"{key}_interval" for key in keys)}
+        return {key: list(ends) for key, ends in found.items() if ends} | super().to_dict()
 
     def tables(self) -> dict[str, "pd.DataFrame"]:
         """Return the result as named tables, which the dashboard offers as CSV.
@@ -200,38 +214,63 @@ def reliability_bounds(
     if not 0 <= rel_error < 1:
         raise InputError(f"the relative error is {rel_error:g}. Give one from 0 to below 1.")
     refuse_power_flow(system)
-    if not (network := plain_network(system)):
+    if not is_reachability(system):
         raise InputError(
             "bounds are for networks that only need to reach their targets, and for plain block "
             "diagrams. Ask for the exact reliability of this system."
         )
     limits = RunLimits(seconds, memory_gb, progress)
-    history = _BoundsHistory(network, limits, is_availability(system))
-    with suppress(TooLargeError):
-        _refine(network, rel_error, limits, history)
-    result = history.result(final=True)
+    if not has_dependence(system):
+        result = _bounds(system, rel_error, limits)
+        return interpreted(result, system, result.reliability_interval[1])
+    aside = limits.aside(_SHARE_FOR_INDEPENDENCE * seconds)
+    plain = _bounds(as_independent(system), max(rel_error, _CLOSE_ENOUGH), aside)
+    result, ends = _bounds(system, rel_error, limits), plain.unreliability_interval
+    notes = (*result.notes, on_independent_risk(system, ends))
+    result = replace(result, unreliability_if_independent_interval=ends, notes=notes)
     return interpreted(result, system, result.reliability_interval[1])
 
 
-def _refine(
-    system: Network, rel_error: float, limits: RunLimits, history: "_BoundsHistory"
-) -> None:
-    """Give each part one round, and then always the part whose bounds are relatively widest."""
-    factor, graphs = independent_parts(rooted_graph(system), limits)
-    settled = ReliabilityBounds(factor, factor)
+def _bounds(system: System, rel_error: float, limits: RunLimits) -> BoundsResult:
+    """Each round goes to the scenario that leaves the most in doubt."""
+    history, chances = _BoundsHistory(system, limits), defaultdict[frozenset[str], float](float)
+    for case in cases_of(system):
+        chances[frozenset(case.members)] += case.probability
     # Rounds report nothing themselves: the bar shows the time, and the bounds so far go with it.
-    quiet = limits.aside(math.inf)
-    unstarted = [BoundRefinement(graph, quiet) for graph in graphs]
+    quiet, weights = limits.aside(math.inf), np.array(list(chances.values()))
+    rounds = [_narrowing(system, members, quiet) for members in chances]
+    found, doubts = np.array([ReliabilityBounds()] * len(rounds)), weights.copy()
+    with suppress(TooLargeError):
+        while doubts.any():
+            if (own := next(rounds[at := int(doubts.argmax())], None)) is None:
+                doubts[at] = 0
+                continue
+            found[at], doubts[at] = own, weights[at] * own.gap
+            whole = ReliabilityBounds(*map(tuple, np.tensordot(weights, found, 1).tolist()))
+            history.add(whole)
+            if whole.gap <= 2 * rel_error * whole.smaller_tail:
+                break
+            limits.report_time("Narrowing the bounds", history.result())
+    return history.result(final=True)
+
+
+def _narrowing(
+    system: System, destroyed: Collection[str], limits: RunLimits
+) -> Iterator[ReliabilityBounds]:
+    """Give each part one round, and then always the part whose bounds are relatively widest."""
+    network = plain_network(damaged(system, destroyed) if destroyed else system)
+    assert network
+    factor, graphs = independent_parts(rooted_graph(network), limits)
+    settled = ReliabilityBounds(factor, factor)
+    unstarted = [BoundRefinement(graph, limits) for graph in graphs]
     parts: list[BoundRefinement] = []
     while True:
         untouched = [ReliabilityBounds()] * bool(unstarted)
-        whole = reduce(
+        yield reduce(
             ReliabilityBounds.in_series, [part.bounds for part in parts] + untouched, settled
         )
-        history.add(whole)
-        if not (parts or unstarted) or whole.gap <= 2 * rel_error * whole.smaller_tail:
+        if not (parts or unstarted):
             return
-        limits.report_time("Narrowing the bounds", history.result())
         if unstarted:
             parts.append(part := unstarted.pop())
         else:
@@ -245,10 +284,16 @@ def _refine(
 class _BoundsHistory:
     """The bounds over time, widened so that rounding and underflow cannot make them wrong."""
 
-    def __init__(self, system: Network, limits: RunLimits, availability: bool) -> None:
-        self._system, self._limits, self._availability = system, limits, availability
-        self._margin = _ROUNDING + _ROUNDING_PER_COMPONENT * (len(system.nodes) + len(system.links))
-        self._can_work, self._can_fail = can_work(system), can_fail(system)
+    def __init__(self, system: System, limits: RunLimits) -> None:
+        network = plain_network(system)
+        assert network
+        self._network, self._limits, self._availability = network, limits, is_availability(system)
+        size = sum(map(len, (network.nodes, network.links, network.risks, system.scenarios)))
+        self._margin = _ROUNDING + _ROUNDING_PER_COMPONENT * size
+        self._can_work, self._can_fail = (
+            can_work(network),
+            can_fail(network) or has_scenarios(system),
+        )
         self._steps = [BoundsStep(0.0, *self._intervals(ReliabilityBounds()))]
 
     def add(self, bounds: ReliabilityBounds) -> None:
@@ -269,7 +314,7 @@ class _BoundsHistory:
             seconds=self._limits.elapsed,
             is_availability=self._availability,
             timed_out=self._limits.remaining < 0,
-            notes=explain_network_zero(self._system, *highs) if final and not all(highs) else (),
+            notes=explain_network_zero(self._network, *highs) if final and not all(highs) else (),
         )
 
     def _intervals(self, bounds: ReliabilityBounds) -> tuple[Interval, Interval]:

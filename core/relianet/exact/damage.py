@@ -6,11 +6,14 @@ import numpy as np
 
 from relianet.arrays import Flags, Floats
 from relianet.exact.decomposition.build import decomposition_of
-from relianet.exact.decomposition.evaluation import SolvedSystem
-from relianet.model.dependence import with_member_nodes, without_scenarios
+from relianet.exact.decomposition.evaluation import Sensitivities, SolvedSystem
+from relianet.model.dependence import cases_of, with_member_nodes, without_scenarios
 from relianet.model.queries import probabilities
 from relianet.model.system import System
 from relianet.runtime.limits import RunLimits
+
+# With more scenarios, an importance is right to 1e-16 of the unreliability, and not of itself.
+_MOST_PRECISE = 20
 
 
 class Damages:
@@ -49,3 +52,43 @@ class Damages:
             inputs = p * ~is_destroyed, np.where(is_destroyed, 1, q)
             works[cases], fails[cases] = solved.probabilities(*inputs)
         return works, fails
+
+
+class ScenarioMixture(Damages):
+    """A system's own scenarios. Its figures are the means of those of the damaged systems."""
+
+    def __init__(self, system: System, limits: RunLimits) -> None:
+        cases = [case for case in cases_of(system) if case.probability]
+        super().__init__(system, [case.members for case in cases], limits, coherent=True)
+        self._chances = np.array([case.probability for case in cases])
+
+    @property
+    def total_q(self) -> Floats:
+        """About how often each component is down, for whatever reason."""
+        found = self.q.copy()
+        for chance, rows in zip(self._chances, self._rows, strict=True):
+            found[rows] += chance * self.p[rows]
+        return found.clip(max=1)
+
+    def unreliabilities(self, solved: SolvedSystem, p: Floats, q: Floats) -> Floats:
+        """For each row of p and q."""
+        each = (self.probabilities(solved, *own)[1] for own in zip(p, q, strict=True))
+        return np.array([self._chances @ fails for fails in each])
+
+    def sensitivities(self, solved: SolvedSystem) -> Sensitivities:
+        """With the two cases of `SolvedSystem.one_case`. What is destroyed has no importance."""
+        found = Sensitivities(np.zeros(2), np.zeros(2), np.zeros((2, len(self.q))))
+        for cases, is_destroyed in self.batches(solved):
+            p, q = self.p * ~is_destroyed, np.where(is_destroyed, 1, self.q)
+            if solved.is_truncated or len(self._rows) <= _MOST_PRECISE:
+                each = [solved.chained(*solved.one_case(*own)) for own in zip(p, q, strict=True)]
+                works, fails, birnbaum = map(np.array, zip(*each, strict=True))
+            else:
+                works, fails, birnbaum = (
+                    x[:, None] for x in solved.sensitivities(p, q, precise=False)[0]
+                )
+            for total, own in zip(
+                found, (works, fails, birnbaum * ~is_destroyed[:, None]), strict=True
+            ):
+                total += np.tensordot(self._chances[cases], own, 1)
+        return found

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from relianet.arrays import Floats
+from relianet.model.independent_events import share_of
 from relianet.model.lifetime import Lifetime, family_of, fixed_probability, scale_and_shape
 from relianet.model.probability import Probability
 
@@ -16,20 +17,28 @@ _GAMMA_TAIL = 1e-200
 
 
 class LifetimeDistributions:
-    """Many distributions at once. A result has a row for each time and a column for each."""
+    """Many distributions at once. A result has a row for each time and a column for each.
 
-    def __init__(self, distributions: Sequence[Lifetime | Probability]) -> None:
+    `shares` has, by column, the part of a lifetime's hazard rate that counts, if not all of it.
+    """
+
+    def __init__(
+        self, distributions: Sequence[Lifetime | Probability], shares: Floats | None = None
+    ) -> None:
+        self._shares = np.ones(len(distributions)) if shares is None else shares
         self._constant = np.tile([1.0, 0.0], (len(distributions), 1))
         families = defaultdict(list)
         for column, distribution in enumerate(distributions):
+            share = float(self._shares[column])
             if (
                 probability := distribution
                 if isinstance(distribution, Probability)
                 else fixed_probability(distribution)
             ):
-                self._constant[column] = probability.p, probability.q
-            elif isinstance(distribution, Lifetime):
+                self._constant[column] = share_of((probability.p, probability.q), share)
+            elif isinstance(distribution, Lifetime) and share:
                 families[family_of(distribution)].append((column, *scale_and_shape(distribution)))
+        self._split = [c for rows in families.values() for c, *_ in rows if self._shares[c] < 1]
         self._families = [
             (name, np.array(columns), np.array(scales), np.array(shapes))
             for name, rows in families.items()
@@ -43,9 +52,16 @@ class LifetimeDistributions:
             {t for name, _, ts, _ in self._families if name == "fixed" for t in ts.tolist()}
         )
 
-    @np.errstate(all="ignore")
     def probabilities(self, times: Floats) -> tuple[Floats, Floats]:
         """Of being up, and of being down."""
+        p, q = self._totals(times)
+        if split := self._split:
+            log_p = self.tails(times)[1][:, split]
+            p[:, split], q[:, split] = np.exp(log_p), -np.expm1(log_p)
+        return p, q
+
+    @np.errstate(all="ignore")
+    def _totals(self, times: Floats) -> tuple[Floats, Floats]:
         p, q = (np.tile(column, (len(times), 1)) for column in self._constant.T)
         t = times[:, None]
         for name, columns, scale, shape in self._families:
@@ -59,12 +75,17 @@ class LifetimeDistributions:
     @np.errstate(all="ignore")
     def tails(self, times: Floats) -> tuple[Floats, Floats, Floats]:
         """The probability of being down, the logarithm of that of being up, and the hazard."""
-        p, q = self.probabilities(times)
+        p, q = self._totals(times)
         log_p, hazard = np.where(q < 0.5, np.log1p(-q), np.log(p)), np.zeros_like(p)
         for name, columns, scale, shape in self._families:
             if name != "fixed":
                 far, hazard[:, columns] = _far_tail(name, times[:, None], scale, shape)
+                far[np.isinf(times)] = -np.inf
                 log_p[:, columns] = np.where(q[:, columns] < 0.5, log_p[:, columns], far)
+        if split := self._split:
+            log_p[:, split] *= self._shares[split]
+            hazard[:, split] *= self._shares[split]
+            q[:, split] = -np.expm1(log_p[:, split])
         return q, log_p, hazard
 
 

@@ -22,3 +22,8 @@ def or_(first: ProbabilityPair, second: ProbabilityPair) -> ProbabilityPair:
     """At least one of two independent events happens."""
     (p1, q1), (p2, q2) = (first, second) if first > second else (second, first)
     return normalized(p1 + q1 * p2, q1 * q2)
+
+
+def share_of(total: ProbabilityPair, share: float) -> ProbabilityPair:
+    """The event whose failures are that share of the total's."""
+    return total if share == 1 else normalized(total[0] + (1 - share) * total[1], share * total[1])

@@ -17,7 +17,7 @@ from relianet.model.failure_data import (
     probability_of,
     required_probability,
 )
-from relianet.model.independent_events import normalized
+from relianet.model.independent_events import share_of
 from relianet.model.kinds import kind_of
 from relianet.model.link_names import link_names
 from relianet.model.link_rates import require_length_units
@@ -161,16 +161,13 @@ def probabilities(system: System) -> dict[str, Probability]:
         raise missing_values(system, unset)
     totals = {name: probability for name, probability in found.items() if probability}
     shares = event_shares(system, lambda part: _chance_text(probability_of(part, timing)))
-    return totals | {name: share_of(totals[name], share) for name, share in shares.items()}
+    for name, share in shares.items():
+        totals[name] = Probability(*share_of((totals[name].p, totals[name].q), share))
+    return totals
 
 
 def _chance_text(probability: Probability | None) -> str:
     return f"fails with a probability of {probability.q if probability else 0:.9g}"
-
-
-def share_of(total: Probability, share: float) -> Probability:
-    """Of an event that makes up that share of the failures."""
-    return Probability(*normalized(total.p + (1 - share) * total.q, share * total.q))
 
 
 def scenario_probabilities(system: System) -> tuple[dict[str, float], float]:

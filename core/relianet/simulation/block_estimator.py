@@ -11,7 +11,7 @@ Its failed states are shared out among estimators, each of which is unbiased for
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -134,10 +134,7 @@ def block_estimator(
     if (fails := rest.sure_outcome()) is not None:
         return BlockEstimator(NEVER) if fails else found
     if (share := first_population(rest, random, _WORDS, 1.0).failed_share) >= COMMON:
-        crude = SplittingSchedule(rest, _WORDS, [1.0], [share], [[]], RUN_SIZE)
-        found.strata = [(crude, partial(_counted, rest, None, None))]
-        found.rough, found.is_crude = share, True
-        return found
+        return replace(crude_estimator(rest, share), single_points=found.single_points)
     cuts, modes = (
         (network_cuts(block.problem, rest.q, limits), [])
         if block.problem
@@ -155,6 +152,15 @@ def block_estimator(
         *(schedule.unreliabilities[-1] for schedule, _ in found.strata),
     )
     return found
+
+
+def crude_estimator(structure: StructureFunction, rough: float) -> BlockEstimator:
+    """Splitting with one level."""
+    crude = SplittingSchedule(structure, _WORDS, [1.0], [rough], [[]], RUN_SIZE)
+    strata: list[tuple[SplittingSchedule, Counts]] = [
+        (crude, partial(_counted, structure, None, None))
+    ]
+    return BlockEstimator(ALWAYS, strata, rough=rough, is_crude=True)
 
 
 def _strata(

@@ -8,7 +8,6 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from pkgutil import resolve_name
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -19,14 +18,15 @@ from relianet.exact.bdd.passes import BddPasses
 from relianet.exact.decomposition import tape
 from relianet.exact.decomposition.build import decomposition_of
 from relianet.exact.decomposition.decomposition import Decomposition, FunctionBlock
-from relianet.exact.frontier.connectivity_problem import ConnectivityProblem
+from relianet.exact.frontier.connectivity_problem import ConnectivityProblem, group_members
 from relianet.exact.frontier.cost import work_per_state
 from relianet.exact.plan import execute_plan, plan_for
 from relianet.exact.reductions import independent_parts, remove_irrelevant_parts
 from relianet.exact.rooted_graph import problem_from, rooted_graph
+from relianet.exact.solve import probability_of_other_kind
+from relianet.model.dependence import gates_with_causes, has_groups
 from relianet.model.gates import START, SURE, Gate, Input
 from relianet.model.independent_events import and_
-from relianet.model.kinds import kind_of
 from relianet.model.kinds.k_out_of_n import KOutOfN
 from relianet.model.network import Network
 from relianet.model.probability import ProbabilityPair
@@ -71,24 +71,32 @@ def split_system(system: System, whole: StructureFunction, limits: RunLimits) ->
         return _split_modules(decomposition, whole, quiet)
     rule = system.rule if isinstance(system, Network) else None
     most = _MOST_OF_A_FUNCTION if whole.calls else _MOST_UNDER_A_RULE if rule else math.inf
-    solve = partial(resolve_name(kind_of(system).exact_solver), system)
-    if isinstance(system, KOutOfN):
-        return SplitSystem([], partial(_in_series, solve(quiet)))
-    if len(whole.q) <= most and (solved := _within_budget(solve, quiet)):
-        return SplitSystem([], partial(_in_series, solved))
+    solve = partial(probability_of_other_kind, system)
+    if isinstance(system, KOutOfN) and not has_groups(system):
+        return solved_system(*solve(quiet))
+    if len(whole.q) <= most and (solved := within_budget(solve, quiet)):
+        return solved_system(*solved)
     return unsplit_system(system, whole)
 
 
 def unsplit_system(system: System, whole: StructureFunction) -> SplitSystem:
     """One block, with no reduction."""
-    if not (network := plain_network(system)):
-        return SplitSystem([SampledBlock(whole)], partial(_in_series, (1.0, 0.0)))
+    if has_groups(system) or not (network := plain_network(system)):
+        return one_block(whole)
     remove_irrelevant_parts(graph := rooted_graph(network))
     blocks = [_network_block(problem_from(graph))] if graph.targets else []
     return SplitSystem(blocks, partial(_in_series, graph.factor))
 
 
-def _within_budget(solve: Callable[[RunLimits], _Value], limits: RunLimits) -> _Value | None:
+def one_block(whole: StructureFunction) -> SplitSystem:
+    return SplitSystem([SampledBlock(whole)], partial(_in_series, (1.0, 0.0)))
+
+
+def solved_system(works: float, fails: float) -> SplitSystem:
+    return SplitSystem([], partial(_in_series, (works, fails)))
+
+
+def within_budget(solve: Callable[[RunLimits], _Value], limits: RunLimits) -> _Value | None:
     budget = limits.share(0, 1)
     budget.memory = min(limits.memory, _MOST_BDD_BYTES)
     try:
@@ -111,7 +119,7 @@ def _split_network(network: Network, limits: RunLimits) -> SplitSystem:
     for part in parts:
         plan = plan_for(part, limits, _ORDER_EFFORT)
         is_cheap = plan.cost * work_per_state(plan.problem) <= _MOST_STATES
-        if is_cheap and (solved := _within_budget(partial(execute_plan, plan), limits)):
+        if is_cheap and (solved := within_budget(partial(execute_plan, plan), limits)):
             factor = and_(factor, solved)
         else:
             blocks.append(_network_block(plan.problem))
@@ -136,7 +144,14 @@ def _network_block(problem: ConnectivityProblem) -> SampledBlock:
     gates: list[Gate] = [(rows.get(node, SURE), 1, inputs[node]) for node in order]
     gates.append((SURE, len(targets), targets))
     p, q = np.vstack([problem.link_probabilities, problem.node_probabilities[unreliable]]).T.copy()
-    return SampledBlock(structure_of_gates(gates, p, q), problem)
+    if not problem.groups:
+        return SampledBlock(structure_of_gates(gates, p, q), problem)
+    causes = [[row] for row in range(len(q))]
+    for row, members in enumerate(group_members(problem), start=len(q)):
+        for member in members.tolist():
+            causes[rows.get(member - problem.link_count, member)].append(row)
+    p, q = np.vstack([np.column_stack([p, q]), problem.groups.probabilities]).T.copy()
+    return SampledBlock(structure_of_gates(gates_with_causes(gates, causes), p, q))
 
 
 @dataclass(frozen=True, eq=False)
@@ -185,7 +200,7 @@ def _split_modules(
     modules = _ModuleTape(decomposition, whole, {}, limits)
     unsolved = set[int]()
     for slot, block in zip(decomposition.block_slots, decomposition.blocks, strict=True):
-        if found := _within_budget(block.bdd, limits):
+        if found := within_budget(block.bdd, limits):
             modules.solved[slot] = BddPasses(found[0]), found[1]
             limits.require_memory(sum(own.bdd.rows.nbytes for own, _ in modules.solved.values()))
         else:

@@ -3,9 +3,13 @@
 The system is split into independent blocks, and those that are cheap are solved exactly. A run
 estimates each of the others once. The spread of the runs gives each block an interval, and those
 are combined into one for the system.
+
+Each of the likeliest scenarios is such a system of its own. The others are sampled crudely, given
+that one of them happens.
 """
 
-from collections.abc import Generator
+import math
+from collections.abc import Callable, Generator
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
@@ -16,7 +20,9 @@ import numpy as np
 from relianet.arrays import Floats
 from relianet.errors import InputError, TooLargeError
 from relianet.exact.bdd.function_bdd import NOT_COHERENT
+from relianet.exact.solve import probabilities_after
 from relianet.exact.zero_results import UNDERFLOW_THRESHOLD
+from relianet.model.dependence import Case, cases_of, damaged, has_scenarios
 from relianet.model.system import System
 from relianet.runtime.limits import RunLimits
 from relianet.runtime.workers import in_order
@@ -27,16 +33,30 @@ from relianet.simulation.block_estimator import (
     RUN_SIZE,
     BlockEstimator,
     block_estimator,
+    crude_estimator,
 )
-from relianet.simulation.blocks import SplitSystem, split_system, unsplit_system
+from relianet.simulation.blocks import (
+    Probabilities,
+    SplitSystem,
+    one_block,
+    solved_system,
+    split_system,
+    unsplit_system,
+    within_budget,
+)
 from relianet.simulation.result import Estimate, estimate_of
-from relianet.simulation.structure_function import StructureFunction
+from relianet.simulation.structure_function import (
+    StructureFunction,
+    structure_function_of,
+    structure_with_scenarios,
+)
 
 _FIRST_RUN_SHOWN = 4
 _SPOT_CHECKS = 2000
 # No interval is narrower than the rounding of the exact blocks.
 _ROUNDING = 1e-12
 _PILOT, _RUN = range(2)
+_MOST_SCENARIOS_APART = 8
 
 
 @dataclass(frozen=True)
@@ -111,16 +131,64 @@ def rare_event_plan(
 ) -> RareEventPlan | None:
     """None if failures are so common that it would be crude sampling."""
     _require_coherent(whole)
-    split = split_system(system, whole, limits) if solves_exactly else unsplit_system(system, whole)
-    largest = max((len(block.structure.q) for block in split.blocks), default=0)
-    limits.require_memory(workers * RUN_SIZE * largest)
     random = random_stream(seed, _PILOT)
-    estimators = [block_estimator(block, random, limits) for block in split.blocks]
+
+    def planned(system: System, whole: StructureFunction) -> RareEventPlan:
+        split = (
+            split_system(system, whole, limits) if solves_exactly else unsplit_system(system, whole)
+        )
+        largest = max((len(block.structure.q) for block in split.blocks), default=0)
+        limits.require_memory(workers * RUN_SIZE * largest)
+        return RareEventPlan(split, [block_estimator(own, random, limits) for own in split.blocks])
+
+    if has_scenarios(system):
+        plan = _with_scenarios(system, planned, solves_exactly, limits)
+    else:
+        plan = planned(system, whole)
+    split, estimators = plan.split, plan.estimators
     if (sampled := [own for own in estimators if own.strata]) and all(e.is_crude for e in sampled):
         rough = np.array([[own.rough] for own in estimators])
         if split.combined(1 - rough, rough)[1][0] >= COMMON:
             return None
-    return RareEventPlan(split, estimators)
+    return plan
+
+
+def _with_scenarios(
+    system: System,
+    planned: Callable[[System, StructureFunction], RareEventPlan],
+    solves_exactly: bool,
+    limits: RunLimits,
+) -> RareEventPlan:
+    def after(case: Case) -> tuple[float, RareEventPlan]:
+        own = damaged(system, case.members)
+        return case.probability, planned(own, structure_function_of(own))
+
+    none, *cases = cases_of(system)
+    cases = sorted((case for case in cases if case.probability), key=lambda case: -case.probability)
+    parts = [after(none)]
+    if solves_exactly and not parts[0][1].split.blocks:
+        solve = partial(probabilities_after, system, [case.members for case in cases])
+        if cases and (solved := within_budget(solve, limits.aside(math.inf))):
+            for case, *pair in zip(cases, *solved, strict=True):
+                parts.append((case.probability, RareEventPlan(solved_system(*pair), [])))
+            cases = []
+    parts += map(after, cases[:_MOST_SCENARIOS_APART])
+    if rest := cases[_MOST_SCENARIOS_APART:]:
+        total = math.fsum(case.probability for case in rest)
+        given = [case._replace(probability=case.probability / total) for case in rest]
+        struck = structure_with_scenarios(system, given)
+        parts.append((total, RareEventPlan(one_block(struck), [crude_estimator(struck, COMMON)])))
+    blocks = [block for _, plan in parts for block in plan.split.blocks]
+    estimators = [own for _, plan in parts for own in plan.estimators]
+    return RareEventPlan(SplitSystem(blocks, partial(_mixed, parts)), estimators)
+
+
+def _mixed(parts: list[tuple[float, RareEventPlan]], p: Floats, q: Floats) -> Probabilities:
+    total, start = np.zeros((2, p.shape[1])), 0
+    for chance, plan in parts:
+        rows = slice(start, start := start + len(plan.estimators))
+        total += chance * np.array(plan.split.combined(p[rows], q[rows]))
+    return total[0], total[1]
 
 
 def _require_coherent(structure: StructureFunction) -> None:

@@ -170,6 +170,10 @@ class SimulationResult(Estimate, Result):
         The 95 % confidence interval of the reliability.
     unreliability_interval : tuple of float
         The 95 % confidence interval of the unreliability.
+    unreliability_if_independent : float or None
+        A rough estimate without the system's groups and scenarios. It is None if it has none.
+    unreliability_if_independent_interval : tuple of float or None
+        Its 95 % confidence interval.
     method : {"crude", "rare"}
         The method that was used. "rare" falls back on "crude" if it has to sample a system whose
         failures are common.
@@ -206,6 +210,8 @@ class SimulationResult(Estimate, Result):
     seed: int
     evaluations: int
     history: tuple[Estimate, ...]
+    unreliability_if_independent: float | None = None
+    unreliability_if_independent_interval: Interval | None = None
     detail: LoadNotServed | None = field(default=None, repr=False, compare=False)
 
     @property
@@ -227,7 +233,7 @@ class SimulationResult(Estimate, Result):
         dict
             What ``relianet simulate --json`` prints. It leaves out the history.
         """
-        settings = {
+        settings: dict[str, Any] = {
             "rel_error": self.rel_error,
             "method": self.method,
             "samples": self.samples,
@@ -235,6 +241,9 @@ class SimulationResult(Estimate, Result):
             "seed": self.seed,
         }
         shed = loss_of_load_figures(self) | self.detail.figures() if self.detail else {}
+        if ends := self.unreliability_if_independent_interval:
+            settings["unreliability_if_independent"] = self.unreliability_if_independent
+            settings["unreliability_if_independent_interval"] = list(ends)
         return self.figures() | settings | shed | super().to_dict()
 
     def tables(self) -> dict[str, "pd.DataFrame"]:

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Callable, Generator
-from contextlib import closing
-from dataclasses import dataclass, field
+from contextlib import closing, suppress
+from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
 from relianet.errors import InputError, TooLargeError, advice_when_too_large
-from relianet.model.dependence import cases_of
-from relianet.model.interpretation import interpreted, is_availability
+from relianet.model.dependence import as_independent, cases_of, has_dependence
+from relianet.model.interpretation import interpreted, is_availability, on_independent_risk
 from relianet.model.system import System
 from relianet.model.validation import check_choice, check_count
 from relianet.runtime.evaluators.evaluator import FunctionCalls
@@ -22,6 +22,7 @@ from relianet.simulation.rare_event import rare_event_plan
 from relianet.simulation.result import Estimate, SimulationResult, estimate_of
 from relianet.simulation.structure_function import (
     StructureFunction,
+    structure_function_of,
     structure_with_scenarios,
 )
 from relianet.wording import duration_text
@@ -36,6 +37,8 @@ _GROWTH_BETWEEN_STEPS = 1.04
 _TIME_OVERRUN_FACTOR = 20
 _SECONDS_BEFORE_GIVING_UP = 1.0
 _FEW_FAILURES = 100
+_SHARE_FOR_COMPARISON, _SECONDS_FOR_COMPARISON = 0.2, 20.0
+_ERROR_OF_COMPARISON, _STATES_FOR_COMPARISON = 0.1, 100_000
 
 
 def simulate(
@@ -170,12 +173,43 @@ def run_simulation(
     structure = structure.for_run(limits, workers=workers, shows_notes=True)
     workers = workers or (1 if structure.calls and not structure.power_flow else core_count())
     with advice_when_too_large("estimate", "Raise the limits, or try the exact answer or bounds."):
+        plain = _without_dependence(system, structure, seed, workers, limits)
         run = _SimulationRun(method, samples and int(samples), rel_error, int(seed), limits)
         run.is_availability = is_availability(system)
         with closing(run.begin(system, structure, solves_exactly, workers)) as estimates:
             run.follow(estimates)
         result = run.result(run.closing_notes())
-        return interpreted(result, system, result.reliability)
+    if plain:
+        result = replace(
+            result,
+            unreliability_if_independent=plain.unreliability,
+            unreliability_if_independent_interval=plain.unreliability_interval,
+        )
+    if has_dependence(system):
+        note = on_independent_risk(system, plain.unreliability_interval if plain else None)
+        result = replace(result, notes=(*result.notes, note))
+    return interpreted(result, system, result.reliability)
+
+
+def _without_dependence(
+    system: System, structure: StructureFunction, seed: int, workers: int, limits: RunLimits
+) -> Estimate | None:
+    """A rough estimate for comparison. It is the rarer event, so crude sampling may not see it.
+
+    An evaluator's calls are too dear for it.
+    """
+    if not has_dependence(system) or structure.has_evaluator:
+        return None
+    limits.report(0, "Sampling without the dependence, for comparison")
+    aside = limits.aside(min(_SHARE_FOR_COMPARISON * limits.seconds, _SECONDS_FOR_COMPARISON))
+    plain, method = as_independent(system), "crude" if structure.calls else "rare"
+    samples = None if method == "rare" else _STATES_FOR_COMPARISON
+    run = _SimulationRun(method, samples, _ERROR_OF_COMPARISON, int(seed), aside)
+    own = structure_function_of(plain).for_run(aside, workers=workers)
+    with suppress(TooLargeError), closing(run.begin(plain, own, True, workers)) as estimates:
+        run.follow(estimates)
+        return run.history[-1]
+    return None
 
 
 def crude_samples_needed(unreliability: float, rel_error: float) -> float:

@@ -16,7 +16,7 @@ A pilot run chooses the levels and the moves. Its own estimate would be biased, 
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -90,7 +90,7 @@ class LevelPopulation:
 def first_population(
     structure: StructureFunction, random: np.random.Generator, words: int, level: float
 ) -> LevelPopulation:
-    down = draw_block(random, 1 - structure.q**level, structure.q**level, words)
+    down = replace(structure, p=1 - structure.q**level, q=structure.q**level).draw(random, words)
     return LevelPopulation(
         structure, random, level, down, structure.failed(down), np.arange(64 * words)
     )

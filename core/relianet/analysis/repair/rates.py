@@ -13,8 +13,9 @@ from relianet.model.component import Part
 from relianet.model.failure_data import Duration, has_rate, mean_up_time, repair_time
 from relianet.model.lifetime import family_of, fixed_probability, scale_and_shape
 from relianet.model.probability import Probability
-from relianet.model.queries import components, missing_values, time_unit_of, timing_of
+from relianet.model.queries import components, event_shares, missing_values, time_unit_of, timing_of
 from relianet.model.system import System
+from relianet.model.units import time_text
 from relianet.wording import counted, listed
 
 # Sums and ratios of rates stay well within a float.
@@ -128,7 +129,24 @@ def rates_of(system: System) -> tuple[Rates, list[str]]:
         subject = f"{counted(len(names), 'component')} ({listed(names)})"
         mend = Mend.GIVE_REPAIR_TIME if fault == _UNREPAIRED else None
         raise InputError(fault.format(subject), mend=mend)
+    _split_by_betas(system, rates)
     return rates, [f"{text}: {listed(names)}." for text, names in remarks.items() if names]
+
+
+def _split_by_betas(system: System, rates: Rates) -> None:
+    """Each event has its share of a member's outages, and so of its long-run unavailability."""
+    unit = time_unit_of(system)
+
+    def text(part: Part) -> str:
+        if not (up := _mean_life(part, system.time_unit)) or math.isinf(up.value):
+            return "never fails"
+        down = repair_time(part, system.time_unit).in_unit(unit) if part.mttr else 0
+        life, repair = (time_text(time, unit, 9) for time in (up.in_unit(unit), down))
+        return f"fails after {life} and is repaired in {repair}"
+
+    if found := event_shares(system, text):
+        shares = np.array([found.get(name, 1.0) for name in components(system)])
+        rates.failure[:] *= shares / (1 + (1 - shares) * rates.failure / rates.repair)
 
 
 _UNSET = "no failure rate is given for {}. Give each a failure rate or an mtbf, and a repair time."

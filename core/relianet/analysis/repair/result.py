@@ -60,6 +60,8 @@ class RepairResult(Result):
         Guaranteed bounds on each figure that is not exact, by its name. `mttf`, `reliability` and
         `unreliability` are then their pessimistic ends, which are usually far the closer ones. Any
         other figure is the middle of its bounds.
+    unavailability_if_independent, mttf_if_independent : float or None
+        The same figures without the system's groups. They are None if it has none.
     kind : str
         "exact", or "bounded" if there are intervals.
     seconds : float
@@ -90,6 +92,8 @@ class RepairResult(Result):
     time_unit: str | None
     curves: Mapping[str, Floats]
     intervals: Mapping[str, Interval]
+    unavailability_if_independent: float | None = None
+    mttf_if_independent: float | None = None
 
     @property
     def kind(self) -> Literal["exact", "bounded"]:  # type: ignore[override]
@@ -113,6 +117,9 @@ class RepairResult(Result):
         """
         figures = {key: getattr(self, key) for key in _FIGURES}
         figures["downtime_hours_per_year"] = HOURS_PER_YEAR * self.unavailability
+        figures |= {
+            k: v for k, v in vars(self).items() if k.endswith("_independent") and v is not None
+        }
         bounds = {f"{key}_interval": list(ends) for key, ends in self.intervals.items()}
         if ends := self.intervals.get("unavailability"):
             bounds["downtime_hours_per_year_interval"] = [HOURS_PER_YEAR * end for end in ends]

@@ -1,6 +1,8 @@
 """The lifetime analysis with repair, from the system to its result."""
 
 import math
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,10 +11,11 @@ from relianet.analysis.repair.first_failure import FirstFailureBounds, first_fai
 from relianet.analysis.repair.hazard_table import TINY
 from relianet.analysis.repair.long_run import LongRun, availability_at, solved_for_repair
 from relianet.analysis.repair.rates import Rates, rates_of
-from relianet.analysis.repair.result import Interval, RepairResult
+from relianet.analysis.repair.result import Interval, RepairResult, probability_figure, time_figure
 from relianet.arrays import Floats
-from relianet.errors import advice_when_too_large
+from relianet.errors import TooLargeError, advice_when_too_large
 from relianet.exact.decomposition.build import decomposition_of
+from relianet.model.dependence import as_independent, has_groups, on_idle_groups, on_independence
 from relianet.model.interpretation import CHECK_THE_UNITS, LEAST_AVAILABILITY, LEAST_OF_A_COMPONENT
 from relianet.model.link_names import link_names
 from relianet.model.link_rates import rates_text
@@ -43,6 +46,27 @@ _AT_MISSION = {
 
 def repair_analysis(system: System, times: Floats | None, limits: RunLimits) -> RepairResult:
     """`lifetime_analysis` describes it."""
+    if not has_groups(system):
+        result = _analysis(system, times, limits)
+        return replace(result, notes=(*on_idle_groups(system), *result.notes))
+    result, outcome = _analysis(system, times, limits.share(0, 0.8)), None
+    with suppress(TooLargeError):
+        plain = _analysis(as_independent(system), np.zeros(1), limits.share(0.8, 1))
+        compared = ("unavailability", "mttf")
+        ends = {f"{k}_if_independent": plain.intervals[k] for k in compared if k in plain.intervals}
+        result = replace(
+            result,
+            unavailability_if_independent=plain.unavailability,
+            mttf_if_independent=plain.mttf,
+            intervals={**result.intervals, **ends},
+        )
+        down = probability_figure(plain, "unavailability", "availability", 3)
+        outcome = f"the unavailability would be {down} and the MTTF {time_figure(plain, 'mttf', 3)}"
+    notes = (*on_idle_groups(system), on_independence(system, outcome), *result.notes)
+    return replace(result, notes=notes, seconds=limits.elapsed)
+
+
+def _analysis(system: System, times: Floats | None, limits: RunLimits) -> RepairResult:
     rates, notes = rates_of(system)
     unit, mission = time_unit_of(system), timing_of(system).mission
     time = mission.in_unit(unit) if mission else None

@@ -6,10 +6,18 @@ that and lack its second, and so on. Each such class has its best cut from one m
 At the start each target has a class: the cuts that part it from the root, and no earlier target.
 
 Node u is entered at 2u and left at 2u + 1, with its own arc between the two.
+
+With groups, the best cut is NP-hard to find. A small group lends each member an equal share of its
+−log q, which makes the weight of a cut of arcs a lower bound for every set of events that covers
+it. A best-first search over those covers then gives the cuts in their true order. The shares of a
+large group would say too little, so each set of large groups has a graph of its own, without their
+members.
 """
 
 import heapq
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import count
 from typing import NamedTuple
@@ -22,11 +30,14 @@ from relianet.exact.decomposition.decomposition import Block, Decomposition
 from relianet.exact.decomposition.networks import NetworkBlock
 from relianet.exact.decomposition.set_families import SetFamilies, without_supersets
 from relianet.exact.decomposition.tape import ALWAYS
+from relianet.exact.decomposition.truncation import network_blocks
+from relianet.exact.frontier.connectivity_problem import ConnectivityProblem, group_members
 from relianet.runtime.compilation import kernel
 from relianet.runtime.limits import RunLimits
 
 # What is left of a capacity below this is rounding.
 _NEGLIGIBLE = 1e-11
+_LARGEST_SHARED = 4
 
 
 class _FlowNetwork(NamedTuple):
@@ -55,24 +66,111 @@ def likeliest_cuts(
     return cuts if decomposition.is_countable else without_supersets(cuts)
 
 
+def single_points(decomposition: Decomposition, limits: RunLimits) -> Iterator[list[int]]:
+    """Cuts of a decomposed network, with all that have one component first.
+
+    A group that is a cut by itself is in no block, so the blocks' groups can count as up.
+    """
+    blocks = [
+        replace(b, problem=replace(b.problem, groups=None)) for b in network_blocks(decomposition)
+    ]
+    without_groups = replace(decomposition, blocks=tuple(blocks))
+    return likeliest_cuts(without_groups, np.full(len(decomposition.names), 0.5), limits)
+
+
 def most_probable_cuts(block: Block, logs: Floats, limits: RunLimits) -> Iterator[list[int]]:
     """Lists of slots. `logs` has the log probability that each slot is down, and is below 0."""
     assert isinstance(block, NetworkBlock)
-    problem = block.problem
+    slots = np.append(block.link_slots, block.node_slots)
+    costs = np.where(slots == ALWAYS, np.inf, -logs[slots])
+    if block.problem.groups:
+        return without_supersets(_CoverSearch(block, costs, -logs, limits).cuts())
+    return (slots[cut].tolist() for cut in _element_cuts(block.problem, costs, limits))
+
+
+def _element_cuts(
+    problem: ConnectivityProblem, costs: Floats, limits: RunLimits
+) -> Iterator[list[int]]:
+    """The *elements* are the links and then the nodes. Those that cost 0 are down already."""
     twice, nodes = problem.two_way, np.arange(problem.node_count)
     tails = np.concatenate([2 * problem.tails + 1, 2 * problem.heads[twice] + 1, 2 * nodes])
     heads = np.concatenate([2 * problem.heads, 2 * problem.tails[twice], 2 * nodes + 1])
-    slots = np.concatenate([block.link_slots, block.link_slots[twice], block.node_slots])
+    links = np.arange(problem.link_count)
+    elements = np.concatenate([links, links[twice], len(links) + nodes])
     starts, ends = (np.column_stack(pair).ravel() for pair in ((tails, heads), (heads, tails)))
     capacities = np.zeros(len(starts))
-    capacities[::2] = np.where(slots == ALWAYS, np.inf, -logs[slots])
+    capacities[::2] = costs[elements]
     into = np.argsort(ends, kind="stable")
     graph = _FlowNetwork(
         starts, np.searchsorted(ends[into], np.arange(2 * len(nodes) + 1)), into, capacities
     )
     terminals = 2 * np.append(problem.root, np.flatnonzero(problem.is_target))
     cuts = _by_lawler(graph, terminals, limits)
-    return without_supersets(slots[arcs // 2].tolist() for arcs in cuts)
+    return without_supersets(elements[arcs // 2].tolist() for arcs in cuts)
+
+
+class _CoverSearch:
+    """Each entry of its heap is a lower bound on the cost of some cuts, and how to go on."""
+
+    def __init__(
+        self, block: NetworkBlock, costs: Floats, of_slots: Floats, limits: RunLimits
+    ) -> None:
+        self._problem, self._limits, self._cost = block.problem, limits, of_slots.tolist()
+        slots = np.append(block.link_slots, block.node_slots).tolist()
+        self._events = [[slot] * (slot != ALWAYS) for slot in slots]
+        self._least, self._large = costs.copy(), list[tuple[int, Integers]]()
+        for slot, members in zip(
+            block.group_slots.tolist(), group_members(block.problem), strict=True
+        ):
+            if len(members) > _LARGEST_SHARED:
+                self._large.append((slot, members))
+                continue
+            self._least[members] = np.minimum(self._least[members], of_slots[slot] / len(members))
+            for element in members.tolist():
+                self._events[element].append(slot)
+        self._large.sort(key=lambda group: self._cost[group[0]])
+        self._waiting: list[tuple[float, int, Callable[[], list[int] | None]]] = []
+        self._serial = count()
+
+    def cuts(self) -> Iterator[list[int]]:
+        """By rising cost. Some are not minimal."""
+        self._add(0, partial(self._take_large, ()))
+        while self._waiting:
+            self._limits.check()
+            if (cut := heapq.heappop(self._waiting)[2]()) is not None:
+                yield cut
+
+    def _add(self, bound: float, step: Callable[[], list[int] | None]) -> None:
+        heapq.heappush(self._waiting, (bound, next(self._serial), step))
+
+    def _total(self, slots: Iterable[int]) -> float:
+        return math.fsum(self._cost[slot] for slot in slots)
+
+    def _take_large(self, numbers: tuple[int, ...]) -> None:
+        """A set leads on to two: with the next group added, and with that in place of its last."""
+        if (following := numbers[-1] + 1 if numbers else 0) < len(self._large):
+            for other in dict.fromkeys([(*numbers, following), (*numbers[:-1], following)]):
+                cost = self._total(self._large[number][0] for number in other)
+                self._add(cost, partial(self._take_large, other))
+        costs = self._least.copy()
+        for number in numbers:
+            costs[self._large[number][1]] = 0
+        chosen = [self._large[number][0] for number in numbers]
+        self._take_cut(chosen, _element_cuts(self._problem, costs, self._limits))
+
+    def _take_cut(self, chosen: list[int], cuts: Iterator[list[int]]) -> None:
+        if (cut := next(cuts, None)) is not None:
+            self._add(bound := self._bound(chosen, cut), partial(self._cover, chosen, cut))
+            self._add(bound, partial(self._take_cut, chosen, cuts))
+
+    def _cover(self, chosen: list[int], elements: list[int]) -> list[int] | None:
+        for slot in self._events[elements[0]] if elements else ():
+            more, left = [*chosen, slot], [e for e in elements if slot not in self._events[e]]
+            self._add(self._bound(more, left), partial(self._cover, more, left))
+        return None if elements else chosen
+
+    def _bound(self, chosen: list[int], elements: list[int]) -> float:
+        return self._total(chosen) + float(self._least[elements].sum())
 
 
 def _by_lawler(graph: _FlowNetwork, terminals: Integers, limits: RunLimits) -> Iterator[Integers]:
@@ -134,4 +232,4 @@ def _minimum_cut(
             source = tails[onward[source] ^ 1]
         onward[queue[:found]] = -2
     arcs = np.flatnonzero((onward[tails[::2]] == -2) & (onward[tails[1::2]] > -2)) * 2
-    return capacities[arcs].sum(), arcs
+    return capacities[arcs].sum(), arcs[capacities[arcs] > 0]

@@ -97,3 +97,12 @@ class ConnectivityProblem:
         np.maximum.at(last, ends, np.arange(self.link_count))
         np.maximum.at(last, other_ends[self.two_way], np.flatnonzero(self.two_way))
         return last
+
+
+def group_members(problem: ConnectivityProblem) -> list[Integers]:
+    """For each group. Links have their own numbers, and the nodes follow them."""
+    if not (groups := problem.groups):
+        return []
+    pairs = np.vstack([groups.links, groups.nodes + np.array([0, problem.link_count])])
+    pairs = pairs[np.argsort(pairs[:, 0], kind="stable")]
+    return np.split(pairs[:, 1], np.flatnonzero(np.diff(pairs[:, 0])) + 1)

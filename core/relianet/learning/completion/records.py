@@ -9,6 +9,7 @@ from relianet.arrays import Flags, Integers
 from relianet.errors import InputError
 from relianet.learning.svm.states import StateDistribution, all_states
 from relianet.model.component import Component
+from relianet.model.dependence import on_idle_groups
 from relianet.model.observations import Observations
 from relianet.model.probability import Probability
 from relianet.model.system import System
@@ -126,7 +127,15 @@ def observe(
     )
     limits.report(0, "Evaluating the states to observe")
     works = ~structure.fails(down)
-    return Observations(parts, ~down, works, lines=rows + 1, name=system.name, truth=system)
+    return Observations(
+        parts,
+        ~down,
+        works,
+        lines=rows + 1,
+        name=system.name,
+        truth=system,
+        notes=tuple(on_idle_groups(system)),
+    )
 
 
 def _hidden(hide: float | Collection[int], count: int, random: np.random.Generator) -> Integers:

@@ -17,6 +17,7 @@ from relianet.exact.bdd.zdd import (
     most_probable_sets,
     total_probability,
 )
+from relianet.model.dependence import on_idle_groups
 from relianet.model.event_table import MOST_EVENTS, EventTable
 from relianet.model.interpretation import is_availability, measure_names
 from relianet.model.queries import components, probabilities, require_structure, without_reliability
@@ -221,7 +222,13 @@ def sample_events(
         shares = np.random.default_rng(seed).random((samples, len(column)))
         shares = shares[:, [column[name] for name in names]]
         true, false = low + (high - low) * shares, (1 - high) + (high - low) * (1 - shares)
-        return found.table(true, false, limits.share(0.5, 1), name=system.name, notes=notes)
+        return found.table(
+            true,
+            false,
+            limits.share(0.5, 1),
+            name=system.name,
+            notes=(*on_idle_groups(system), *notes),
+        )
 
 
 def usual_span(system: System, events: str) -> tuple[float, float]:
