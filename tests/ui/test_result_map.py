@@ -1,16 +1,19 @@
 """What the result map is given to draw."""
 
 import math
+from dataclasses import replace
 from types import SimpleNamespace
 
 import networkx as nx
 import pytest
 
-from relianet import Link, Network, Node, Probability, load
+from relianet import Link, Network, Node, Probability, RiskGroup, load
 from relianet.model.queries import components
 from relianet_ui.views.exact import what_if
-from relianet_ui.widgets.result_map.geometry import geometry_of
+from relianet_ui.widgets.result_map.geometry import components_by_item, geometry_of
 from support.app_test import map_data, map_items, opened, settled
+from support.random_groups import with_groups
+from support.random_systems import KINDS, random_case
 
 
 def test_colours_bars_and_names_follow_the_measure():
@@ -70,3 +73,31 @@ def test_a_click_on_any_block_of_a_component_takes_it_down(monkeypatch):
     for block, down in zip(blocks, (["c3"], [], ["c3"]), strict=True):
         what_if._toggle_down(block)
         assert state["forced down"] == down
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_group_knows_the_items_of_its_members_in_any_kind_of_system(kind):
+    for seed in range(5):
+        system = with_groups(random_case(kind, seed), seed).system
+        found = geometry_of(system)
+        items = {item["id"]: item for item in found.nodes + found.links}
+        assert set(components_by_item(system).values()) >= {group.id for group in system.risks}
+        for group, item in zip(system.risks, found.groups, strict=True):
+            drawn = {x.get("member") for x in items.values()}.intersection(group.members)
+            assert {items[member]["member"] for member in item["members"]} == drawn
+            assert not isinstance(system, Network) or drawn == set(group.members)
+
+
+def test_a_group_that_ranks_first_is_named_and_takes_a_node_without_values_along():
+    """The group has the name of that node, which must not make the node stand for it."""
+    duct = RiskGroup("a", ["x2", "a"], Probability.from_q(0.3))
+    app = opened(replace(load("bridge"), risks=[duct]), "exact")
+    data = map_data(app)
+    (group,) = data["groups"]
+    assert data["ranking"]["rows"][0]["name"] == group["label"] == "a (shared risk)"
+    assert group["leads"] and group["members"] == ["l:x2", "n:a"]
+    assert group["loss"] == len(data["legend"]["loss"]["limits"])
+    assert "component" not in map_items(app)["n:a"]
+    app.session_state["explanation"], app.session_state["forced down"] = "What if", ["group a"]
+    marked = {name for name, item in map_items(settled(app)).items() if item.get("mark")}
+    assert marked == {"l:x2", "n:a"}

@@ -6,7 +6,6 @@ from typing import Any
 import streamlit as st
 
 from relianet import ExactResult, System, exact_reliability, forced
-from relianet.drawing.sketches import drawing_of
 from relianet.model.interpretation import downtime_text
 from relianet.model.link_names import link_names
 from relianet.model.queries import components
@@ -58,7 +57,7 @@ def _ask_for_components(system: System, label: str, key: str) -> list[str]:
 
 def _toggle_down(item: str | None) -> None:
     system, down = workspace().system, st.session_state.get(_DOWN, [])
-    if name := components_by_item(drawing_of(system)).get(item or ""):
+    if name := components_by_item(system).get(item or ""):
         st.session_state[_DOWN] = [n for n in down if n != name] if name in down else [*down, name]
         st.session_state[_UP] = [n for n in st.session_state.get(_UP, []) if n != name]
 

@@ -9,20 +9,20 @@ import streamlit as st
 from relianet import Network, System
 from relianet.drawing import colours
 from relianet.drawing.colour_scale import ColourScale, log_scale
-from relianet.model.queries import components as components_of
+from relianet.model.queries import own_components
 from relianet.wording import counted
 from relianet_ui.assets import asset
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.map.items import value_text
-from relianet_ui.widgets.result_map.contents import Highlight, Overlay, Ranking, Shading
+from relianet_ui.widgets.result_map.contents import Highlight, Item, Overlay, Ranking, Shading
 from relianet_ui.widgets.result_map.geometry import (
     MOST_LINKS,
     MOST_NODES,
     Geometry,
-    Item,
     geometry_of,
     has_result_map,
 )
+from relianet_ui.widgets.result_map.groups import band_meaning
 from relianet_ui.widgets.result_map.overlay import MOST_IN_VIEW, add_overlay
 
 _FOLDER = "widgets/result_map"
@@ -31,7 +31,16 @@ _LEADERS, _MOST_NAMES_IN_A_ROW, _GEOMETRIES_KEPT = 3, 6, 2
 # Components that matter less than this share of the first one all get the lowest class.
 _NEGLIGIBLE = 0.01
 _MOST_VALUES_SHOWN = 25
+# Of more groups, only those that stand out in some way are drawn.
+_MOST_QUIET_GROUPS = 30
 _SHAPES = {"source": "Source", "target": "Target"}
+# By whether there are links, and groups.
+_SEARCH_LABELS = {
+    (True, False): "Find a node or link",
+    (False, False): "Find a block",
+    (True, True): "Find a part or group",
+    (False, True): "Find a block or group",
+}
 
 
 def show_map(
@@ -61,19 +70,25 @@ def show_map(
         )
         return
     geometry, highlight = _geometry(system), highlight or Highlight()
-    nodes, links = ([dict(item) for item in items] for items in (geometry.nodes, geometry.links))
+    nodes, links, groups = (
+        [dict(item) for item in items]
+        for items in (geometry.nodes, geometry.links, geometry.groups)
+    )
     legend: dict[str, Any] = {"symbols": _shapes_used(nodes, bool(components))}
     if targets:
         legend["risk"] = _shade_targets(nodes, targets)
     classes: dict[str, int] = {}
     if components:
-        classes, legend["loss"] = _shade_components(nodes + links, components, bool(targets))
-    legend["symbols"] += _mark(nodes + links, highlight, fades=bool(components))
+        classes, legend["loss"] = _shade_components(
+            nodes + links + groups, components, bool(targets)
+        )
+    legend["symbols"] += [("band", band_meaning(system))] if groups else []
+    legend["symbols"] += _mark(nodes + links + groups, highlight, fades=bool(components))
     overlay = overlay or Overlay()
-    legend["symbols"] += add_overlay(nodes, links, overlay)
+    legend["symbols"] += add_overlay(nodes + groups, links, overlay)
     if ranking and ranking.mark:
         legend["symbols"].append((ranking.mark, ranking.mark_meaning))
-    for item in nodes + links:
+    for item in nodes + links + groups:
         if tags and (tag := tags.get(item.get("component", ""))):
             item |= {"label": f"{item['label']}: {tag}", "tag": tag, "leads": True}
 
@@ -104,6 +119,8 @@ def show_map(
         data={
             "nodes": nodes,
             "links": links,
+            "groups": groups,
+            "showsAllGroups": len(groups) <= _MOST_QUIET_GROUPS,
             "geometry": geometry.signature,
             "typicalLink": geometry.typical_link,
             "blockRoom": geometry.block_room,
@@ -121,7 +138,7 @@ def show_map(
             },
             "height": height,
             "isInset": is_inset,
-            "searchLabel": "Find a node or link" if has_links else "Find a block",
+            "searchLabel": _SEARCH_LABELS[has_links, bool(groups)],
             "description": f"A map of {system.name or 'the system'}.",
         },
         on_pick_change=picked,
@@ -132,7 +149,7 @@ def show_map(
 
 def show_model(system: System, key: str) -> None:
     """Without any result. A small system has its components' values in their labels."""
-    parts = components_of(system)
+    parts = own_components(system)
     is_small = len(parts) <= _MOST_VALUES_SHOWN
     show_map(system, key, tags={n: value_text(x) or "?" for n, x in parts.items() if is_small})
 
@@ -186,7 +203,9 @@ def _shade_components(
         if (name := item.get("component")) in classes:
             item["loss"] = classes[name]
             item["title"] += f"\n{shading.describe(name)}"
-            if name in leaders and classes[name] > lowest:
+            # A group that leads is named even if its colour does not set it apart.
+            stands_out = classes[name] > lowest or ("members" in item and shading.values[name] > 0)
+            if name in leaders and stands_out:
                 item["leads"] = True
     return classes, _scale_data(shading, scale, *ramps)
 
@@ -205,10 +224,14 @@ def _scale_data(
 def _mark(items: list[Item], highlight: Highlight, fades: bool) -> list[tuple[str, str]]:
     """Returns the symbols that it has used, with their meanings."""
     ringed, crossed = {f"n:{name}" for name in highlight.ringed}, set(highlight.crossed)
+    down = {x["id"] for x in items if x.get("component", x.get("member")) in crossed}
+    down |= {member for x in items if x["id"] in down for member in x.get("members", ())}
+    chosen = [x for x in items if x["id"] == highlight.chosen]
+    in_front = {name for x in chosen for name in (x["id"], *x.get("members", ()))}
     for item in items if ringed or crossed or highlight.chosen else ():
-        if item.get("component") in crossed or item["id"] in ringed:
-            item["mark"] = "cross" if item.get("component") in crossed else "ring"
-        elif fades and item["id"] != highlight.chosen and item.get("shape") != "source":
+        if item["id"] in down or item["id"] in ringed:
+            item["mark"] = "cross" if item["id"] in down else "ring"
+        elif fades and item["id"] not in in_front and item.get("shape") != "source":
             # A requirement is about targets, so the links keep their colours.
             item["isFaded"] = bool(highlight.chosen) or item.get("shape") == "target"
     meanings = {

@@ -2,10 +2,13 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 # So many rows stand beside the map. Others are found on it, or by name.
 MOST_RANKED = 200
+
+# A node, a link or a group, as painter.js describes it.
+Item = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,10 @@ class Ranking:
 
 @dataclass(frozen=True)
 class Highlight:
-    """`chosen` is the id of an item, `ringed` names nodes, and `crossed` names components."""
+    """`chosen` is the id of an item, and `ringed` names nodes.
+
+    `crossed` names components, or nodes that a scenario destroys. A group takes its members along.
+    """
 
     chosen: str | None = None
     ringed: Collection[str] = ()

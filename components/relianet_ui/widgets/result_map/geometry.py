@@ -4,23 +4,24 @@ import math
 import statistics
 from collections import Counter, defaultdict
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from relianet import BlockDiagram, Link, Network, System
+from relianet import BlockDiagram, Link, Network, Node, System
 from relianet.drawing.sketches import Drawing, components_shown, drawing_of
+from relianet.model.dependence import as_independent
 from relianet.model.layout import laid_out
 from relianet.model.link_names import LinkNames, link_names
-from relianet.model.queries import components
+from relianet.model.queries import components, own_components, risk_groups
+from relianet.model.system import possible_members
 from relianet_ui.widgets.map.items import detail_texts, value_text
+from relianet_ui.widgets.result_map.contents import Item
+from relianet_ui.widgets.result_map.groups import component_names, group_items, group_noun
 
 MOST_NODES, MOST_LINKS = 15_000, 20_000
 _MOST_NAMED_TERMINALS, _MOST_LINKS_WITH_IDS = 10, 10
 _BLOCK_SHAPE, _MOST_BLOCKS_MEASURED = 2.6, 500
 _LOADS = ("demand", "customers")
-
-Item = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Geometry:
 
     nodes: list[Item]
     links: list[Item]
+    groups: list[Item]
     names: LinkNames
     typical_link: float
     block_room: float
@@ -42,36 +44,53 @@ def has_result_map(system: System) -> bool:
 
 
 def item_titles(network: Network) -> dict[str, str]:
-    """What each node and link is, by the id of its item."""
+    """What each node, link and group is, by the id of its item."""
     roles = dict.fromkeys(network.targets, "target") | dict.fromkeys(network.sources, "source")
     titles = {f"n:{node.id}": f"{node.id} · {roles.get(node.id, 'node')}" for node in network.nodes}
     names = link_names(network)
-    return titles | {f"l:{k.id}": f"{names[k.id]} · {k.kind or 'link'}" for k in network.links}
+    titles |= {f"l:{k.id}": f"{names[k.id]} · {k.kind or 'link'}" for k in network.links}
+    groups = risk_groups(network).items()
+    return titles | {f"g:{name}": f"{group.id} · {group_noun(group)}" for name, group in groups}
 
 
 def component_ids(network: Network) -> dict[str, str]:
     """A node and a link may have the same id, so a component's name is not always its id."""
     return {
         name: f"{'l' if isinstance(part, Link) else 'n'}:{part.id}"
-        for name, part in components(network).items()
-    }
+        for name, part in own_components(network).items()
+    } | {name: f"g:{name}" for name in risk_groups(network)}
 
 
-def components_by_item(drawing: Drawing) -> dict[str, str]:
+def components_by_item(system: System) -> dict[str, str]:
     """Several items stand for a component that is drawn in several places."""
+    groups = {f"g:{name}": name for name in risk_groups(system)}
+    return _shown_in(drawing_of(as_independent(system))) | groups
+
+
+def _shown_in(drawing: Drawing) -> dict[str, str]:
     return {f"{kind[0]}:{item}": name for (kind, item), name in components_shown(drawing).items()}
 
 
+def _bare_nodes(system: System) -> dict[str, str]:
+    """By their items, the names under which groups and scenarios know the nodes without values."""
+    names = {part.id: n for n, part in possible_members(system).items() if isinstance(part, Node)}
+    nodes = system.nodes if isinstance(system, Network) else ()
+    return {f"n:{node.id}": names[node.same_as or node.id] for node in nodes}
+
+
 def geometry_of(system: System) -> Geometry:
-    drawing, names = drawing_of(system), link_names(system)
+    drawing, names = drawing_of(as_independent(system)), component_names(system)
     network = laid_out(drawing.network)
     places = {node.id: node.position or (0.0, 0.0) for node in network.nodes}
     nodes, links = _node_items(drawing), _link_items(network, names)
-    shown, parts = components_by_item(drawing), components(system)
+    shown, parts = _shown_in(drawing), own_components(system)
+    members = _bare_nodes(system) | shown
     for item, place in zip(nodes, places.values(), strict=True):
         item["x"], item["y"] = place
     for item in nodes + links:
         item |= {"risk": None, "loss": None}
+        if item["id"] in members:
+            item["member"] = members[item["id"]]
         if item["id"] in shown:
             part = parts[item.setdefault("component", shown[item["id"]])]
             facts = [
@@ -84,7 +103,8 @@ def geometry_of(system: System) -> Geometry:
     lengths = [math.dist(places[link.source], places[link.target]) for link in network.links]
     typical = statistics.median([length for length in lengths if 1e-100 < length < 1e100] or [1])
     room = _block_room([item for item in nodes if item["shape"] == "block"], typical)
-    return Geometry(nodes, links, names, typical, room, str(hash(tuple(places.items()))))
+    groups = group_items(system, nodes + links, names)
+    return Geometry(nodes, links, groups, names, typical, room, str(hash(tuple(places.items()))))
 
 
 def _node_items(drawing: Drawing) -> list[Item]:

@@ -2,8 +2,7 @@
 
 from collections import Counter
 
-from relianet_ui.widgets.result_map.contents import Overlay
-from relianet_ui.widgets.result_map.geometry import Item
+from relianet_ui.widgets.result_map.contents import Item, Overlay
 
 # More candidates in view would hide the network, and more in all would slow the page.
 MOST_IN_VIEW, _MOST_SENT = 250, 5000
@@ -12,7 +11,7 @@ _MEANINGS = {"new": "New link", "doubled": "Gets a parallel unit", "candidate": 
 
 
 def add_overlay(nodes: list[Item], links: list[Item], overlay: Overlay) -> list[tuple[str, str]]:
-    """Returns the symbols that it has used, with their meanings."""
+    """Returns the symbols that it has used, with their meanings. Groups come with the `nodes`."""
     wanted = sorted(overlay.links, key=lambda k: (k.id not in overlay.changes, k.is_minor))
     are_all_minor = sum(not link.is_minor for link in wanted) > MOST_IN_VIEW
     beside = Counter(frozenset((link["from"], link["to"])) for link in links)

@@ -1,6 +1,7 @@
-// An item is a node at `x` and `y`, or a link `from` one node `to` another, with a `bend`. It has:
+// An item is a node at `x` and `y`, or a link `from` one node `to` another, with a `bend`, or a
+// group with the ids of its `members`. It has:
 //   name       for the search, `label` for the map itself, which may end in a `tag`, and `title` for its tooltip
-//   component  the one that it shows, if any
+//   component  the one that it shows, if any, and `member` its name in groups and scenarios
 //   shape      of a node: "source", "target", "junction" or "block"
 //   risk       the class of a target's colour, and `loss` that of a component's, or null
 //   mark       "ring", "cross", "lit" or none, and `isFaded` for one that steps back
@@ -15,6 +16,7 @@ const SIDES = [[0, 1], [0, -1], [1, 0], [-1, 0], [1, 1], [-1, 1], [1, -1], [-1, 
 
 const BLOCK_SHAPE = 2.6;
 const LIT_WIDTH = 4.5;
+const BAND_WIDTH = 15;
 const BADGE_PIXELS = 18;
 const BADGE_GAPS = [14, 26, 40, 56];
 
@@ -68,6 +70,26 @@ class Painter {
     this.trace(points);
     this.stroke(colour, width);
     this.arrow({ item, points, at }, colour, width + 4 * thinning);
+  }
+
+  /** One path around the spots of a group's members, so that it is no darker where they meet. */
+  enclose(spots) {
+    const { context } = this;
+    context.beginPath();
+    for (const { item, points, at, radius } of spots) {
+      if (points) points.forEach(({ x, y }, index) => (index ? context.lineTo(x, y) : context.moveTo(x, y)));
+      else if (item.shape === "block") context.rect(at.x - BLOCK_SHAPE * radius, at.y - radius, 2 * BLOCK_SHAPE * radius, 2 * radius);
+      else context.roundRect(at.x - radius, at.y - radius, 2 * radius, 2 * radius, radius);
+    }
+  }
+
+  band({ item, members }, thinning) {
+    const { theme } = this;
+    const colour = theme.looks[item.look] ?? (this.isLit(item) ? theme.lit : item.loss ? theme.loss[item.loss] : undefined);
+    const strength = !colour ? 0.22 : item.mark === "lit" ? 0.2 : 0.45;
+    this.context.globalAlpha = item.isFaded ? strength / 2.5 : strength;
+    this.enclose(members);
+    this.stroke(colour ?? SOURCE, BAND_WIDTH * Math.max(thinning, 0.7));
   }
 
   /** Dashed, solid or double, so that the three looks do not differ by colour alone. */
@@ -170,18 +192,22 @@ class Painter {
   }
 
   /** The glow behind what is chosen. */
-  halo({ item, points, at, radius }) {
+  halo({ item, points, at, radius, members }) {
     this.context.globalAlpha = 0.55;
-    if (points) this.trace(points);
+    if (members) this.enclose(members);
+    else if (points) this.trace(points);
     else if (item?.shape === "block") this.trace([-1, 1].map((side) => ({ x: at.x + side * (BLOCK_SHAPE - 0.7) * radius, y: at.y })));
     else this.circle(at, radius / 2 + 2);
-    this.stroke(this.theme.chosen, points ? 16 : (item?.shape === "block" ? 2 * radius : radius) + 12);
+    this.stroke(this.theme.chosen, members ? BAND_WIDTH + 5 : points ? 16 : (item?.shape === "block" ? 2 * radius : radius) + 12);
   }
 
   symbol(symbol, at) {
     const points = [-6, 6].map((x) => ({ x: at.x + x, y: at.y }));
     if (symbol === "chosen") this.halo({ at, radius: 1 });
-    else if (symbol === "lit") this.link({ item: { mark: symbol }, points }, 1);
+    else if (symbol === "band") {
+      this.band({ item: {}, members: [{ points: [-3, 3].map((x) => ({ x: at.x + x, y: at.y })) }] }, 0.8);
+      this.link({ item: {}, points }, 1);
+    } else if (symbol === "lit") this.link({ item: { mark: symbol }, points }, 1);
     else if (["candidate", "new", "doubled"].includes(symbol)) this.link({ item: { look: symbol }, points }, 1);
     else if (["ring", "cross"].includes(symbol)) this.mark(symbol, at, 5);
     else if (symbol === "junction") this.node({ item: { shape: symbol, loss: this.theme.loss.length - 1 }, at, radius: 4 });
@@ -198,8 +224,9 @@ class Painter {
   label({ item, at, radius, neighbours }, whole, size, isNeeded) {
     const { context, theme } = this;
     if (!whole || (item.shape === "block" && this.fitsInside(item, radius))) return;
-    const text = whole.length > 34 ? `${whole.slice(0, 33)}…` : whole;
-    context.font = `${item.from ? "italic " : ""}${isNeeded ? "600 " : ""}${LABEL_PIXELS}px ${theme.font}`;
+    const most = item.members ? 48 : 34;
+    const text = whole.length > most ? `${whole.slice(0, most - 1)}…` : whole;
+    context.font = `${item.from ? "italic " : ""}${isNeeded || item.members ? "600 " : ""}${LABEL_PIXELS}px ${theme.font}`;
     const [width, height, gap] = [context.measureText(text).width, LABEL_PIXELS, radius + 3];
     const crowding = ([x, y]) => {
       const angles = neighbours.map((other) => Math.atan2(other.y - at.y, other.x - at.x) - Math.atan2(y, x));

@@ -36,9 +36,9 @@ class ResultMap {
 
   show(data, setTriggerValue) {
     const earlier = this.data;
-    const { nodes, links, ranking } = data;
-    Object.assign(this, { data, setTriggerValue, items: [...nodes, ...links], theme: null });
-    this.nodeById = new Map(nodes.map((node) => [node.id, node]));
+    const { nodes, links, groups, ranking } = data;
+    Object.assign(this, { data, setTriggerValue, items: [...nodes, ...links, ...groups], theme: null });
+    this.byId = new Map(this.items.map((item) => [item.id, item]));
     this.search.show(this.items, data.searchLabel);
     this.parts.surface.ariaLabel = `${data.description} The arrow keys pan it, and + and − zoom.`;
     this.parts.searchBox.hidden = this.parts.fullScreen.hidden = data.isInset;
@@ -84,7 +84,9 @@ class ResultMap {
     this.parts.tip.hidden = true;
     if (this.sketch.join(this.chosen[0], item)) return;
     if (ranking?.mark) {
-      const row = ranking.rows.findIndex(({ components }) => components.includes(item?.component));
+      // A part is also down in the cuts that have one of its groups.
+      const through = this.data.groups.filter(({ members }) => members.includes(item?.id)).map(({ component }) => component);
+      const row = ranking.rows.findIndex(({ components }) => components.some((name) => name === nameOf(item) || (ranking.mark === "cross" && through.includes(name))));
       if (row >= 0) return this.chooseRow(row, staysInPlace);
     }
     this.choose(item, staysInPlace);
@@ -98,7 +100,7 @@ class ResultMap {
     const isChosen = (other) => other === item || (other.component !== undefined && other.component === item?.component);
     this.chosen = this.items.filter(isChosen);
     this.parts.details.textContent = item && !canPick ? item.title : "";
-    if (this.sketch.isOn && !item?.from) this.parts.details.textContent = item ? `From ${item.name}: now choose the other end.` : DRAW_HINT;
+    if (this.sketch.isOn && (!item || item.shape)) this.parts.details.textContent = item ? `From ${item.name}: now choose the other end.` : DRAW_HINT;
     this.parts.remove.hidden = !item?.canRemove;
     // A component may also have several rows, of which the one that was asked for is to stay.
     const isItsRow = (row) => row && row.components[0] === item?.component;
@@ -109,11 +111,13 @@ class ResultMap {
 
   chooseRow(row, staysInPlace = false) {
     const { rows, mark } = this.data.ranking;
-    const members = new Set(rows[row]?.components);
-    const items = this.items.filter(({ component }) => members.has(component));
+    const names = new Set(rows[row]?.components);
+    const items = this.items.filter((item) => names.has(nameOf(item)));
     this.row = row;
     if (!mark) return this.pick(items[0]);
-    this.items.forEach((item) => (item.mark = members.has(item.component) ? mark : undefined));
+    // A group that is down takes its members along. One that is up, in a path, does not.
+    const marked = new Set(items.flatMap(({ id, members = [] }) => [id, ...(mark === "cross" ? members : [])]));
+    this.items.forEach((item) => (item.mark = marked.has(item.id) ? mark : undefined));
     this.ranking.options.activate(row);
     this.choose(undefined);
     if (items.length && !staysInPlace) this.bringIntoView(items);
@@ -122,7 +126,8 @@ class ResultMap {
   /** Moves the map only if the items are out of view, or too small to make out. */
   bringIntoView(items) {
     const { camera, data } = this;
-    const wanted = items.flatMap((item) => (item.from ? [item.from, item.to] : [item.id])).map((id) => this.nodeById.get(id));
+    const nodesOf = (item) => (item.members ?? (item.from && [item.from, item.to]))?.flatMap((id) => nodesOf(this.byId.get(id))) ?? [item];
+    const wanted = items.flatMap(nodesOf);
     const isInView = (node) => camera.isInView(camera.toScreen(node));
     if (wanted.every(isInView) && data.nodes.filter(isInView).length <= MOST_NAMED) return;
     camera.showAll();
@@ -167,7 +172,10 @@ class ResultMap {
       end.neighbours.push(points.at(-2));
       return { item, points, at: points[(points.length - 1) / 2], radius: 5, neighbours: [points[0], points.at(-1)] };
     });
-    return { nodes, links, thinning: Math.min(0.3 + usual / 10, 1) };
+    links.forEach((spot) => byId.set(spot.item.id, spot));
+    const isShown = (item) => data.showsAllGroups || item.loss || item.mark || item.leads || item.badge || this.chosen.includes(item);
+    const groups = data.groups.filter((item) => item.members.length && isShown(item)).map((item) => groupSpot(item, item.members.map((id) => byId.get(id)), camera));
+    return { nodes, links, groups, thinning: Math.min(0.3 + usual / 10, 1) };
   }
 
   repaint() {
@@ -180,12 +188,12 @@ class ResultMap {
   paint() {
     const { camera, parts } = this;
     this.followTheme();
-    const { nodes, links, thinning } = this.place();
+    const { nodes, links, groups, thinning } = this.place();
     // What matters most is painted last, and so lies on top.
     const height = ({ item }) =>
-      (item.isFaded ? 0 : 100) + (item.mark || item.badge ? 20 : 0) + (item.leads && item.risk === null && !item.from ? 50 : item.risk ?? item.loss ?? -1);
-    [nodes, links].forEach((spots) => spots.sort((a, b) => height(a) - height(b)));
-    this.spots = [...links, ...nodes];
+      (item.isFaded ? 0 : 100) + (item.mark || item.badge ? 20 : 0) + (item.leads && item.risk === null && item.shape ? 50 : item.risk ?? item.loss ?? -1);
+    [nodes, links, groups].forEach((spots) => spots.sort((a, b) => height(a) - height(b)));
+    this.spots = [...links, ...nodes, ...groups];
     const chosen = this.spots.filter(({ item }) => this.chosen.includes(item));
     const marked = this.spots.filter(({ item }) => item.mark).reverse();
 
@@ -196,6 +204,7 @@ class ResultMap {
     // Where targets have no colour of their own, a crowd of them must not hide the links.
     const isBehind = ({ item }) => nodes.length > MOST_NAMED && item.risk === null && !item.loss && !item.leads && !item.mark && !item.badge;
     const isPlain = ({ item }) => !item.loss && !item.mark && !item.badge;
+    groups.forEach((spot) => chosen.includes(spot) || painter.band(spot, thinning));
     chosen.forEach((spot) => painter.halo(spot));
     links.forEach((spot) => isPlain(spot) && painter.link(spot, thinning));
     nodes.forEach((spot) => isBehind(spot) && painter.node(spot));
@@ -205,7 +214,7 @@ class ResultMap {
     standing.forEach((spot) => painter.link(spot, Math.max(thinning, Math.min(10 / Math.sqrt(inView), 0.9))));
     nodes.forEach((spot) => isBehind(spot) || painter.node(spot));
     // Many crosses would hide the network, and the colour says the same.
-    const needsSymbol = ({ item }) => !painter.isLit(item) || (marked.length <= MOST_CROSSED && item.shape !== "block");
+    const needsSymbol = ({ item }) => !item.members && (!painter.isLit(item) || (marked.length <= MOST_CROSSED && item.shape !== "block"));
     marked.filter(needsSymbol).forEach(({ item, at, radius }) => painter.mark(item.mark, at, radius));
     this.sketch.paint(painter);
     this.label(painter, nodes, links, chosen, marked);
@@ -221,18 +230,20 @@ class ResultMap {
     const textOf = ({ from, name, label, tag }) => (from && !isCrowded && label.startsWith(name) ? tag : label);
     const first = [...chosen, ...marked.slice(0, isCrowded ? MOST_NAMED_FOR_A_MARK : MOST_NAMED)];
     const leaders = this.spots.filter(({ item }) => item.leads && !item.isFaded).reverse();
+    // Nothing else says that a band is a group, so the first one is named even without room.
+    const firstGroup = [...first, ...leaders].find(({ members }) => members);
     [...first, ...(isCrowded ? leaders : nodes)].forEach((spot) => painter.reserve(spot));
     const changed = this.spots.filter(({ item, at }) => item.badge && camera.isInView(at));
     changed.sort((a, b) => parseInt(a.item.badge) - parseInt(b.item.badge)).forEach((spot) => painter.badge(spot, camera));
     const named = new Set([...first, ...leaders, ...(isCrowded ? [] : [...nodes].reverse())]);
     if (links.length <= MOST_NAMED_LINKS) links.forEach((spot) => named.add(spot));
-    named.forEach((spot) => spot.item.label && painter.label(spot, textOf(spot.item), camera, chosen.includes(spot)));
+    named.forEach((spot) => spot.item.label && painter.label(spot, textOf(spot.item), camera, chosen.includes(spot) || spot === firstGroup));
   }
 
   /** A node that is hit, or else the nearest item within reach. */
   itemAt(place, mustBeNode = false) {
     let [nearest, reach] = [undefined, PICK_PIXELS];
-    for (const { item, at, points, radius } of this.spots) {
+    for (const { item, at, points, radius } of this.spots.filter(({ members }) => !members)) {
       const away = Math.hypot((at.x - place.x) / (item.shape === "block" ? BLOCK_SHAPE : 1), at.y - place.y);
       const distance = points ? distanceToLine(place, points) : away <= radius ? -1 / (1 + away) : away - radius;
       if (item.name && !(mustBeNode && points) && distance <= reach) [nearest, reach] = [item, distance];
@@ -253,6 +264,18 @@ class ResultMap {
     const sides = [isAbove && y + 14, !isLeft && width - x + 14, !isAbove && height - y + 14, isLeft && x + 14];
     tip.style.inset = sides.map((pixels) => (pixels ? `${pixels}px` : "auto")).join(" ");
   }
+}
+
+/** A node without values is no component, but a scenario can destroy it. */
+const nameOf = (item) => item?.component ?? item?.member;
+
+/** A group's name stands beside the member that is nearest to the middle of those in view. */
+function groupSpot(item, members, camera) {
+  const inView = members.filter(({ at }) => camera.isInView(at));
+  const [x, y] = ["x", "y"].map((axis) => inView.reduce((sum, { at }) => sum + at[axis], 0) / inView.length);
+  const away = ({ at }) => Math.hypot(at.x - x, at.y - y);
+  const { at, radius, neighbours } = inView.reduce((best, spot) => (away(spot) < away(best) ? spot : best), inView[0] ?? members[0]);
+  return { item, members, at, radius: radius + 4, neighbours };
 }
 
 /** An odd number of points along a link, which bends if it has parallel ones. */

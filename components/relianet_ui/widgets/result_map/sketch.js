@@ -32,7 +32,7 @@ class Sketch {
 
   /** Whether the two items are nodes, between which it has asked for a link. */
   join(start, end) {
-    if (!this.isOn || !start || !end || start.from || end.from || start.id === end.id) return false;
+    if (!this.isOn || !start || !end || !start.shape || !end.shape || start.id === end.id) return false;
     this.awaited = [start.id, end.id];
     this.map.choose(undefined);
     this.map.setTriggerValue("draw", { from: start.id, to: end.id });
