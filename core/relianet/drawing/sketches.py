@@ -8,7 +8,7 @@ from relianet.model.component import Part
 from relianet.model.kinds import kind_of
 from relianet.model.kinds.kind import Outline
 from relianet.model.network import BlockDiagram, Link, Network, Node
-from relianet.model.queries import components
+from relianet.model.queries import components, own_components
 from relianet.model.system import System
 
 _MOST_BLOCKS = 200
@@ -28,7 +28,8 @@ class Drawing:
 def drawing_of(system: System) -> Drawing:
     if isinstance(system, Network):
         return Drawing(system)
-    builder, names = _DiagramBuilder(components(system)), list(components(system))
+    parts = own_components(system)
+    builder, names = _DiagramBuilder(parts), list(parts)
     outline = kind_of(system).outline(system, _MOST_BLOCKS)
     if outline and (outline.shape != "vote" or len(names) <= _MOST_IN_A_COLUMN):
         return diagram_of(system, outline)
@@ -43,7 +44,7 @@ def components_shown(drawing: Drawing) -> dict[tuple[str, str], str]:
         return {("node", block): name for block, name in drawing.shows.items() if name}
     found = {
         ("link" if isinstance(part, Link) else "node", part.id): name
-        for name, part in components(drawing.network).items()
+        for name, part in own_components(drawing.network).items()
     }
     shared = (n for n in drawing.network.nodes if ("node", n.same_as) in found)
     return found | {("node", n.id): found["node", str(n.same_as)] for n in shared}
