@@ -20,7 +20,8 @@ from relianet.io.read_options import GroupTable, ReadOptions, checked_units
 from relianet.io.tables.attribute_columns import Reading
 from relianet.io.tables.cells import quantity_in
 from relianet.io.tables.columns import AVAILABILITY_NAMES, FILE_ID, checked_choice
-from relianet.io.tables.group_table import NOUNS, GroupList
+from relianet.io.tables.entries import GROUP_LISTS
+from relianet.io.tables.group_table import GroupList
 from relianet.io.tables.headers import heading_of, normalized_name
 from relianet.model.component import Part, has_value, with_probability
 from relianet.model.dependence import listed_groups
@@ -343,7 +344,7 @@ def _with_given_groups(
         return system, [GroupTable(key, given_table(item)) for item in items]
     names = {group.id for group in items}
     if gone := [group.id for group in getattr(system, key) if group.id not in names]:
-        what = counted(len(gone), NOUNS[key])
+        what = counted(len(gone), GROUP_LISTS[key])
         system = _noted(system, f"The answer leaves out {what} of the system: {listed(gone)}.")
     changes: dict[str, Any] = {key: items}
     return replace(system, **changes), []

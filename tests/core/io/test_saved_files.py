@@ -1,6 +1,7 @@
 """Files as releases have saved them. They are never rewritten: a new version adds its own."""
 
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -16,6 +17,7 @@ from relianet import (
     Network,
     Node,
     Probability,
+    RiskGroup,
     Rule,
     SetSystem,
     Subsystem,
@@ -101,6 +103,23 @@ RATED = Network(
     as_availability=True,
     name="Rated",
 )
+GROUPED = replace(
+    FLOW,
+    risks=[
+        RiskGroup(
+            "duct",
+            ["x", "y"],
+            failure_rate=0.002,
+            mttr=12,
+            length=3,
+            units={"failure_rate": "1/km/yr", "mttr": "h", "length": "km"},
+        ),
+        RiskGroup("site", ["s"], Probability.from_q(1e-20), attributes={"owner": "city"}),
+        RiskGroup("batch", ["t"], beta=0.1),
+        RiskGroup("unknown"),
+    ],
+    scenarios=[RiskGroup("flood", ["y", "t"], Probability.from_q(0.01))],
+)
 # In release 1 these names meant nothing.
 NAMESAKES = Network(
     [
@@ -126,6 +145,8 @@ NAMESAKES = Network(
 SYSTEMS = {
     "model-2.json": RATED,
     "export-2.graphml": RATED,
+    "model-2-groups.json": GROUPED,
+    "export-2-groups.graphml": GROUPED,
     "model-1-namesakes.json": NAMESAKES,
     "export-1-namesakes.graphml": NAMESAKES,
     "model-1-flow.json": FLOW,
@@ -169,6 +190,11 @@ def test_exported_tables_give_the_answer_that_they_gave(stem, system):
     assert exact_reliability(again).unreliability == exact_reliability(system).unreliability
     for old, new in zip(system.links + system.nodes, again.links + again.nodes, strict=True):
         assert old.attributes.items() <= new.attributes.items()
+
+
+def test_exported_groups_open_whole():
+    tables = {key: SAVED / f"export-2-{key}.csv" for key in ("risks", "scenarios")}
+    assert load(FLOW, **tables) == GROUPED
 
 
 def test_names_that_now_mean_something_outlive_a_new_export():

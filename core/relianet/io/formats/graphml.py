@@ -4,12 +4,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from relianet.errors import InputError, located
-from relianet.io.content.json_fields import check_version
+from relianet.io.content.json_fields import check_version, parse_json
 from relianet.io.content.xml_tree import Element
 from relianet.io.formats.osmnx import read_as_streets
 from relianet.io.formats.raw_graph import RawGraph, point
 from relianet.io.tables.cells import number_in, quantity_in
 from relianet.io.tables.closing_comments import link_rate_in
+from relianet.io.tables.entries import GROUP_LISTS, groups_in
 from relianet.model.attributes import MODEL_VERSION
 from relianet.model.network import Rule
 
@@ -53,7 +54,7 @@ def read_graphml(root: Element) -> RawGraph:
     raw.is_plain = "version" in own
     with located(f"line {graphs[0].line}"):
         raw.whole = _whole(own | {k: v for k, v in rest.items() if k in _OF_THE_WHOLE})
-        raw.whole |= _own_settings(own)
+        raw.whole |= _own_settings(own) | _groups(own, rest)
     _read_graph(graphs[0], keys, raw, groups)
     raw.drop_groups(groups)
     read_as_streets(raw)
@@ -81,6 +82,18 @@ def _own_settings(values: dict[str, str]) -> dict[str, Any]:
         found["as_availability"] = values["as_availability"].casefold() == "true"
     if "rule" in values and "demand" not in values:
         found["rule"] = Rule(values["rule"], None)
+    return found
+
+
+def _groups(own: dict[str, str], others: dict[str, str]) -> dict[str, Any]:
+    """A tool that saves our export again keeps the names of its keys, but not their ids."""
+    texts = {key: text for key, text in others.items() if text.lstrip().startswith('[{"id":')} | own
+    found = {}
+    for key in (key for key in GROUP_LISTS if key in texts):
+        with located(key):
+            if not isinstance(entries := parse_json(texts[key]), list):
+                raise InputError("they must be a list, as in a model file. Export the file again.")
+        found[key] = groups_in(entries, key)
     return found
 
 

@@ -1,5 +1,6 @@
 """A network as GraphML that reads back the same."""
 
+import json
 import re
 from xml.sax.saxutils import escape, quoteattr
 
@@ -8,13 +9,14 @@ from relianet.io.formats.graphml import OWN
 from relianet.io.native.model_file import mission_time_entry, version_for
 from relianet.io.tables.cells import attribute_text
 from relianet.io.tables.closing_comments import link_rate_text
+from relianet.io.tables.entries import GROUP_LISTS, group_entry
 from relianet.model.attributes import ATTRIBUTES, OF_LINKS, OF_NODES
 from relianet.model.component import Part
 from relianet.model.network import Network
 from relianet.model.probability import p_text
 from relianet.model.system import System
 
-_TEXTS = ("name", "description", "rule", "role", "time_unit", "link_rates")
+_TEXTS = ("name", "description", "rule", "role", "time_unit", "link_rates", *GROUP_LISTS)
 _FLAGS = ("all_terminal", "as_availability")
 _RETURN = {"\r": "&#13;"}
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -49,6 +51,10 @@ def graphml_text(network: System) -> str:
         "link_rates": "\n".join(map(link_rate_text, network.link_rates)),
     }
     whole |= {"rule": rule.kind, "demand": rule.demand} if rule else {}
+    for key in GROUP_LISTS:
+        if entries := list(map(group_entry, getattr(network, key))):
+            # numpy's numbers are not JSON's.
+            whole[key] = json.dumps(entries, default=lambda number: number.item())
     is_one_way = bool(network.links) and all(link.directed for link in network.links)
     body = [data("graph", whole)]
     for node in network.nodes:

@@ -11,18 +11,24 @@ from relianet.io.content.json_fields import (
     check_version,
     json_lines,
     parse_json,
-    probability_entry,
     read_each,
     writable,
 )
-from relianet.io.tables.cells import attribute_text, attributes_in, count_in, number_in, quantity_in
+from relianet.io.tables.cells import count_in, number_in, quantity_in
+from relianet.io.tables.entries import (
+    GROUP_LISTS,
+    group_entry,
+    groups_in,
+    names_in,
+    part_entry,
+    part_fields,
+)
 from relianet.model.attributes import ATTRIBUTES, MODEL_VERSION, OF_BLOCKS, OF_COMPONENTS, OF_LINKS
-from relianet.model.component import Component, Part
+from relianet.model.component import Component
 from relianet.model.kinds import KINDS, kind_of
 from relianet.model.kinds.kind import SystemKind
 from relianet.model.link_rates import LinkRate
 from relianet.model.network import Link, Network, Node, Rule, fresh_link_ids, has_own_demands
-from relianet.model.probability import Probability
 from relianet.model.system import System
 from relianet.model.units import with_unit
 from relianet.wording import quoted, suggestion
@@ -40,7 +46,7 @@ def system_in(document: Any, directed: bool = False) -> System:
     """`directed` applies to the links that state no direction."""
     kind = _checked_kind(document)
     own = " ".join(kind.saved_fields)
-    shared_keys = "name description mission_time time_unit as_availability"
+    shared_keys = "name description mission_time time_unit as_availability risks scenarios"
     top = JsonObject(document, f"format version kind {shared_keys} {own}")
     shared: dict[str, Any] = {
         key: writable(top.get(key, str, "")) for key in ("name", "description")
@@ -51,6 +57,7 @@ def system_in(document: Any, directed: bool = False) -> System:
         )
     shared["time_unit"] = top.get("time_unit", str, "") or None
     shared["as_availability"] = top.get("as_availability", bool, False)
+    shared |= {key: groups_in(top.get(key, list, []), key) for key in GROUP_LISTS}
     if issubclass(kind.system_type, Network):
         return _network(kind.system_type, top, directed, shared)
     own_fields = (
@@ -74,9 +81,11 @@ def model_text(system: System) -> str:
         states_direction = any(k.directed for k in system.links) and type(system) is Network
         top["rule"] = system.rule and vars(system.rule)
         top["link_rates"] = [_rate_entry(rate) for rate in system.link_rates] or None
-        top["nodes"] = [_entry(node, OF_BLOCKS, position=node.position) for node in system.nodes]
+        top["nodes"] = [
+            part_entry(node, OF_BLOCKS, position=node.position) for node in system.nodes
+        ]
         top["links"] = [
-            _entry(
+            part_entry(
                 k,
                 OF_LINKS,
                 source=k.source,
@@ -86,11 +95,14 @@ def model_text(system: System) -> str:
             for k in system.links
         ]
     else:
-        top["components"] = [_entry(component, OF_COMPONENTS) for component in top["components"]]
+        top["components"] = [
+            part_entry(component, OF_COMPONENTS) for component in top["components"]
+        ]
+    top |= {key: list(map(group_entry, getattr(system, key))) or None for key in GROUP_LISTS}
     lists = tuple(
         f.name
         for f in dataclasses.fields(system)
-        if f.name in (*kind.part_fields, "link_rates") or f.type == _NAME_LISTS
+        if f.name in (*kind.part_fields, "link_rates", *GROUP_LISTS) or f.type == _NAME_LISTS
     )
     return "{\n" + ",\n".join(json_lines(top, lists)) + "\n}\n"
 
@@ -98,7 +110,7 @@ def model_text(system: System) -> str:
 def version_for(system: System) -> int:
     """The first version that holds the system, so that earlier releases open what they can."""
     settings = (system.mission_time_unit, system.time_unit, system.as_availability)
-    if any(settings) or (
+    if any((*settings, system.risks, system.scenarios)) or (
         isinstance(system, Network) and (system.link_rates or has_own_demands(system))
     ):
         return 2
@@ -130,16 +142,6 @@ def _rate(entry: object) -> LinkRate:
     return LinkRate(failures, hours, per=texts.get("per"), kind=texts.get("kind"))
 
 
-def _entry(part: Part, keys: tuple[str, ...], **more: object) -> dict[str, object]:
-    fields = {"id": part.id, **more, "reliability": probability_entry(part.reliability)}
-    for key in keys:
-        if text := attribute_text(part, key):
-            is_bare_number = ATTRIBUTES[key].is_number and key not in part.units
-            fields[key] = getattr(part, key) if is_bare_number else text
-    fields["attributes"] = dict(part.attributes) or None
-    return {key: value for key, value in fields.items() if value is not None}
-
-
 def _value(top: JsonObject, field: dataclasses.Field[Any]) -> object:
     """A field of a system, read by its declared type."""
     if field.type is bool:
@@ -152,7 +154,7 @@ def _value(top: JsonObject, field: dataclasses.Field[Any]) -> object:
         return writable(top.get(field.name, str))
     readers: dict[object, Callable[[object], object]] = {
         tuple[Component, ...]: _component,
-        _NAME_LISTS: _names,
+        _NAME_LISTS: names_in,
     }
     return tuple(
         read_each(field.name.removesuffix("s"), top.get(field.name, list), readers[field.type])
@@ -190,8 +192,8 @@ def _network(
     return kind(
         tuple(read_each("node", top.get("nodes", list, []), _node)),
         tuple(read_each("link", entries, lambda entry: _link(entry, fresh, directed))),
-        sources=_names(top.get("sources", list, [])),
-        targets=_names(top.get("targets", list, [])),
+        sources=names_in(top.get("sources", list, [])),
+        targets=names_in(top.get("targets", list, [])),
         all_terminal=top.get("all_terminal", bool, False),
         rule=rule,
         link_rates=tuple(read_each("link rate", top.get("link_rates", list, []), _rate)),
@@ -199,31 +201,13 @@ def _network(
     )
 
 
-def _names(entry: object) -> tuple[str, ...]:
-    if not isinstance(entry, list):
-        raise InputError(f'{quoted(entry)} must be a list of names: ["a", "b"].')
-    return tuple(map(str, entry))
-
-
-def _part_fields(
-    entry: object, own: str, keys: tuple[str, ...]
-) -> tuple[JsonObject, dict[str, Any]]:
-    """The fields, and the keyword arguments that every part takes."""
-    fields = JsonObject(entry, f"id {own} reliability {' '.join(keys)} attributes")
-    texts, attributes = fields.texts(), fields.get("attributes", dict, {})
-    return fields, attributes_in(texts, keys) | {
-        "reliability": Probability.from_p(texts["reliability"]) if "reliability" in texts else None,
-        "attributes": {writable(key): writable(str(item)) for key, item in attributes.items()},
-    }
-
-
 def _component(entry: object) -> Component:
-    fields, shared = _part_fields(entry, "", OF_COMPONENTS)
+    fields, shared = part_fields(entry, "", OF_COMPONENTS)
     return Component(fields.get("id", str), **shared)
 
 
 def _node(entry: object) -> Node:
-    fields, shared = _part_fields(entry, "position", OF_BLOCKS)
+    fields, shared = part_fields(entry, "position", OF_BLOCKS)
     place = fields.get("position", list, [])
     if place and (len(place) != 2 or not all(isinstance(axis, JsonNumber) for axis in place)):
         raise InputError(f"the position {quoted(place)} must be two numbers: [x, y].")
@@ -232,7 +216,7 @@ def _node(entry: object) -> Node:
 
 
 def _link(entry: object, fresh: Iterator[str], directed: bool) -> Link:
-    fields, shared = _part_fields(entry, "source target directed", OF_LINKS)
+    fields, shared = part_fields(entry, "source target directed", OF_LINKS)
     return Link(
         fields.get("id", str, "") or next(fresh),
         fields.get("source", str),

@@ -6,12 +6,15 @@ from urllib.parse import quote, unquote
 
 from relianet.errors import located
 from relianet.io.tables.cells import number_in, quantity_in
+from relianet.io.tables.entries import GROUP_LISTS
 from relianet.io.tables.rows import Row
+from relianet.model.dependence import TOO_GOOD
 from relianet.model.link_rates import LinkRate
 from relianet.model.network import Network, Rule
+from relianet.model.notes import ConditionalNote
 from relianet.model.units import known_unit, with_unit
 
-_COMMENT = re.compile(r"relianet (rule|mission time|time unit|link rate) (.+)")
+_COMMENT = re.compile(r"relianet (rule|mission time|time unit|link rate|has a table of) (.+)")
 _OWN_DEMANDS, _NONE = "own", "-"
 
 
@@ -24,6 +27,7 @@ def closing_comments(network: Network) -> str:
         lines.append(f"rule {rule.kind} {demand}")
     if (time := network.mission_time) is not None:
         lines.append(f"mission time {with_unit(repr(float(time)), network.mission_time_unit)}")
+    lines += [f"has a table of {key}" for key in GROUP_LISTS if getattr(network, key)]
     return "".join(f"# relianet {line}\r\n" for line in lines)
 
 
@@ -45,8 +49,14 @@ def _add_setting(found: dict[str, Any], name: str, text: str) -> None:
         found["mission_time"], found["mission_time_unit"] = quantity_in(text, name, "time")
     elif name == "time unit":
         found["time_unit"] = known_unit(text, "time").name
-    else:
+    elif name == "link rate":
         found.setdefault("link_rates", []).append(link_rate_in(text))
+    elif text in GROUP_LISTS:
+        note = (
+            f"{TOO_GOOD} this edge list was exported from a model with {text}, which are in a "
+            "table of their own. Add that table."
+        )
+        found.setdefault("notes", []).append(ConditionalNote.of(note, **{text: ()}))
 
 
 def link_rate_text(rate: LinkRate) -> str:

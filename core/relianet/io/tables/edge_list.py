@@ -34,12 +34,14 @@ def read_edge_list(rows: list[Row], reading: Reading, directed: bool) -> Network
     names = dict.fromkeys(end for link in links for end in (link.source, link.target))
     closed = [k.id for k, r in zip(links, records, strict=True) if OUT_OF_SERVICE in r.cells]
     notes += [*read.notes, *out_of_service_notes(closed, reading.all_in_service)]
+    settings = settings_in(rows)
+    notes += settings.pop("notes", ())
     return Network(
         tuple(map(Node, names)),
         links,
         as_availability=read.as_availability,
         notes=(*notes, *table.notes(read.used, read.set_aside)),
-        **settings_in(rows),
+        **settings,
     )
 
 

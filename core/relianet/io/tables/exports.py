@@ -1,7 +1,8 @@
-"""A system's links, nodes or components as CSV that reads back the same."""
+"""A system's links, nodes, components or groups as CSV that reads back the same."""
 
 from collections.abc import Sequence
 
+from relianet.errors import InputError
 from relianet.io.tables.attribute_columns import could_change_answers
 from relianet.io.tables.cells import (
     attribute_text,
@@ -12,13 +13,17 @@ from relianet.io.tables.cells import (
 )
 from relianet.io.tables.closing_comments import closing_comments
 from relianet.io.tables.columns import LINK_COLUMNS, NODE_COLUMNS, Vocabulary
+from relianet.io.tables.group_members import NO_MEMBERS, MemberReader
+from relianet.io.tables.group_table import has_meaning_for_groups
 from relianet.io.tables.headers import normalized_name
 from relianet.io.tables.spreadsheet import Verbatim, csv_bytes
-from relianet.model.attributes import OF_BLOCKS, OF_COMPONENTS, OF_LINKS
+from relianet.model.attributes import OF_BLOCKS, OF_COMPONENTS, OF_LINKS, keys_of
 from relianet.model.component import Part
+from relianet.model.dependence import listed_groups
 from relianet.model.network import Network
-from relianet.model.probability import p_text
-from relianet.model.queries import components
+from relianet.model.probability import p_text, q_text
+from relianet.model.queries import own_components
+from relianet.model.risks import RiskGroup
 from relianet.model.system import System
 from relianet.model.units import rate_unit_text
 
@@ -53,8 +58,47 @@ def node_table_csv(network: Network) -> bytes:
 
 
 def components_csv(system: System) -> bytes:
-    parts = components(system)
+    parts = own_components(system)
     return _csv({"id": list(parts), **_values(system, tuple(parts.values()), OF_COMPONENTS)})
+
+
+def risks_csv(system: System) -> bytes:
+    """With the groups that only a column "srlg" names, so that their values can be filled in."""
+    return _groups_csv(system, listed_groups(system), "id")
+
+
+def scenarios_csv(system: System) -> bytes:
+    return _groups_csv(system, system.scenarios, "scenario")
+
+
+def _groups_csv(system: System, groups: Sequence[RiskGroup], header: str) -> bytes:
+    reader = MemberReader(system)
+    cells = {group.id: ";".join(group.members) or NO_MEMBERS for group in groups}
+    rows = [
+        (group, cell)
+        for group in groups
+        for cell in (group.members if _is_unclear(group, reader) else [cells[group.id]])
+    ]
+    parts = tuple(group for group, _ in rows)
+    chances = (part.reliability and q_text(part.reliability) for part in parts)
+    columns: _Columns = {
+        header: [part.id for part in parts],
+        "members": [cell for _, cell in rows],
+        "failure probability": [Verbatim(text or "") for text in chances],
+    }
+    keys = keys_of("group")
+    columns |= _attributes(system, parts, attributes_used(parts, keys))
+    further = (name for part in parts for name in part.attributes)
+    known = {normalized_name(name): "" for name in further if has_meaning_for_groups(name)}
+    return _csv(columns | _others(parts, known, keys))
+
+
+def _is_unclear(group: RiskGroup, reader: MemberReader) -> bool:
+    """Whether its members would be split wrongly in one cell, and so need a row each."""
+    try:
+        return reader.in_cell(";".join(group.members), "member") != list(group.members)
+    except InputError:
+        return True
 
 
 def _csv(columns: _Columns) -> bytes:
@@ -66,6 +110,11 @@ def _values(system: System, parts: tuple[Part, ...], keys: Sequence[str]) -> _Co
     found: _Columns = {
         name: [Verbatim(p_text(p.reliability) if p.reliability else "") for p in parts]
     }
+    return found | _attributes(system, parts, keys)
+
+
+def _attributes(system: System, parts: tuple[Part, ...], keys: Sequence[str]) -> _Columns:
+    found: _Columns = {}
     for key in keys:
         unit = column_unit(parts, key, system.time_unit)
         name = headed(key, unit or (rate_unit_text(None) if key == "failure_rate" else None))

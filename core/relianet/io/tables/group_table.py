@@ -25,6 +25,7 @@ from relianet.io.tables.columns import (
     reliability_in,
     spelled,
 )
+from relianet.io.tables.entries import GROUP_LISTS
 from relianet.io.tables.group_members import NO_MEMBERS, MemberReader, member_kind
 from relianet.io.tables.headers import heading_of, normalized_name
 from relianet.io.tables.side_table import headed_table, read_side_table
@@ -39,7 +40,6 @@ from relianet.wording import counted, listed, quoted, suggestion
 
 # The field of a system that a table is for.
 GroupList = Literal["risks", "scenarios"]
-NOUNS: dict[GroupList, str] = {"risks": "group", "scenarios": "scenario"}
 _PREFIXES = {"risks": "Risk table: ", "scenarios": "Scenario table: "}
 _EXAMPLE = "id,members,failure probability"
 # A beta is read here, since it may be in percent.
@@ -83,7 +83,9 @@ def with_group_table(
         system, table, _KEYS, reading, _PREFIXES[key], used, keeps_cells=False
     )
     if not records:
-        raise InputError(f"there are no rows below the header. Add one for each {NOUNS[key]}.")
+        raise InputError(
+            f"there are no rows below the header. Add one for each {GROUP_LISTS[key]}."
+        )
     _require_one_name(table, records)
     _require_plain_probabilities(table, records, used)
     members, found, name = MemberReader(system), dict[str, _Rows](), ""
@@ -102,7 +104,7 @@ def with_group_table(
             if any(pair := [cells[end] for end in ends]):
                 rows.members += members.between(*pair)
             if found.setdefault(name, rows) is not rows:
-                _join(found[name], rows, NOUNS[key], is_sequel)
+                _join(found[name], rows, GROUP_LISTS[key], is_sequel)
     groups = _completed(system, found, key)
     notes = (_PREFIXES[key] + note for note in (*members.notes, *_notes(system, found, key)))
     changes: dict[str, Any] = {key: groups, "notes": (*system.notes, *notes)}
@@ -137,10 +139,15 @@ def _is_header(cells: list[str]) -> bool:
     if "id" not in meanings or any(map(is_number, cells)):
         return False
     # A group may well be called "duct", so that word alone makes no header.
-    return len(meanings) > 1 or any(
-        member_kind(cell) or heading_of(cell) or _event_meaning(cell) or _end_of(cell)
-        for cell in cells
-    )
+    return len(meanings) > 1 or any(map(_has_further_meaning, cells))
+
+
+def has_meaning_for_groups(column: str) -> bool:
+    return normalized_name(column) in GROUP_COLUMNS or _has_further_meaning(column)
+
+
+def _has_further_meaning(column: str) -> bool:
+    return any(find(column) for find in (member_kind, heading_of, _event_meaning, _end_of))
 
 
 def _is_plainly_of_groups(cells: list[str]) -> bool:
@@ -235,7 +242,7 @@ def _group(name: str, record: Record, table: Table, key: GroupList) -> RiskGroup
             "members' own failures, so leave one of the two empty."
         )
     if not name:
-        raise InputError(f"the {NOUNS[key]} has no name. Give it one.")
+        raise InputError(f"the {GROUP_LISTS[key]} has no name. Give it one.")
     values = attributes_in(cells, _KEYS)
     return RiskGroup(
         name, (), reliability_in(cells), beta=beta, attributes=record.attributes, **values
@@ -290,7 +297,7 @@ def _completed(system: System, found: Mapping[str, _Rows], key: GroupList) -> li
         members = tuple(rows.members) or (old.members if old and not rows.may_be_empty else ())
         with located(f"line {rows.line}"):
             if not (members or name in marked or rows.may_be_empty):
-                raise _no_members(name, NOUNS[key], [*marked, *groups])
+                raise _no_members(name, GROUP_LISTS[key], [*marked, *groups])
             if has_rate(group):
                 # A rate by length needs a length.
                 mean_up_time(group, system.time_unit)
@@ -315,7 +322,9 @@ def _notes(system: System, found: Mapping[str, _Rows], key: GroupList) -> list[s
     if replaced := [name for name in own if name in found]:
         notes.append(f"It changes {listed(replaced)}, which the system already had.")
     if kept := [name for name in own if name not in found]:
-        notes.append(f"The system keeps {counted(len(kept), NOUNS[key])} more: {listed(kept)}.")
+        notes.append(
+            f"The system keeps {counted(len(kept), GROUP_LISTS[key])} more: {listed(kept)}."
+        )
     bare = (g for g in groups if has_rate(g) and g.mttr is None and not g.reliability)
     if names := [group.id for group in bare if group.failure_rate != 0]:
         notes.append(
