@@ -4,6 +4,9 @@ import math
 from dataclasses import replace
 from statistics import median
 
+import numpy as np
+
+from relianet.arrays import Floats
 from relianet.errors import InputError, located
 from relianet.io.formats.assembly import attribute_names
 from relianet.io.tables.cells import quantity_in, repeats
@@ -14,7 +17,7 @@ from relianet.model.units import KILOMETRES, converted
 from relianet.wording import quoted, suggestion
 
 ON_THE_MAP, IN_THE_PLANE = "map", "plane"
-_EARTH_RADIUS = 6371.0088
+EARTH_RADIUS = 6371.0088
 # A real route is seldom this many times its straight line, and never that much shorter.
 _MOST_DETOUR = 3
 
@@ -63,7 +66,7 @@ def has_lengths(network: Network) -> bool:
 def is_on_a_map(network: Network) -> bool:
     """Whether the positions may be longitudes and latitudes."""
     places = [node.position for node in network.nodes if node.position]
-    return bool(places) and all(map(_is_on_earth, places)) and not is_schematic(network)
+    return bool(places) and all(map(is_on_earth, places)) and not is_schematic(network)
 
 
 def is_schematic(network: Network) -> bool:
@@ -82,7 +85,7 @@ def is_schematic(network: Network) -> bool:
     if not ratios:
         return False
     return not (
-        all(map(_is_on_earth, places.values())) and 1 / _MOST_DETOUR < median(ratios) < _MOST_DETOUR
+        all(map(is_on_earth, places.values())) and 1 / _MOST_DETOUR < median(ratios) < _MOST_DETOUR
     )
 
 
@@ -110,7 +113,7 @@ def _measured(network: Network, how: str, unit: str | None) -> list[_Length]:
     if not places:
         raise InputError("the nodes have no positions to measure. Take the length from a column.")
     for name, (x, y) in places.items() if how == ON_THE_MAP else ():
-        if not _is_on_earth((x, y)):
+        if not is_on_earth((x, y)):
             raise InputError(
                 f"node {quoted(name)} is at ({x:g}, {y:g}), which is no longitude and latitude. "
                 "Measure in the plane."
@@ -124,11 +127,20 @@ def _measured(network: Network, how: str, unit: str | None) -> list[_Length]:
     ]
 
 
-def _is_on_earth(place: tuple[float, float]) -> bool:
+def is_on_earth(place: tuple[float, float]) -> bool:
     return abs(place[0]) <= 360 and abs(place[1]) <= 90
+
+
+def on_the_globe(degrees: Floats) -> Floats:
+    """Rows of longitude and latitude as unit vectors."""
+    longitudes, latitudes = np.radians(degrees).T
+    across = np.cos(latitudes)
+    return np.column_stack(
+        [across * np.cos(longitudes), across * np.sin(longitudes), np.sin(latitudes)]
+    )
 
 
 def _great_circle(first: tuple[float, float], second: tuple[float, float]) -> float:
     (x1, y1), (x2, y2) = map(math.radians, first), map(math.radians, second)
     half = math.sin((y2 - y1) / 2) ** 2 + math.cos(y1) * math.cos(y2) * math.sin((x2 - x1) / 2) ** 2
-    return 2 * _EARTH_RADIUS * math.asin(min(math.sqrt(max(half, 0)), 1))
+    return 2 * EARTH_RADIUS * math.asin(min(math.sqrt(max(half, 0)), 1))

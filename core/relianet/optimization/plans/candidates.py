@@ -13,10 +13,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from relianet.arrays import Floats
 from relianet.errors import InputError, located
 from relianet.io.content.disk import FilePath
-from relianet.io.lengths import is_on_a_map
+from relianet.io.lengths import is_on_a_map, on_the_globe
 from relianet.io.loading import load
 from relianet.model.attributes import FAILURE_DATA
 from relianet.model.component import has_value
@@ -210,7 +209,7 @@ class _Geometry:
             -1, 2
         )
         fits = []
-        for points in (self.points, *[_on_the_globe(self.points)] * is_on_a_map(network)):
+        for points in (self.points, *[on_the_globe(self.points)] * is_on_a_map(network)):
             distances = np.linalg.norm(points[ends[:, 0]] - points[ends[:, 1]], axis=1)
             ratios = (
                 np.array([lengths[link.id] for link in links])[distances > 0]
@@ -238,11 +237,3 @@ class _Geometry:
     def length_between(self, first: str, second: str) -> float | None:
         distance = math.dist(self.points[self._row[first]], self.points[self._row[second]])
         return rounded(self._stretch * distance, 4) if self._stretch and distance > 0 else None
-
-
-def _on_the_globe(degrees: Floats) -> Floats:
-    longitudes, latitudes = np.radians(degrees).T
-    across = np.cos(latitudes)
-    return np.column_stack(
-        [across * np.cos(longitudes), across * np.sin(longitudes), np.sin(latitudes)]
-    )
