@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from relianet.arrays import Floats
-from relianet.errors import InputError, TooLargeError, advice_when_too_large
+from relianet.errors import InputError, LimitExceededError, TooLargeError, advice_when_too_large
 from relianet.exact.bdd.bdd import Bdd
 from relianet.exact.bdd.zdd import log_weights, minimal_sets_zdd, most_probable_sets
 from relianet.exact.decomposition.build import decomposition_of
@@ -22,7 +22,7 @@ from relianet.exact.decomposition.set_families import SetFamilies
 from relianet.exact.decomposition.truncation import network_blocks
 from relianet.exact.frontier.link_order import MOST_EFFORT
 from relianet.exact.plan import states_within
-from relianet.model.dependence import has_scenarios, on_idle_groups, without_scenarios
+from relianet.model.dependence import has_groups, has_scenarios, on_idle_groups, without_scenarios
 from relianet.model.probability import Probability
 from relianet.model.queries import (
     components,
@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_LISTED = 10**8
+_SECONDS_WITH_GROUPS = 10.0
 _EVEN_ODDS = Probability(0.5, 0.5)
 # For more cuts than this, a ZDD is tried first, since it lists them faster.
 _MOST_BY_FLOWS, _SECONDS_FOR_FLOWS, _FEW_STATES = 10_000, 2.0, 100_000
@@ -214,7 +215,7 @@ def minimal_sets(
         found.run()
     first = "most probable" if has_probabilities else "smallest"
     notes = [
-        f"Only the {most:,} {first} {kind} are listed."
+        f"Only the {len(listing.sets):,} {first} {kind} are listed."
         for kind, listing in (("paths", found.paths), ("cuts", found.cuts))
         if (listing.count or 0) > most or (listing.count is None and listing.sets)
     ]
@@ -291,19 +292,29 @@ class SetSearch:
             self.count(limits)
         except (TooLargeError, MemoryError):
             if not self._has_cuts:
-                self._by_flows(self._limits)
+                # With groups, ever more flows may lie between one cut and the next.
+                is_endless = has_groups(self._system) and math.isinf(self._limits.seconds)
+                seconds = _SECONDS_WITH_GROUPS if is_endless else math.inf
+                self._by_flows(self._limits.aside(seconds), may_stop_early=True)
 
     @property
     def _has_cuts(self) -> bool:
         return self.cuts is not _NOT_LISTED
 
-    def _by_flows(self, limits: RunLimits) -> None:
-        limits.report(0.1, "Looking for the most probable cuts")
+    def _by_flows(self, limits: RunLimits, *, may_stop_early: bool = False) -> None:
+        self._limits.report(0.1, "Looking for the most probable cuts")
         self.single_points = self._single_points(single_points(self._decomposition, limits))
-        found = list(islice(likeliest_cuts(self._decomposition, self._q, limits), self._most + 1))
-        self.cuts = self._listing(
-            len(found) if len(found) <= self._most else None, found[: self._most], self._q
-        )
+        found: list[list[int]] = []
+        try:
+            for cut in islice(likeliest_cuts(self._decomposition, self._q, limits), self._most + 1):
+                found += [cut]
+        except LimitExceededError:
+            if not (may_stop_early and found):
+                raise
+            count = None
+        else:
+            count = len(found) if len(found) <= self._most else None
+        self.cuts = self._listing(count, found[: self._most], self._q)
 
     def count(self, limits: RunLimits, *, with_cuts: bool = True) -> None:
         """Counts and lists by ZDDs, or raises `TooLargeError`."""

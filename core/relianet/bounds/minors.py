@@ -148,9 +148,8 @@ class IncidenceLists(NamedTuple):
 
 
 class FailureSampler:
-    """Draws states in which each link and node is down with probability q ** `exponent`.
-
-    The members of a shared risk count as so unreliable that they are all down as often as it is.
+    """Draws states in which each link and node is down with probability q ** `exponent`. So is
+    each shared risk, which takes its members with it.
     """
 
     def __init__(self, problem: ConnectivityProblem) -> None:
@@ -162,32 +161,47 @@ class FailureSampler:
             self._log_q = np.log(
                 np.append(problem.link_probabilities[:, 1], problem.node_probabilities[:, 1])
             )
-            risks = np.log(problem.groups.probabilities[:, 1]) if problem.groups else ()
-        for log_q, members in zip(risks, group_members(problem), strict=True):
-            self._log_q[members] = np.maximum(self._log_q[members], log_q / len(members))
-        self.exponent = 1.0
+            self._log_risks = np.log(problem.groups.probabilities[:, 1] if problem.groups else [])
+        self._members, self.exponent = group_members(problem), 1.0
 
     def augment(self, kept: Flags) -> int:
         """Draw a state, and add links to `kept` until they reach all reachable targets."""
-        return _augment(self._forward, *self._draw(), self._problem.root, self._targets, kept)
+        return _augment(self._forward, *self._draw()[0], self._problem.root, self._targets, kept)
 
     def sample_cut(self) -> tuple[Integers, float] | None:
         """Draw a state. If it fails, return each node's side of a cut, and its log probability."""
         links, root = self._problem.link_count, self._problem.root
         sides = np.zeros(self._problem.node_count, np.int64)
         first = int(self._random.integers(len(self._targets)))
-        log_q = self._log_q[:links], self._log_q[links:]
+        (is_up, risks), log_q = self._draw(), self._log_q.copy()
+        for risk in risks:
+            log_q[self._members[risk]] = 0
+        graph = self._forward, self._backward
         log_probability = _find_cut(
-            self._forward, self._backward, *self._draw(), *log_q, root, self._targets, first, sides
+            *graph, *is_up, log_q[:links], log_q[links:], root, self._targets, first, sides
         )
-        return (sides, log_probability) if log_probability <= 0 else None
+        if log_probability > 0:
+            return None
+        if risks:
+            crosses = sides[self._problem.tails] + sides[self._problem.heads] == TARGET_SIDE
+            in_cut = np.append(crosses, sides == IN_CUT)
+            log_probability += sum(
+                self._log_risks[r] for r in risks if in_cut[self._members[r]].any()
+            )
+        return sides, log_probability
 
     def adapt(self, factor: float) -> None:
         self.exponent = min(max(self.exponent * factor, 1e-4), 1e4)
 
-    def _draw(self) -> tuple[Flags, Flags]:
-        is_up = self._random.random(len(self._log_q)) >= np.exp(self._log_q * self.exponent)
-        return is_up[: self._problem.link_count], is_up[self._problem.link_count :]
+    def _draw(self) -> tuple[tuple[Flags, Flags], list[int]]:
+        """Which links and nodes are up, and which shared risks have happened."""
+        is_up, is_spared = (
+            self._random.random(len(logs)) >= np.exp(logs * self.exponent)
+            for logs in (self._log_q, self._log_risks)
+        )
+        for risk in (risks := np.flatnonzero(~is_spared).tolist()):
+            is_up[self._members[risk]] = False
+        return (is_up[: self._problem.link_count], is_up[self._problem.link_count :]), risks
 
 
 def _incidence_lists(

@@ -80,7 +80,7 @@ def execute_plan(plan: SolutionPlan, limits: RunLimits) -> ProbabilityPair:
         return solve_by_subsets(plan.problem, limits)
     too_wide = TooLargeError(
         f"the network is too densely meshed: the exact method must track {plan.width} nodes at "
-        "once."
+        "once" + ", and the groups that reach across them" * bool(plan.problem.groups) + "."
     )
     if plan.width > WIDEST_FRONTIER:
         raise too_wide

@@ -45,7 +45,7 @@ Probabilities = tuple[Floats, Floats]
 
 
 class SampledBlock(NamedTuple):
-    """If it only has to connect terminals, its components are `problem`'s links, then its nodes."""
+    """If it only has to connect terminals, its components are `problem`'s links, nodes and groups."""
 
     structure: StructureFunction
     problem: ConnectivityProblem | None = None
@@ -151,7 +151,7 @@ def _network_block(problem: ConnectivityProblem) -> SampledBlock:
         for member in members.tolist():
             causes[rows.get(member - problem.link_count, member)].append(row)
     p, q = np.vstack([np.column_stack([p, q]), problem.groups.probabilities]).T.copy()
-    return SampledBlock(structure_of_gates(gates_with_causes(gates, causes), p, q))
+    return SampledBlock(structure_of_gates(gates_with_causes(gates, causes), p, q), problem)
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,6 +22,7 @@ _MOST_CELLS_AT_ONCE = 2**24
 MOST_CUTS = 1000
 # Maximum flows go on until a cut has this share of those before it, or so many arcs are visited.
 _LEAST_SHARE, _MOST_ARC_VISITS = 1e-6, 3e8
+_MOST_TRIED = 2000
 SEARCHING = "Looking for the ways to fail"
 
 
@@ -48,19 +49,23 @@ def single_points_of_failure(structure: StructureFunction, limits: RunLimits) ->
 
 
 def network_cuts(problem: ConnectivityProblem, q: Floats, limits: RunLimits) -> Flags:
-    """The most probable minimal cuts. `q` is that of the links, then of the unreliable nodes."""
+    """The most probable minimal cuts. `q` is that of the links, the unreliable nodes and the groups."""
     slots = FIRST_COMPONENT + np.arange(len(q))
     node_slots = np.full(problem.node_count, ALWAYS)
-    node_slots[problem.is_unreliable] = slots[problem.link_count :]
+    first_group = problem.link_count + int(problem.is_unreliable.sum())
+    node_slots[problem.is_unreliable] = slots[problem.link_count : first_group]
+    if groups := problem.groups:
+        groups = groups._replace(probabilities=np.c_[groups.probabilities, slots[first_group:]])
     numbered = replace(
         problem,
+        groups=groups,
         link_probabilities=np.c_[problem.link_probabilities, slots[: problem.link_count]],
         node_probabilities=np.c_[problem.node_probabilities, node_slots],
     )
     with np.errstate(divide="ignore"):
         logs = np.minimum(np.log(np.append(np.zeros(FIRST_COMPONENT), q)), -1e-9)
     cuts, total, visits = [], 0.0, 0
-    for cut in most_probable_cuts(NetworkBlock(numbered), logs, limits):
+    for cut in most_probable_cuts(NetworkBlock(numbered), logs, limits, _MOST_TRIED):
         limits.report(0, SEARCHING)
         cuts.append(np.isin(slots, cut))
         total += (probability := math.exp(logs[cut].sum()))

@@ -78,13 +78,18 @@ def single_points(decomposition: Decomposition, limits: RunLimits) -> Iterator[l
     return likeliest_cuts(without_groups, np.full(len(decomposition.names), 0.5), limits)
 
 
-def most_probable_cuts(block: Block, logs: Floats, limits: RunLimits) -> Iterator[list[int]]:
-    """Lists of slots. `logs` has the log probability that each slot is down, and is below 0."""
+def most_probable_cuts(
+    block: Block, logs: Floats, limits: RunLimits, most_tried: float = math.inf
+) -> Iterator[list[int]]:
+    """Lists of slots. `logs` has the log probability that each slot is down, and is below 0.
+
+    With groups, many cuts of arcs may be tried for one that is given. It ends after `most_tried`.
+    """
     assert isinstance(block, NetworkBlock)
     slots = np.append(block.link_slots, block.node_slots)
     costs = np.where(slots == ALWAYS, np.inf, -logs[slots])
     if block.problem.groups:
-        return without_supersets(_CoverSearch(block, costs, -logs, limits).cuts())
+        return without_supersets(_CoverSearch(block, costs, -logs, limits).cuts(most_tried))
     return (slots[cut].tolist() for cut in _element_cuts(block.problem, costs, limits))
 
 
@@ -130,12 +135,12 @@ class _CoverSearch:
                 self._events[element].append(slot)
         self._large.sort(key=lambda group: self._cost[group[0]])
         self._waiting: list[tuple[float, int, Callable[[], list[int] | None]]] = []
-        self._serial = count()
+        self._serial, self._tried = count(), 0
 
-    def cuts(self) -> Iterator[list[int]]:
+    def cuts(self, most_tried: float) -> Iterator[list[int]]:
         """By rising cost. Some are not minimal."""
         self._add(0, partial(self._take_large, ()))
-        while self._waiting:
+        while self._waiting and self._tried <= most_tried:
             self._limits.check()
             if (cut := heapq.heappop(self._waiting)[2]()) is not None:
                 yield cut
@@ -159,6 +164,7 @@ class _CoverSearch:
         self._take_cut(chosen, _element_cuts(self._problem, costs, self._limits))
 
     def _take_cut(self, chosen: list[int], cuts: Iterator[list[int]]) -> None:
+        self._tried += 1
         if (cut := next(cuts, None)) is not None:
             self._add(bound := self._bound(chosen, cut), partial(self._cover, chosen, cut))
             self._add(bound, partial(self._take_cut, chosen, cuts))

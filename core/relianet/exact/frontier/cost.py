@@ -7,8 +7,9 @@ from relianet.exact.frontier.connectivity_problem import ConnectivityProblem, Gr
 
 # Keeps the costs of very wide orders finite, so that they can still be compared.
 _MOST_BITS = 900
-# Less than 1, since a group that is down leaves fewer ways to be connected.
-_BITS_PER_GROUP = 0.8
+# Fitted to grids and backbones. It is less than 1, since a group that is down leaves fewer ways to
+# be connected.
+_BITS_PER_GROUP = 0.7
 
 
 def work_per_state(problem: ConnectivityProblem) -> int:
