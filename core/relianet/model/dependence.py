@@ -215,5 +215,5 @@ def assumption_text(system: System) -> str:
 def on_independence(system: System, outcome: str | None) -> str:
     """The note with the answer without the dependence, such as "the MTTF would be 3 years"."""
     if outcome is None:
-        return f"This counts {dependence_text(system)}. The limits left no answer without that."
+        return f"This counts {dependence_text(system)}. The answer without that was too costly."
     return f"This counts {dependence_text(system)}. If all failures were independent, {outcome}."

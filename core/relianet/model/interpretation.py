@@ -177,7 +177,8 @@ def _on_bases(system: System, groups: _ByBasis, timing: Timing) -> list[str]:
             f"The plain value of {counted(len(plain), 'component')} counts as an availability: "
             f"{listed(plain)}."
         )
-    if timing.mission and not ageing:
+    timed = (basis_of(own, timing) in (Basis.LIFETIME, Basis.RATE) for own in system.scenarios)
+    if timing.mission and not ageing and not any(timed):
         reason = (
             "components that are repaired count with their long-run availability. The lifetime "
             "analysis gives the probability of no failure until then"

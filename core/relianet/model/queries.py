@@ -246,7 +246,7 @@ def requirement_text(system: System) -> str:
 
 
 def uses_mission_time(system: System) -> bool:
-    parts, timing = components(system).values(), timing_of(system)
+    parts, timing = (*components(system).values(), *system.scenarios), timing_of(system)
     return any(basis_of(part, timing) in (Basis.LIFETIME, Basis.RATE) for part in parts)
 
 

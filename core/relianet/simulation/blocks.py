@@ -45,7 +45,7 @@ Probabilities = tuple[Floats, Floats]
 
 
 class SampledBlock(NamedTuple):
-    """If it only has to connect terminals, its components are `problem`'s links, nodes and groups."""
+    """For a network, its components are `problem`'s links, then its nodes, then its groups."""
 
     structure: StructureFunction
     problem: ConnectivityProblem | None = None

@@ -49,7 +49,7 @@ def single_points_of_failure(structure: StructureFunction, limits: RunLimits) ->
 
 
 def network_cuts(problem: ConnectivityProblem, q: Floats, limits: RunLimits) -> Flags:
-    """The most probable minimal cuts. `q` is that of the links, the unreliable nodes and the groups."""
+    """The most probable minimal cuts. `q` has the links, the unreliable nodes and the groups."""
     slots = FIRST_COMPONENT + np.arange(len(q))
     node_slots = np.full(problem.node_count, ALWAYS)
     first_group = problem.link_count + int(problem.is_unreliable.sum())

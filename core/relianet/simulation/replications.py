@@ -90,6 +90,7 @@ def replicate(
                 system,
                 method=cast(Method, first.method),
                 solves_exactly=solves_exactly,
+                compares=False,
                 samples=first.samples,
                 seed=found.runs[-1].seed + 1,
                 seconds=None if remaining == math.inf else remaining,

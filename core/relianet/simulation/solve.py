@@ -149,6 +149,7 @@ def run_simulation(
     *,
     method: Method,
     solves_exactly: bool = True,
+    compares: bool = True,
     samples: int | None = None,
     rel_error: float | None = None,
     seed: int = 0,
@@ -158,7 +159,8 @@ def run_simulation(
     progress: ProgressCallback | None = None,
 ) -> SimulationResult:
     """`simulate`. Without `solves_exactly`, "rare" samples the whole system as one block, which
-    serves to show and to measure the estimator.
+    serves to show and to measure the estimator. With `compares`, a system with dependence is also
+    sampled without it.
     """
     check_choice(method, METHODS, "method")
     _check_numbers(samples, rel_error, seed, workers)
@@ -173,7 +175,8 @@ def run_simulation(
     structure = structure.for_run(limits, workers=workers, shows_notes=True)
     workers = workers or (1 if structure.calls and not structure.power_flow else core_count())
     with advice_when_too_large("estimate", "Raise the limits, or try the exact answer or bounds."):
-        plain = _without_dependence(system, structure, seed, workers, limits)
+        compares = compares and has_dependence(system)
+        plain = _without_dependence(system, structure, seed, workers, limits) if compares else None
         run = _SimulationRun(method, samples and int(samples), rel_error, int(seed), limits)
         run.is_availability = is_availability(system)
         with closing(run.begin(system, structure, solves_exactly, workers)) as estimates:
@@ -185,7 +188,7 @@ def run_simulation(
             unreliability_if_independent=plain.unreliability,
             unreliability_if_independent_interval=plain.unreliability_interval,
         )
-    if has_dependence(system):
+    if compares:
         note = on_independent_risk(system, plain.unreliability_interval if plain else None)
         result = replace(result, notes=(*result.notes, note))
     return interpreted(result, system, result.reliability)
@@ -198,7 +201,7 @@ def _without_dependence(
 
     An evaluator's calls are too dear for it.
     """
-    if not has_dependence(system) or structure.has_evaluator:
+    if structure.has_evaluator:
         return None
     limits.report(0, "Sampling without the dependence, for comparison")
     aside = limits.aside(min(_SHARE_FOR_COMPARISON * limits.seconds, _SECONDS_FOR_COMPARISON))

@@ -77,9 +77,9 @@ def test_sampling_the_whole_system_against_brute_force(kind):
 
 @pytest.mark.parametrize("kind", ["network", "blocks", "sets"])
 def test_sampled_and_exact_blocks_together_against_brute_force(kind, monkeypatch):
-    rng, solve, results = random.Random(0), blocks._within_budget, []
+    rng, solve, results = random.Random(0), blocks.within_budget, []
     monkeypatch.setattr(
-        blocks, "_within_budget", lambda *work: solve(*work) if rng.random() < 0.3 else None
+        blocks, "within_budget", lambda *work: solve(*work) if rng.random() < 0.3 else None
     )
     for seed in range(150):
         system, true = reliable_case(kind, seed)
@@ -147,8 +147,8 @@ def test_a_stratum_finds_an_outnumbered_mode_without_the_mixture(monkeypatch):
 @pytest.mark.parametrize("is_outer_solved", [False, True])
 def test_sampled_modules_inside_a_vote(needs, is_outer_solved, monkeypatch):
     """The blocks come from the inside out, so a vote on the three is the fourth."""
-    solve, turns = blocks._within_budget, iter([False, True, False, is_outer_solved])
-    monkeypatch.setattr(blocks, "_within_budget", lambda *w: solve(*w) if next(turns) else None)
+    solve, turns = blocks.within_budget, iter([False, True, False, is_outer_solved])
+    monkeypatch.setattr(blocks, "within_budget", lambda *w: solve(*w) if next(turns) else None)
     result = rare(diagram([0.01] * 18, [(range(i, i + 6), 3) for i in (0, 6, 12)], needs))
     assert 0 < result.rel_error < 0.05
     assert is_near(result, stats.binom.sf(3 - needs, 3, stats.binom.sf(2, 6, 0.01)))
