@@ -7,6 +7,7 @@ from relianet.io.formats.raw_graph import RawGraph
 from relianet.io.lengths import ON_THE_MAP, has_lengths, is_on_a_map
 from relianet.io.loading import load
 from relianet.io.read_options import (
+    GroupTable,
     ReadOptions,
     Upload,
     add_group_table,
@@ -48,8 +49,11 @@ def preview_of(
     options: ReadOptions,
     p: str | None,
     by_map: bool = False,
+    key: GroupList | None = None,
 ) -> Preview:
-    """`p` is the reliability of the links that are left without one."""
+    """`p` is the reliability of the links that are left without one. `key` says that the side table
+    holds "risks" or "scenarios".
+    """
     found = Preview()
     try:
         file = options.open(*links)
@@ -61,7 +65,8 @@ def preview_of(
         system = file.system(options.reading)
         if type(system) is Network:
             found.opposite_pairs = len(opposite_pairs(system))
-        groups = list(filter(None, [as_group_table(system, side_table)]))
+        known = GroupTable(key, side_table) if key and side_table else None
+        groups = list(filter(None, [known or as_group_table(system, side_table)]))
         system = options.applied(system, *by_role(system, None if groups else side_table), groups)
         if type(system) is Network:
             found.links_without_value = len(without_any_value(system))
