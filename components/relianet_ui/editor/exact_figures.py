@@ -5,10 +5,12 @@ import math
 import streamlit as st
 
 from relianet import ExactResult, System, TooLargeError
+from relianet.model.dependence import assumption_text
 from relianet.model.interpretation import (
     DOWNTIME,
     downtime_text,
     measure_names,
+    on_independent_risk,
 )
 from relianet.model.network import is_power_flow
 from relianet.model.queries import requirement_text
@@ -18,7 +20,14 @@ from relianet_ui.jobs.runs import show_failure, show_progress
 from relianet_ui.shell.navigation import page
 from relianet_ui.shell.workspace import workspace
 from relianet_ui.widgets import messages
-from relianet_ui.widgets.figures import DIGITS, Figure, probability_figures, show_figures
+from relianet_ui.widgets.figures import (
+    DIGITS,
+    IF_INDEPENDENT,
+    Figure,
+    independent_figures,
+    probability_figures,
+    show_figures,
+)
 
 
 def show_live_reliability() -> None:
@@ -37,19 +46,33 @@ def show_live_reliability() -> None:
             measure_names(result.is_availability)[0],
             probability_text(reliability, unreliability, DIGITS),
         )
-        messages.caption(
-            f"Exact. {measure_names(result.is_availability)[1]} "
-            f"{probability_text(unreliability, reliability, DIGITS)}."
-            + f" Down {downtime_text(unreliability)} a year."
-            * result.is_availability
-        )
-        messages.notes(result.notes)
+        messages.caption(f"Exact. {_loss_text(unreliability, reliability, result.is_availability)}")
+        messages.notes(_after_comparison(result, workspace().system))
         st.page_link(page("exact"), label="Full answer and CSV")
     elif isinstance(job.error, TooLargeError):
         messages.notes(["This system is too large to solve while you edit."])
         st.page_link(page("exact"), label="Solve it on the Exact page")
     else:
         show_failure(job)
+
+
+def _after_comparison(result: ExactResult, system: System) -> list[str]:
+    """Shows the answer without the dependence, and gives the notes that say something else."""
+    if (fails := result.unreliability_if_independent) is None:
+        return list(result.notes)
+    availability = result.is_availability
+    st.metric(
+        "If all failures were independent",
+        probability_text(1 - fails, fails, DIGITS),
+        help=IF_INDEPENDENT,
+    )
+    messages.caption(_loss_text(fails, 1 - fails, availability))
+    return [note for note in result.notes if note != on_independent_risk(system, (fails, fails))]
+
+
+def _loss_text(fails: float, works: float, availability: bool) -> str:
+    text = f"{measure_names(availability)[1]} {probability_text(fails, works, DIGITS)}."
+    return text + f" Down {downtime_text(fails)} a year." * availability
 
 
 def show_exact_figures(result: ExactResult, system: System) -> None:
@@ -61,10 +84,9 @@ def show_exact_figures(result: ExactResult, system: System) -> None:
     figures.append(Figure("Nines", f"{nines:.2f}".replace("inf", "∞"), meaning=meaning))
     st.text(f"{requirement_text(system)} {_in_one_sentence(result)}")
     with st.container(horizontal=True, vertical_alignment="center"):
-        show_figures(figures)
+        show_figures([*figures, *independent_figures(result)])
         st.caption(
-            "Exact, for components that fail independently. "
-            f"Solved in {duration_text(result.seconds)}.",
+            f"Exact, {assumption_text(system)}. Solved in {duration_text(result.seconds)}.",
             width=230,
         )
     messages.notes(result.notes)

@@ -40,9 +40,18 @@ def leaving_out_scenarios(method: Callable[..., _Result], name: str) -> Callable
     """
 
     def run(system: System, **settings: Any) -> _Result:
-        result = method(without_scenarios(system), **settings)
-        notes = on_scenarios_left_out(system, name)
-        return replace(result, notes=(*notes, *result.notes)) if notes else result
+        if not (notes := on_scenarios_left_out(system, name)):
+            return method(system, **settings)
+
+        def noted(found: Any) -> Any:
+            is_result = isinstance(found, Result)
+            return replace(found, notes=(*notes, *found.notes)) if is_result else found
+
+        if report := settings.get("progress"):
+            # A cancelled run keeps its result so far.
+            settings["progress"] = lambda now: report(replace(now, partial=noted(now.partial)))
+        result: _Result = noted(method(without_scenarios(system), **settings))
+        return result
 
     return run
 

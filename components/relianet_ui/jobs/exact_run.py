@@ -2,12 +2,14 @@
 
 from typing import Any
 
-from relianet import ExactResult, exact_reliability
+from relianet import ExactResult, System, exact_reliability
+from relianet.model.dependence import has_scenarios, without_scenarios
 from relianet_ui.jobs.evaluator import was_judged
 from relianet_ui.jobs.runs import Run, Slot, until_done
 
 QUICK_EXACT = Slot[ExactResult]("exact answer")
 LONG_EXACT = QUICK_EXACT.long
+_WITHOUT_SCENARIOS = Slot[ExactResult]("exact answer without scenarios")
 _QUICK_SECONDS = 1.5
 
 
@@ -19,11 +21,18 @@ def current_exact_run() -> Run[ExactResult]:
     return QUICK_EXACT.keep_fresh(exact_reliability, _QUICK_SECONDS)
 
 
-def exact_beside(run: Run[Any]) -> ExactResult | None:
+def exact_beside(run: Run[Any], *, counts_scenarios: bool = True) -> ExactResult | None:
     """The exact answer for the run's model, where it is cheap."""
     if run.is_stale or was_judged(run):
         return None
-    job = current_exact_run().job
+    if counts_scenarios or not has_scenarios(run.version.system):
+        job = current_exact_run().job
+    else:
+        job = _WITHOUT_SCENARIOS.keep_fresh(_exact_without_scenarios, _QUICK_SECONDS).job
     if job.is_active:
         until_done(job, lambda: None, "exact")
     return job.result
+
+
+def _exact_without_scenarios(system: System, **limits: Any) -> ExactResult:
+    return exact_reliability(without_scenarios(system), **limits)

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from relianet.model.interpretation import measure_names
-from relianet.wording import probability_text
+from relianet.model.interpretation import downtime_span_text, measure_names
+from relianet.wording import bounded_text, probability_text
 
 DIGITS, _ALL_DIGITS = 4, 13
+IF_INDEPENDENT = "The answer without the shared risks, common causes and scenarios."
 
 
 class Figure(NamedTuple):
@@ -43,3 +44,21 @@ def show_figures(figures: Sequence[tuple[str, ...] | Figure]) -> None:
                     if figure.in_full:
                         st.caption(figure.name)
                         st.code(figure.in_full, None)
+
+
+def independent_figures(result: object) -> list[Figure]:
+    """The result's unreliability without the system's groups and scenarios, if it has that."""
+    value = getattr(result, "unreliability_if_independent", None)
+    ends = getattr(result, "unreliability_if_independent_interval", None)
+    if value is None:
+        if not ends:
+            return []
+        value = sum(ends) / 2
+    is_availability = getattr(result, "is_availability", False)
+    is_exact = not ends or ends[0] == ends[1]
+    text = probability_text(value, 1 - value, DIGITS) if is_exact else bounded_text(value, ends, 3)
+    remark = measure_names(is_availability)[1].lower()
+    if is_availability:
+        remark += f", or {downtime_span_text(ends or (value, value))} a year"
+    in_full = probability_text(value, 1 - value, _ALL_DIGITS) * is_exact
+    return [Figure("If independent", text, remark, in_full, IF_INDEPENDENT)]

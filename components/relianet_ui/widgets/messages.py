@@ -23,10 +23,15 @@ def warning(text: str) -> None:
 
 def notes(texts: Sequence[str]) -> None:
     """Those that call the answer too good stand first, as a warning."""
+    if others := after_warnings(texts):
+        _show("message rn-note", "\n".join(others))
+
+
+def after_warnings(texts: Sequence[str]) -> list[str]:
+    """Shows the notes that call the answer too good, and gives the others for a later place."""
     if grave := [text for text in texts if text.startswith(TOO_GOOD)]:
         warning("\n".join(grave))
-    if others := [text for text in texts if text not in grave]:
-        _show("message rn-note", "\n".join(others))
+    return [text for text in texts if text not in grave]
 
 
 def title(text: str, level: int = 1) -> None:

@@ -6,6 +6,7 @@ import streamlit as st
 from relianet import ComparisonResult
 from relianet.comparison.answers import Answer
 from relianet.comparison.texts import method_notes, shown_rows
+from relianet.model.dependence import assumption_text, on_idle_groups
 from relianet.model.interpretation import is_availability, measure_names
 from relianet.model.network import is_power_flow
 from relianet.model.power_system import LOSS_OF_LOAD
@@ -16,7 +17,13 @@ from relianet_ui.views.compare.report import CAPTION, report_html
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.charts import show_figure
 from relianet_ui.widgets.downloads import offer_file, offer_table
-from relianet_ui.widgets.figures import DIGITS, Figure, probability_figures, show_figures
+from relianet_ui.widgets.figures import (
+    DIGITS,
+    Figure,
+    independent_figures,
+    probability_figures,
+    show_figures,
+)
 from relianet_ui.widgets.result_tables import show_table, tables_of
 
 
@@ -29,7 +36,10 @@ def show_comparison(result: ComparisonResult) -> None:
     st.text(result.verdict, width="stretch")
     if trusted := next((a for a in result.answers if a.method == result.trusted), None):
         works, fails = _headline(trusted, is_availability(system))
-        show_figures([works, fails._replace(name=LOSS_OF_LOAD) if is_power_flow(system) else fails])
+        fails = fails._replace(name=LOSS_OF_LOAD) if is_power_flow(system) else fails
+        show_figures([works, fails, *independent_figures(trusted.result)])
+    # Below, the names of the methods stand before each note.
+    messages.after_warnings(on_idle_groups(system))
     if figures := figures_of(result):
         for column, (name, figure) in zip(
             st.columns([3, 2][: len(figures)]), figures.items(), strict=True
@@ -40,7 +50,7 @@ def show_comparison(result: ComparisonResult) -> None:
     show_so_far(result)
     messages.caption(
         f"{requirement_text(system)} The interval and the error are those of the "
-        f"{measure_names(is_availability(system))[1].lower()}."
+        f"{measure_names(is_availability(system))[1].lower()}, {assumption_text(system)}."
     )
     offer_table("Comparison", tables_of(result)["comparison"], system.name, "comparison")
     offer_file(

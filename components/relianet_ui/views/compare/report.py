@@ -7,6 +7,7 @@ from jinja2 import Environment
 from relianet import ComparisonResult
 from relianet.comparison.texts import method_notes, shown_rows
 from relianet.io.native.model_file import model_text
+from relianet.model.dependence import assumption_text
 from relianet.model.queries import requirement_text
 from relianet_ui.assets import asset
 from relianet_ui.shell.workspace import shown_version
@@ -34,6 +35,7 @@ def report_html(result: ComparisonResult) -> str:
         result=result,
         name=result.system.name or "the system",
         requirement=requirement_text(result.system),
+        assumption=assumption_text(result.system),
         rows=shown_rows(result),
         notes=[*result.system.notes, *method_notes(result)],
         plots=plots,

@@ -41,6 +41,7 @@ def show_completion(
     st.text(_summary(result, measures[0].lower()), width="stretch")
     show_figures(_figures(result, measures))
     with st.container(key="spare-misfit"):
+        notes = messages.after_warnings(result.notes)
         if detail.sample.warning:
             messages.warning(detail.sample.warning)
         if own and detail.sample.fits_own:
@@ -48,7 +49,7 @@ def show_completion(
     if detail.boundary:
         version = run.version if run.uses_model else shown_version(truth) if truth else None
         show_boundary(detail.boundary, version, "observed")
-    _show_notes(result, bar if run.uses_model else None)
+    _show_notes(result, notes, bar if run.uses_model else None)
     left, right = st.columns([3, 2])
     with left:
         show_replay(detail, measures)
@@ -69,10 +70,10 @@ def show_completion(
     tables.offer_downloads(result)
 
 
-def _show_notes(result: CompletionResult, bar: Any) -> None:
+def _show_notes(result: CompletionResult, notes: list[str], bar: Any) -> None:
     """With a `bar`, the rows come from the current system, and a sample is offered there."""
     imputation = result.detail.imputation
-    notes = [note for note in result.notes if note != result.detail.sample.warning]
+    notes = [note for note in notes if note != result.detail.sample.warning]
     if imputation.space.is_listed and not imputation.is_unknown.any():
         notes.append(
             "Nothing is left for the SVM to predict."

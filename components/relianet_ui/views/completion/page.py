@@ -8,6 +8,7 @@ from relianet import CompletionResult, System, TooLargeError, complete_states, o
 from relianet.errors import Mend
 from relianet_ui.editor import model_panels
 from relianet_ui.editor.open_dialog import offer_sample
+from relianet_ui.editor.refusals import leaving_out_scenarios
 from relianet_ui.jobs import evaluator
 from relianet_ui.jobs.method_runs import failure_of, followed, mend_for, run_button
 from relianet_ui.shell.kept_format import kept_text
@@ -68,7 +69,7 @@ def _show_run() -> None:
             evaluator.show_switch()
     found = followed(
         name,
-        _completed,
+        leaving_out_scenarios(_completed, "Completion") if is_of_model else _completed,
         settings,
         is_requested,
         quick_seconds=10,

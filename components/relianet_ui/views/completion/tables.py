@@ -9,7 +9,7 @@ import streamlit as st
 from relianet import CompletionResult
 from relianet.model.link_names import LinkNames, link_names
 from relianet_ui.widgets.named_tables import offer_labelled, set_text, with_names
-from relianet_ui.widgets.result_tables import show_table, tables_of
+from relianet_ui.widgets.result_tables import name_ending, show_table, tables_of
 
 _MOST_COLUMNS, _MOST_NAMED, _MOST_ROWS = 12, 8, 1000
 _LABELS = {
@@ -33,7 +33,8 @@ _STATES_COUNTED = {
 
 
 def offer_downloads(result: CompletionResult) -> None:
-    offer_labelled(_named_tables(result), _LABELS, result.detail.observations.name, "completion")
+    method = "completion" + name_ending(result.notes)
+    offer_labelled(_named_tables(result), _LABELS, result.detail.observations.name, method)
 
 
 def show_comparison(result: CompletionResult, measures: tuple[str, str]) -> None:

@@ -19,7 +19,7 @@ from relianet_ui.widgets.figures import Figure, show_figures
 from relianet_ui.widgets.named_tables import offer_labelled, with_names
 from relianet_ui.widgets.result_map.component import show_map
 from relianet_ui.widgets.result_map.contents import Shading, ranking_of
-from relianet_ui.widgets.result_tables import show_table, tables_of
+from relianet_ui.widgets.result_tables import name_ending, show_table, tables_of
 
 _MOST_BARS, _MOST_NAMED = 15, 3
 _VIEWS = [
@@ -58,6 +58,7 @@ def show_levels(result: LevelsResult, run: Run[Any], remark: str = "") -> None:
     own = [design_figure(design, result)] if design else []
     show_figures([*own, *accuracies, *_baseline_figures(result)])
     with st.container():
+        notes = messages.after_warnings(result.notes)
         # These say that the level in the figures is wrong, or may be.
         if design and design.notes:
             messages.warning(" ".join(design.notes))
@@ -79,9 +80,11 @@ def show_levels(result: LevelsResult, run: Run[Any], remark: str = "") -> None:
             _show_bounds(result)
         else:
             show_batch(result)
-    messages.notes([*result.notes, result.bounds_verdict])
+    messages.notes([*notes, result.bounds_verdict])
     messages.caption(_origin(result))
-    offer_labelled(_named_tables(result), _DOWNLOADS, model.table.name, "gmlvq")
+    offer_labelled(
+        _named_tables(result), _DOWNLOADS, model.table.name, "gmlvq" + name_ending(result.notes)
+    )
 
 
 def _baseline_figures(result: LevelsResult) -> list[Figure]:

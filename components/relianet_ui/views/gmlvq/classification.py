@@ -7,6 +7,7 @@ import streamlit as st
 from relianet import ClassificationResult, LevelsResult, RelianetError
 from relianet.errors import sentence
 from relianet.io.tables.event_table import events_in
+from relianet.model.dependence import without_scenarios
 from relianet.wording import probability_text
 from relianet_ui.jobs.runs import Run
 from relianet_ui.jobs.uploads import UploadBox, kept_upload
@@ -36,7 +37,7 @@ _TITLES = {
 def current_design(result: LevelsResult, run: Run[Any]) -> ClassificationResult | None:
     """None for a system that lacks some reliability."""
     try:
-        return result.classify(run.version.system, seconds=2)
+        return result.classify(without_scenarios(run.version.system), seconds=2)
     except RelianetError:
         return None
 

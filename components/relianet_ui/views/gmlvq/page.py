@@ -10,7 +10,7 @@ from relianet.io.tables.event_table import events_in
 from relianet.model.queries import require_structure
 from relianet_ui.editor import model_panels
 from relianet_ui.editor.open_dialog import offer_sample
-from relianet_ui.editor.refusals import stop_if_power_flow
+from relianet_ui.editor.refusals import leaving_out_scenarios, stop_if_power_flow
 from relianet_ui.jobs.method_runs import failure_of, followed, mend_for, run_button
 from relianet_ui.jobs.uploads import UploadBox, kept_upload
 from relianet_ui.shell.kept_format import kept_text
@@ -69,8 +69,9 @@ def _show_run(table: EventTable | None, bar: Any) -> None:
             settings = ask_for_settings(table)
         is_requested = run_button(_NAME)
     name = f"{_NAME} of a table" if table else _NAME
+    method = _learned if table else leaving_out_scenarios(_learned, "GMLVQ")
     if found := followed(
-        name, _learned, settings, is_requested, quick_seconds=10, uses_model=not table
+        name, method, settings, is_requested, quick_seconds=10, uses_model=not table
     ):
         show_levels(*found)
     elif mend_for(name) is Mend.USE_OTHER_EVENTS:

@@ -14,6 +14,7 @@ from relianet.learning.gmlvq.solve import (
     USUAL_STEPS,
 )
 from relianet.learning.gmlvq.system_events import MOST_SAMPLES, usual_span
+from relianet.model.dependence import without_scenarios
 from relianet.model.event_table import MOST_EVENTS
 from relianet.model.interpretation import is_availability, measure_names
 from relianet_ui.shell.workspace import workspace
@@ -63,7 +64,7 @@ def _ask_what_to_sample() -> dict[str, Any]:
         "minimal path are up. Cuts suit a system that seldom fails."
     )
     events = controls.choice("Learn from", ["Cuts", "Paths"], "gmlvq events", hint).lower()
-    system = workspace().system
+    system = without_scenarios(workspace().system)
     usual = usual_span(system, events)
     label = measure_names(is_availability(system))[events == "cuts"].lower()
     hint = "Each component's value is drawn uniformly from this range, anew for each sample."

@@ -30,7 +30,14 @@ from relianet.wording import interval_texts, probability_text
 from relianet_ui.jobs.answers import answer
 from relianet_ui.views.lifetime.plots import show_curves
 from relianet_ui.widgets import messages
-from relianet_ui.widgets.figures import DIGITS, Figure, probability_figures, show_figures
+from relianet_ui.widgets.figures import (
+    DIGITS,
+    IF_INDEPENDENT,
+    Figure,
+    independent_figures,
+    probability_figures,
+    show_figures,
+)
 from relianet_ui.widgets.result_tables import offer_tables
 
 _SECONDS_FOR_EXACT = 1.5
@@ -49,6 +56,8 @@ def show_lifetime(result: LifetimeResult, system: System) -> None:
         life("B10 life", result.b10_life, "The time by which a tenth of such systems have failed."),
         life("Median life", result.median_life, "The time by which half of them have failed."),
     ]
+    if (alone := result.mttf_if_independent) is not None:
+        figures.insert(1, life("MTTF if independent", alone, IF_INDEPENDENT))
     if result.reliability is not None and result.unreliability is not None:
         works, at = (
             probability_figures(result.reliability, result.unreliability, False)[0],
@@ -93,7 +102,11 @@ def show_availability(system: System) -> None:
             availability = probability_text(result.reliability, result.unreliability, DIGITS)
             downtime = downtime_text(result.unreliability)
         show_figures(
-            [Figure("Steady-state availability", availability), Figure(DOWNTIME, downtime)]
+            [
+                Figure("Steady-state availability", availability),
+                Figure(DOWNTIME, downtime),
+                *independent_figures(result),
+            ]
         )
         messages.caption(
             "From the failure rates and repair times, with every component repaired on its own. "

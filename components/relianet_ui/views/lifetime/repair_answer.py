@@ -15,17 +15,17 @@ from relianet.analysis.repair.result import (
 )
 from relianet.analysis.repair.solve import ASSUMPTIONS
 from relianet.model.failure_data import Duration
-from relianet.model.interpretation import DOWNTIME
+from relianet.model.interpretation import DOWNTIME, downtime_span_text
 from relianet.model.units import HOURS, YEARS, time_text
 from relianet_ui.views.lifetime.plots import show_repair_curves
 from relianet_ui.widgets import messages
-from relianet_ui.widgets.figures import DIGITS, Figure, show_figures
+from relianet_ui.widgets.figures import DIGITS, IF_INDEPENDENT, Figure, show_figures
 from relianet_ui.widgets.result_tables import offer_tables
 
 
 def show_repair(result: RepairResult, system: System) -> None:
     st.text(_in_one_sentence(result))
-    show_figures(_headline_figures(result))
+    show_figures([*_headline_figures(result), *_independent_figures(result)])
     messages.notes([note for note in result.notes if note != ASSUMPTIONS])
     show_repair_curves(result)
     show_figures(_further_figures(result))
@@ -82,6 +82,17 @@ def _headline_figures(result: RepairResult) -> list[Figure]:
                 "The probability that the system has not been down at any time until then.",
             )
         )
+    return figures
+
+
+def _independent_figures(result: RepairResult) -> list[Figure]:
+    if (down := result.unavailability_if_independent) is None:
+        return []
+    text = downtime_span_text(result.intervals.get("unavailability_if_independent", (down, down)))
+    figures = [Figure("Downtime if independent", text, meaning=IF_INDEPENDENT)]
+    if result.mttf_if_independent is not None:
+        mttf = partial(time_figure, result, "mttf_if_independent")
+        figures.append(_figure("MTTF if independent", mttf, IF_INDEPENDENT))
     return figures
 
 

@@ -6,6 +6,7 @@ from typing import Any, cast
 import streamlit as st
 
 from relianet import ExactResult, SimulationResult
+from relianet.model.dependence import assumption_text
 from relianet.model.queries import requirement_text
 from relianet.simulation.load_not_served import EXPECTED
 from relianet.simulation.solve import crude_samples_needed
@@ -25,7 +26,7 @@ from relianet_ui.widgets.estimates import (
     show_estimate,
     side_to_plot,
 )
-from relianet_ui.widgets.figures import Figure
+from relianet_ui.widgets.figures import Figure, independent_figures
 from relianet_ui.widgets.result_tables import offer_tables
 
 _DEFAULT_REL_ERROR = 0.02
@@ -74,7 +75,7 @@ def show_simulation(
     time = duration_text(result.seconds)
     how = f"Estimated from {result.evaluations:,} evaluations in {time}, with seed {result.seed}"
     how = how if result.samples else f"Solved in {time}"
-    messages.caption(f"{requirement_text(system)} {how}, for components that fail independently.")
+    messages.caption(f"{requirement_text(system)} {how}, {assumption_text(system)}.")
     offer_tables(result, system, "monte-carlo")
 
 
@@ -83,7 +84,7 @@ def _show_figures(result: SimulationResult) -> None:
     texts = (error, f"after {result.samples:,} samples")
     shed = [Figure(EXPECTED, *result.detail.texts())] if result.detail else []
     texts = texts if result.samples else ("none", "exact")
-    show_estimate(result, [*shed, Figure("Relative error", *texts)])
+    show_estimate(result, [*shed, Figure("Relative error", *texts), *independent_figures(result)])
 
 
 def _show_history(result: SimulationResult, exact: ExactResult | None) -> None:

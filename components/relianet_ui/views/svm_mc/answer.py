@@ -31,7 +31,7 @@ from relianet_ui.widgets.estimates import (
     show_estimate,
     side_to_plot,
 )
-from relianet_ui.widgets.figures import Figure, show_figures
+from relianet_ui.widgets.figures import Figure, independent_figures, show_figures
 from relianet_ui.widgets.result_tables import offer_tables, show_table
 
 _COSTLY_SAMPLE = "rts-79"
@@ -48,19 +48,22 @@ class Audited(NamedTuple):
 
 
 def show_so_far(result: SvmMcResult, _: Run[Any]) -> None:
+    messages.after_warnings(result.notes)
     show_estimate(result, [Figure("True evaluations", f"{result.true_evaluations:,}")])
 
 
 def show_audited(found: Audited | SvmMcResult, run: Run[Any]) -> None:
     """A cancelled run has only the result so far."""
     result, crude = found if isinstance(found, Audited) else Audited(found)
-    exact, system, training = exact_beside(run), system_of(run), result.detail.training
+    exact = exact_beside(run, counts_scenarios=False)
+    system, training = system_of(run), result.detail.training
     answer = f"From {result.true_evaluations:,} true evaluations, {estimate_clause(result)}."
-    notes, (low, high) = caveats(training, result.notes), result.unreliability_interval
+    notes = caveats(training, messages.after_warnings(result.notes))
+    low, high = result.unreliability_interval
     # That the answer is exact is part of it, and no warning.
     is_exact = low == high
     st.text(" ".join([answer, *notes]) if is_exact else answer + exact_text(exact, result))
-    show_estimate(result, _surrogate_figures(result))
+    show_estimate(result, [*_surrogate_figures(result), *independent_figures(result)])
     messages.notes([] if is_exact else notes)
     if training:
         show_surrogate_boundary(training, run.version)

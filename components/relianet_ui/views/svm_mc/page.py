@@ -12,8 +12,10 @@ from relianet import (
     simulate,
     svm_mc,
 )
+from relianet.model.dependence import without_scenarios
 from relianet.model.kinds.function import has_evaluator
 from relianet_ui.editor import model_panels
+from relianet_ui.editor.refusals import leaving_out_scenarios
 from relianet_ui.jobs import evaluator
 from relianet_ui.jobs.method_runs import followed, run_button
 from relianet_ui.shell.workspace import workspace
@@ -29,6 +31,8 @@ from relianet_ui.widgets import messages
 from relianet_ui.widgets.controls import choice
 from relianet_ui.widgets.papers import ROCCO_AND_MORENO, YUAN_KUMAR_AND_MISRA
 
+_METHOD = "SVM-MC"
+
 
 class _SvmMcView(NamedTuple):
     name: str
@@ -40,11 +44,12 @@ class _SvmMcView(NamedTuple):
 
 def _with_crude(system: System, **settings: Any) -> Audited:
     """SVM-MC, and crude Monte Carlo with as many evaluations, unless those are precious."""
-    result = svm_mc(system, **settings)
+    result = leaving_out_scenarios(svm_mc, _METHOD)(system, **settings)
     if result.timed_out or has_evaluator(system):
         return Audited(result)
     limits = {name: settings[name] for name in ("seed", "seconds", "memory_gb")}
-    return Audited(result, simulate(system, samples=result.true_evaluations, **limits))
+    crude = simulate(without_scenarios(system), samples=result.true_evaluations, **limits)
+    return Audited(result, crude)
 
 
 _VIEWS = {
@@ -52,10 +57,16 @@ _VIEWS = {
         "svm-mc", ask_for_audit_settings, _with_crude, show_audited, show_so_far
     ),
     "Rocco and Moreno's method": _SvmMcView(
-        "sampled", ask_for_sampled_settings, sampled_states_study, show_sampled_states
+        "sampled",
+        ask_for_sampled_settings,
+        leaving_out_scenarios(sampled_states_study, _METHOD),
+        show_sampled_states,
     ),
     "Most frequent states": _SvmMcView(
-        "frequent", ask_for_frequent_settings, frequent_states_study, show_frequent_states
+        "frequent",
+        ask_for_frequent_settings,
+        leaving_out_scenarios(frequent_states_study, _METHOD),
+        show_frequent_states,
     ),
 }
 

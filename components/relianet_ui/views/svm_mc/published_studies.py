@@ -24,9 +24,10 @@ _BIASED = "The surrogate's figures are biased by an unknown amount: rely on the 
 
 
 def show_sampled_states(result: SampledStatesResult, run: Run[Any]) -> None:
-    exact, last = exact_beside(run), result.history[-1]
+    exact, last = exact_beside(run, counts_scenarios=False), result.history[-1]
     availability = is_availability(run.version.system)
     measure = measure_names(availability)[1]
+    notes = messages.after_warnings(result.notes)
     st.text(
         f"In {last.samples:,} samples, the SVM gives an {measure.lower()} of "
         f"{last.surrogate_unreliability:.3g}, and the system itself {last.true_unreliability:.3g}."
@@ -43,7 +44,7 @@ def show_sampled_states(result: SampledStatesResult, run: Run[Any]) -> None:
         for name, field in (("True system", "true"), ("Surrogate", "surrogate"))
     }
     show_convergence("Samples", side, exact, {}, lines, is_availability=availability)
-    messages.notes([_BIASED, *caveats(result.detail, result.notes)])
+    messages.notes([_BIASED, *caveats(result.detail, notes)])
     table = result.tables()["table-1"]
     errors = [name for name in table.columns if name.endswith("_percent")]
     table = table.round(dict.fromkeys(errors, 3))
@@ -59,9 +60,10 @@ def show_sampled_states(result: SampledStatesResult, run: Run[Any]) -> None:
 
 
 def show_frequent_states(result: FrequentStatesResult, run: Run[Any]) -> None:
-    exact, last = exact_beside(run), result.rows[-1]
+    exact, last = exact_beside(run, counts_scenarios=False), result.rows[-1]
     availability = is_availability(run.version.system)
     measure = measure_names(availability)[1]
+    notes = messages.after_warnings(result.notes)
     st.text(
         f"Trained on {last.training_states:,} states, the SVM gives an {measure.lower()} of "
         f"{last.simulated_unreliability:.3g}.{_exact_text(exact)}"
@@ -77,7 +79,7 @@ def show_frequent_states(result: FrequentStatesResult, run: Run[Any]) -> None:
     show_convergence(
         "Training states", side, exact, {}, lines, has_log_x=False, is_availability=availability
     )
-    messages.notes([_BIASED, *caveats(result.detail, result.notes)])
+    messages.notes([_BIASED, *caveats(result.detail, notes)])
     rows = result.tables()["table-4"].dropna(axis=1, how="all").astype(object)
     rows.columns = rows.columns.str.replace("_", " ")
     turned = rows.set_index("training states").T.rename(columns="{:,} states".format)
