@@ -78,7 +78,7 @@ def test_select_several_and_delete_them(tab):
     tab.page.keyboard.down("Shift")
     tab.drag((x - 60, top - 50), (x + 50, bottom + 40))
     tab.page.keyboard.up("Shift")
-    expect(tab.canvas.locator(".rn-hint")).to_contain_text("selected")
+    expect(tab.canvas.locator("[data-part=hint]")).to_contain_text("selected")
     tab.page.keyboard.press("Delete")
     tab.expect_text('"t" cannot be reached even with everything up.')
     assert [node["id"] for node in tab.saved()["nodes"]] == ["s", "t"]
@@ -157,5 +157,26 @@ def test_draw_a_block_diagram_with_a_vote_and_a_shared_component(tab):
     tab.enter("Needs", "2")
     tab.expect_reliability("0.972")
     tab.click(tab.node("B2"))
-    tab.canvas.locator("select").select_option("B1")
+    tab.canvas.locator("[data-part=same_as]").select_option("B1")
     tab.expect_reliability("0.9")
+
+
+def test_mark_a_shared_risk_by_mouse_and_change_it_by_keyboard(tab):
+    tab.press("Group")
+    for end in "ab":
+        tab.click(tab.between("s", end))
+    tab.press("Make a shared risk of 2 links")
+    tab.page.keyboard.type("0.5\n")
+    tab.expect_reliability("0.4892")
+    tab.enter("Name of the group", "<b>duct")
+    tab.page.keyboard.press("Escape")
+    tab.page.keyboard.type("/x1\n")
+    expect(tab.canvas.get_by_role("status")).to_contain_text("In <b>duct.")
+    tab.field("Take the selection out of <b>duct").press("Enter")
+    # The mean of the bridge, and of the bridge without x2.
+    tab.expect_reliability("0.93069")
+    tab.page.keyboard.type("/t\ng1\n")
+    tab.expect_reliability("0")
+    tab.settle()
+    groups = [(group["id"], group["members"]) for group in tab.saved()["risks"]]
+    assert groups == [("<b>duct", ["x2"]), ("risk 1", ["t"])]

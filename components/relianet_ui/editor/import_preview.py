@@ -8,10 +8,11 @@ import streamlit as st
 
 from relianet import System
 from relianet.errors import sentence
-from relianet.io.preview import Preview, preview_of, preview_of_side_table
+from relianet.io.preview import Preview, preview_of, preview_of_group_table, preview_of_side_table
 from relianet.io.read_options import ReadOptions, Upload
 from relianet.io.tables.attribute_columns import Reading
 from relianet.io.tables.columns import IN_SERVICE, ChosenColumns, spelled
+from relianet.io.tables.group_table import GroupList
 from relianet.model.attributes import OF_LINKS
 from relianet.model.units import MissingUnitError
 from relianet_ui.editor.model_panels import size_text
@@ -35,8 +36,14 @@ _MEANINGS = (
 _RATES = ("failure_rate", "mtbf")
 _SIDE_TABLE = (
     "A row for each node, with its role, demand, customers or failure data. Or a row for each "
-    "link, by its name or its ends, with its failure rate, repair time, length or kind."
+    "link, by its name or its ends, with its failure rate, repair time, length or kind. Or a row "
+    "for each shared risk or scenario, with its members and its probability."
 )
+_TABLE_KINDS: dict[str, GroupList | None] = {
+    "What its columns suggest": None,
+    "Shared risks": "risks",
+    "Scenarios": "scenarios",
+}
 _NO_COLUMN = "(none)"
 
 
@@ -76,13 +83,15 @@ def ask_for_files() -> tuple[Upload | None, Upload | None]:
         )
         links = left.file_uploader("Network: a table or a graph file", key="links-file", help=hint)
         nodes = right.file_uploader(
-            "Table of its nodes or links (optional)", key="nodes-file", help=_SIDE_TABLE
+            "Table of its nodes, links, risks or scenarios (optional)",
+            key="nodes-file",
+            help=_SIDE_TABLE,
         )
-        return _uploaded(links), _uploaded(nodes)
+        return uploaded(links), uploaded(nodes)
     example = "source,target,reliability\ns,a,0.9\na,t,0.95"
     rows = left.text_area("Edge list", key="links-text", placeholder=example)
     more = right.text_area(
-        "Table of nodes or links (optional)",
+        "Table of nodes, links, risks or scenarios (optional)",
         placeholder="id,reliability,role\ns,,source\na,0.99,",
         help=_SIDE_TABLE,
     )
@@ -92,13 +101,16 @@ def ask_for_files() -> tuple[Upload | None, Upload | None]:
     )
 
 
-def previewed(links: Upload | None, nodes: Upload | None) -> System | None:
-    """The system as it would open, or None while the progress or the reason for none is shown."""
+def previewed(
+    links: Upload | None, nodes: Upload | None, groups: GroupList | None = None
+) -> System | None:
+    """The system as it would open, or None while the progress or the reason for none is shown.
+
+    `groups` says what the table lists, where that is known.
+    """
     if not (links or nodes):
         forget_preview()
-        st.caption(
-            "A table of nodes or links alone is applied to the current model. Undo takes it back."
-        )
+        st.caption("Such a table alone is applied to the current model. Undo takes it back.")
         return None
     # Each file has its own choices.
     key, run = f"reading {hash(links or nodes)}", _READER.slot.latest()
@@ -112,12 +124,17 @@ def previewed(links: Upload | None, nodes: Upload | None) -> System | None:
     with controls:
         with st.container(horizontal=True):
             units = _ask_for_units(held)
+        groups = groups or (_ask_for_group_list(held, nodes) if nodes else None)
         if links:
-            read = partial(preview_of, links, nodes, *_ask_for_options(held, units))
+            read = partial(preview_of, links, nodes, *_ask_for_options(held, units), groups)
         else:
             assert nodes
             system = replace(workspace().system, notes=())
-            read = partial(preview_of_side_table, system, nodes, units)
+            read = (
+                partial(preview_of_group_table, system, nodes, units, groups)
+                if groups
+                else partial(preview_of_side_table, system, nodes, units)
+            )
     if not run or held.request != read.args:
         run, has_ended, held.request = _READER.start(read), False, read.args
     with outcome:
@@ -135,7 +152,7 @@ def forget_preview() -> None:
     _READER.slot.clear()
 
 
-def _uploaded(file: Any) -> Upload | None:
+def uploaded(file: Any) -> Upload | None:
     return (file.getvalue(), file.name) if file else None
 
 
@@ -156,6 +173,12 @@ def _ask_for_units(held: _HeldPreview) -> dict[str, str]:
         if unit := unit_selector(meaning, key=f"{held.key} unit of {meaning}", about=words):
             units[meaning] = unit
     return units
+
+
+def _ask_for_group_list(held: _HeldPreview, table: Upload) -> GroupList | None:
+    """Tables of risks and of scenarios look alike, and can look like one of nodes."""
+    label = st.selectbox("The table lists", _TABLE_KINDS, key=f"{held.key} {hash(table)} lists")
+    return _TABLE_KINDS[label]
 
 
 def _ask_for_options(

@@ -4,6 +4,7 @@ import streamlit as st
 
 from relianet import Lifetime
 from relianet.io.tables.cells import with_cells
+from relianet.model.dependence import has_groups
 from relianet.model.queries import components, has_bare_times, time_unit_of, with_components
 from relianet.model.units import USUAL_UNITS, with_unit
 from relianet_ui.editor.unit_controls import NO_UNIT
@@ -41,7 +42,7 @@ def show_lifetime_form(*, is_open: bool) -> None:
             st.multiselect(
                 "For",
                 components(space.system),
-                placeholder="All components",
+                placeholder="All components" + ", but no group" * has_groups(space.system),
                 select_all=False,
                 key="lifetime holders",
             )

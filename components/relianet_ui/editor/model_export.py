@@ -8,7 +8,14 @@ import streamlit as st
 from relianet import Network, System
 from relianet.io.native.graphml_export import graphml_text
 from relianet.io.native.model_file import model_text
-from relianet.io.tables.exports import components_csv, edge_list_csv, node_table_csv
+from relianet.io.tables.exports import (
+    components_csv,
+    edge_list_csv,
+    node_table_csv,
+    risks_csv,
+    scenarios_csv,
+)
+from relianet.model.dependence import listed_groups
 from relianet_ui.editor.report_button import offer_report
 from relianet_ui.shell.handover import request_file
 from relianet_ui.shell.workspace import Workspace
@@ -33,6 +40,15 @@ def export_menu(space: Workspace) -> None:
             st.caption("The edge list and the node table go together. GraphML holds it all.")
         else:
             _model_button("Components (CSV)", components_csv, "-components.csv", type(space.system))
+        if listed_groups(space.system):
+            group_table_button("Shared risks (CSV)", "risks")
+        if space.system.scenarios:
+            group_table_button("Scenarios (CSV)", "scenarios")
+
+
+def group_table_button(label: str, field: str, icon: str | None = None) -> None:
+    write = risks_csv if field == "risks" else scenarios_csv
+    _model_button(label, write, f"-{field}.csv", icon=icon)
 
 
 def _model_button(
@@ -43,7 +59,7 @@ def _model_button(
     icon: str | None = None,
 ) -> None:
     # table_edits.js knows these buttons by the start of their key.
-    key = f"save {ending}"
+    key = f"save {ending}" + " button" * bool(icon)
     st.button(
         label,
         key=key,

@@ -7,8 +7,9 @@ import streamlit as st
 from relianet import BlockDiagram, InputError, Network, Probability, System
 from relianet.errors import sentence
 from relianet.model.component import has_value
+from relianet.model.dependence import dependence_text
 from relianet.model.edits import with_gaps_filled, without_any_value
-from relianet.model.queries import components, require_complete
+from relianet.model.queries import own_components, require_complete
 from relianet.wording import counted
 from relianet_ui.editor.bound_widgets import bound_to_field
 from relianet_ui.editor.report_button import offer_report
@@ -21,8 +22,12 @@ from relianet_ui.widgets.downloads import start_download_menu
 
 
 def size_text(system: System) -> str:
+    return ", ".join(filter(None, [_parts_text(system), dependence_text(system)]))
+
+
+def _parts_text(system: System) -> str:
     if not isinstance(system, Network) or isinstance(system, BlockDiagram):
-        return counted(len(components(system)), "component")
+        return counted(len(own_components(system)), "component")
     one_way, failing = (
         sum(link.directed for link in system.links),
         sum(map(has_value, system.nodes)),

@@ -60,7 +60,7 @@ def show_open_dialog() -> None:
         dialog.show("Open a network", "large", _open_form)
     elif dialog and dialog.name == "generate":
         dialog.show("Generate a network", "medium", _generate_form)
-    else:
+    elif not dialog:
         forget_preview()
 
 

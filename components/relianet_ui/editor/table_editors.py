@@ -1,7 +1,8 @@
 """The editable tables of links and nodes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from operator import attrgetter
 from typing import Any
 
 import pandas as pd
@@ -16,7 +17,7 @@ from relianet.model.attributes import (
     Holder,
     attributes_of,
 )
-from relianet.model.component import with_probability
+from relianet.model.component import Part, with_probability
 from relianet.model.edits import with_perfect_terminals
 from relianet.model.failure_data import has_rate
 from relianet.model.interpretation import values_in_effect
@@ -38,14 +39,19 @@ _TICKED = ("is_source", "is_target")
 
 
 @dataclass(frozen=True)
-class _TableSpec:
-    """The columns of one table, and how its rows are made from a system and applied to it."""
+class TableSpec:
+    """The columns of one table, and how its rows are made from a system and applied to it.
+
+    With `keeps_drafts`, rows that were refused stay in it when the model changes in another way.
+    """
 
     name: str
     labels: dict[str, str]
     rows: Callable[[Any, ProbabilityScale], list[Row]]
     with_edits: Callable[[Any, list[Edit], ProbabilityScale], tuple[System, list[int]]]
     hint: str
+    parts: Callable[[Any], Sequence[Part]]
+    keeps_drafts: bool = False
 
 
 @dataclass
@@ -60,23 +66,30 @@ class _TableState:
     revision: int
     shown: set[object]  # the columns, and the visit to the page
     edits: list[Edit]  # as last reported
+    lineage: int
+    # The cells that an earlier editor refused, by their rows in `frame`, and those refused here.
+    drafts: dict[int, Row]
+    refused: list[Edit]
+    has_untried_drafts: bool
     unfinished: list[int] = field(default_factory=list)
 
 
-_LINKS = _TableSpec(
+_LINKS = TableSpec(
     "links",
     {"id": "Name", "source": "From", "target": "To", "probability": "", "directed": "Direction"},
     lambda network, scale: [table_rows.link_row(link, scale) for link in network.links],
     table_rows.with_link_edits,
     "Type or paste cells from a spreadsheet. A new name under From or To adds that node. "
     "A link is two-way unless its direction is one-way.",
+    attrgetter("links"),
 )
-_NODES = _TableSpec(
+_NODES = TableSpec(
     "nodes",
     {"id": "Name", "probability": "", "is_source": "Source", "is_target": "Target"},
     table_rows.node_rows,
     table_rows.with_node_edits,
     "A node with a blank value never fails. Deleting a node deletes its links.",
+    attrgetter("nodes"),
 )
 _BLOCKS = replace(
     _NODES,
@@ -89,12 +102,13 @@ _BLOCKS = replace(
 _ARROWS = replace(
     _LINKS, hint="Links never fail.", labels={"id": "Name", "source": "From", "target": "To"}
 )
-_COMPONENTS = _TableSpec(
+_COMPONENTS = TableSpec(
     "components",
     {"id": "Name", "probability": ""},
     table_rows.component_rows,
     table_rows.with_component_edits,
     "Type or paste cells from a spreadsheet.",
+    attrgetter("components"),
 )
 
 
@@ -102,22 +116,26 @@ def show_tables() -> None:
     system = workspace().system
     scale = ProbabilityScale(st.session_state.get("failure scale", False), system.as_availability)
     if isinstance(system, BlockDiagram):
-        tables, widths = [(_BLOCKS, _columns(system, "block")), (_ARROWS, [])], [3, 1]
+        tables, widths = [(_BLOCKS, columns_in_use(system.nodes, "block")), (_ARROWS, [])], [3, 1]
     elif isinstance(system, Network):
         measure = [RULES[system.rule.kind]] if system.rule else []
         measure += ["reactance", "kind"] * is_power_flow(system)
         demand = ["demand"] * has_own_demands(system)
         tables = [
-            (_LINKS, measure + _columns(system, "link")),
-            (_NODES, demand + _columns(system, "node")),
+            (_LINKS, measure + columns_in_use(system.links, "link")),
+            (_NODES, demand + columns_in_use(system.nodes, "node")),
         ]
         widths = [3, 2]
     else:
-        tables, widths = [(_COMPONENTS, _columns(system, "component"))], [1]
+        tables, widths = (
+            [(_COMPONENTS, columns_in_use(_COMPONENTS.parts(system), "component"))],
+            [1],
+        )
     for (spec, keys), column in zip(tables, st.columns(widths, gap="medium"), strict=True):
         labels = spec.labels | {key: ATTRIBUTES[key].label for key in keys}
         with column:
-            _show_table(replace(spec, labels=labels), scale)
+            _show_title(spec, scale)
+            show_editor(replace(spec, labels=labels), scale)
     with st.container(horizontal=True, gap="large"):
         st.toggle(
             "Failure probabilities instead of reliabilities",
@@ -147,9 +165,8 @@ def show_tables() -> None:
         offer_table("Probabilities from the rates", values, system.name, "values")
 
 
-def _columns(system: System, holder: Holder) -> list[str]:
-    """The attributes that some part of the system has, or all of them if the user asks."""
-    parts = getattr(system, "nodes" if holder == "block" else f"{holder}s")
+def columns_in_use(parts: Sequence[Part], holder: Holder) -> list[str]:
+    """The attributes that some part has, or all of them if the user asks."""
     return [
         attribute.key
         for attribute in attributes_of(holder)
@@ -158,13 +175,16 @@ def _columns(system: System, holder: Holder) -> list[str]:
     ]
 
 
-def _show_table(spec: _TableSpec, scale: ProbabilityScale) -> None:
+def _show_title(spec: TableSpec, scale: ProbabilityScale) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         # The right end stays free for the table's own toolbar.
         with st.container(width=130):
             messages.title(spec.name.capitalize(), level=2)
         if "probability" in spec.labels:
             _show_set_all(spec, scale)
+
+
+def show_editor(spec: TableSpec, scale: ProbabilityScale) -> None:
     workspace().show_problem(f"all {spec.name}")
     table = _table_state(spec, scale)
     columns = {
@@ -190,13 +210,20 @@ def _show_table(spec: _TableSpec, scale: ProbabilityScale) -> None:
             args=(spec, table),
         )
     workspace().show_problem(spec.name)
+    if table.has_untried_drafts:
+        numbers = ", ".join(str(index + 1) for index in table.drafts)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            messages.warning(f"What you typed here is not yet part of the model: row {numbers}.")
+            st.button(
+                "Try again", key=f"retry {spec.name}", on_click=_take_edits, args=(spec, table)
+            )
     if table.unfinished:
         numbers = ", ".join(map(str, table.unfinished))
         messages.warning(f"Not part of the model until its names are filled in: row {numbers}.")
     messages.caption(spec.hint)
 
 
-def _table_state(spec: _TableSpec, scale: ProbabilityScale) -> _TableState:
+def _table_state(spec: TableSpec, scale: ProbabilityScale) -> _TableState:
     space = workspace()
     table: _TableState | None = st.session_state.get(f"table of {spec.name}")
     # Streamlit forgets an editor's edits when the user leaves the page.
@@ -209,27 +236,46 @@ def _table_state(spec: _TableSpec, scale: ProbabilityScale) -> _TableState:
         return table
     space.problems.pop(spec.name, None)
     rows = spec.rows(space.system, scale)
-    parts = getattr(space.system, "nodes" if spec.name == "blocks" else spec.name)
+    parts = tuple(spec.parts(space.system))
     units = ColumnUnits.of(space.system, parts, [key for key in spec.labels if key in ATTRIBUTES])
     rows = [row | units.cells(part) for row, part in zip(rows, parts, strict=True)]
+    lineage, drafts = space.current.lineage, {}
+    if table and spec.keeps_drafts and table.lineage == lineage:
+        drafts = table_rows.drafts_among(rows, table.refused, list(table.frame["id"]))
+    edits = table_rows.with_drafts(
+        [(i, {}) for i in sorted({*range(len(rows)), *drafts})], drafts, len(rows)
+    )
+    rows = [cells if index is None else rows[index] | cells for index, cells in edits]
     keys = [*spec.labels, *table_rows.extra_keys(rows)]
     types = {key: bool if key in _TICKED else "string" for key in keys}
-    frame = pd.DataFrame(rows, columns=keys).astype(types)
-    key = f"{spec.name} editor {space.revision} {scale.is_failure} {len(keys)} {visit()}"
-    edits: list[Edit] = [(index, {}) for index in range(len(rows))]
     table = _TableState(
-        key, space.system, scale, units, frame, space.revision, {*spec.labels, visit()}, edits
+        f"{spec.name} editor {space.revision} {scale.is_failure} {len(keys)} {visit()}",
+        space.system,
+        scale,
+        units,
+        pd.DataFrame(rows, columns=keys).astype(types),
+        space.revision,
+        {*spec.labels, visit()},
+        edits,
+        lineage,
+        drafts,
+        refused=[edit for edit in edits if edit[1]],
+        has_untried_drafts=bool(drafts),
     )
     st.session_state[f"table of {spec.name}"] = table
     return table
 
 
-def _take_edits(spec: _TableSpec, table: _TableState) -> None:
-    space = workspace()
-    before, table.edits = (
-        table.edits,
-        table.units.in_edits(table_rows.edits_in(st.session_state[table.key], len(table.frame))),
-    )
+def _take_edits(spec: TableSpec, table: _TableState) -> None:
+    space, before = workspace(), table.edits
+    if table.key not in st.session_state:
+        return
+    typed = table.units.in_edits(table_rows.edits_in(st.session_state[table.key], len(table.frame)))
+    table.edits = table_rows.with_drafts(typed, table.drafts, len(spec.parts(table.system)))
+    # Until they are known to be good, all new edits count as refused.
+    taken = [edit for edit in before if edit[1] and edit not in table.refused]
+    table.refused = [edit for edit in table.edits if edit[1] and edit not in taken]
+    table.has_untried_drafts = False
     if table.revision != space.revision:
         _take_late_edits(spec, table, before)
         return
@@ -245,12 +291,13 @@ def _take_edits(spec: _TableSpec, table: _TableState) -> None:
         has_grown = len(getattr(system, "nodes", ())) > len(getattr(space.system, "nodes", ()))
         space.commit(system, f"edit the table of {spec.name}", refit=has_grown)
         table.revision = space.revision
+        table.refused = [table.edits[error.number - 1] for error in errors]
         if errors:
             said = "\n".join(map(sentence, errors))
             raise InputError(f"{said}\nA row's edits reach the model once it is corrected.")
 
 
-def _take_late_edits(spec: _TableSpec, table: _TableState, before: list[Edit]) -> None:
+def _take_late_edits(spec: TableSpec, table: _TableState, before: list[Edit]) -> None:
     """The model has changed in another way, and the table was edited before it showed that."""
     space = workspace()
     # This table is about to be replaced, and the problems below it go with it.
@@ -263,9 +310,10 @@ def _take_late_edits(spec: _TableSpec, table: _TableState, before: list[Edit]) -
         space.commit(
             spec.with_edits(system, edits, table.scale)[0], f"edit the table of {spec.name}"
         )
+        table.refused = [edit for edit in table.refused if edit in before]
 
 
-def _show_set_all(spec: _TableSpec, scale: ProbabilityScale) -> None:
+def _show_set_all(spec: TableSpec, scale: ProbabilityScale) -> None:
     with (
         st.popover("Set all to…", key=f"set-all-{spec.name}"),
         st.form(f"all {spec.name}", border=False),
@@ -282,7 +330,7 @@ def _show_set_all(spec: _TableSpec, scale: ProbabilityScale) -> None:
         st.form_submit_button(f"Set all {spec.name}", on_click=_set_all, args=(spec, scale))
 
 
-def _set_all(spec: _TableSpec, scale: ProbabilityScale) -> None:
+def _set_all(spec: TableSpec, scale: ProbabilityScale) -> None:
     """The value takes the place of lifetimes and repair times too, which would otherwise win."""
     space = workspace()
     with space.attempt(f"all {spec.name}"):

@@ -72,7 +72,7 @@ def show_mission_time(*, for_any_rate: bool = False) -> None:
     system = workspace().system
     ages = (
         part.lifetime or (has_rate(part) and (for_any_rate or part.mttr is None))
-        for part in components(system).values()
+        for part in (*components(system).values(), *system.scenarios)
     )
     if not ((mission := timing_of(system).mission) or any(ages)):
         return

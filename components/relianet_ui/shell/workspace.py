@@ -14,6 +14,7 @@ import streamlit as st
 from relianet import InputError, Network, System, load
 from relianet.drawing.sketches import Drawing, drawing_of
 from relianet.errors import sentence
+from relianet.model.dependence import listed_groups
 from relianet.model.layout import laid_out
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.map.viewport import Viewport, is_drawable, viewport_for
@@ -53,7 +54,8 @@ class Version:
             if name in ("nodes", "links", "components") and value:
                 value = list(map(attrgetter(*_essential_fields(type(value[0]))), value))
             found.append(value)
-        return found
+        # Results warn of the groups that only a column names.
+        return [*found, listed_groups(system)[len(system.risks) :]]
 
 
 def shown_version(system: System) -> Version:

@@ -11,6 +11,7 @@ from relianet import BlockDiagram, Network
 from relianet.model.network import RULES
 from relianet_ui.assets import asset
 from relianet_ui.editor.canvas.commands import carry_out
+from relianet_ui.editor.canvas.groups import group_data
 from relianet_ui.editor.canvas.tools import first_tool
 from relianet_ui.shell.workspace import workspace
 from relianet_ui.widgets import messages
@@ -19,7 +20,10 @@ from relianet_ui.widgets.map.viewport import MOST_LINKS, MOST_NODES, is_drawable
 from relianet_ui.widgets.result_map.component import show_model
 
 _EDITOR = "canvas"
-_SCRIPTS = ("view", "scene", "labels", "outbox", "inspector", "keyboard", "finder", "editor")
+_SCRIPTS = (
+    *("view", "scene", "labels", "bands", "outbox"),
+    *("inspector", "group_bar", "keyboard", "finder", "editor"),
+)
 
 
 @dataclass
@@ -71,6 +75,7 @@ def network_editor() -> None:
         data={
             "nodes": node_items(version.drawing, version.viewport),
             "links": link_items(network),
+            "groups": group_data(network),
             "view": f"{space.token} {version.view}",
             "editing": editing,
         },

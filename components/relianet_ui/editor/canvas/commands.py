@@ -8,8 +8,10 @@ from relianet import BlockDiagram, Link, Network, Node, Probability
 from relianet.io.tables.cells import column_unit, value_in, with_cells, with_usual_unit
 from relianet.model.attributes import OF_BLOCKS
 from relianet.model.component import with_probability
-from relianet.model.edits import with_node_reliability, with_nodes_renamed, without
+from relianet.model.dependence import as_independent
+from relianet.model.edits import with_groups_of, with_node_reliability, with_nodes_renamed, without
 from relianet.model.layout import laid_out
+from relianet_ui.editor.canvas.groups import GROUP_EDITS
 from relianet_ui.shell.workspace import ModelChangedError, Workspace
 from relianet_ui.widgets.map.viewport import Viewport
 
@@ -24,6 +26,9 @@ def carry_out(space: Workspace, command: Command) -> None:
         space.redo()
     elif action == "layout":
         space.commit(laid_out(space.network, keep=False), action, refit=True)
+    elif action in GROUP_EDITS:
+        _require_known(space.network, command)
+        space.commit(GROUP_EDITS[action](space.network, command), action)
     else:
         _require_known(space.network, command)
         space.commit(_EDITS[action](space.network, command, space.current.viewport), action)
@@ -51,7 +56,8 @@ def _add(network: Network, command: Command, viewport: Viewport) -> Network:
         )
     if link := command.get("link"):
         links += (Link(link["name"], link["from"], link["to"], _probability(link["reliability"])),)
-    return replace(network, nodes=nodes, links=links)
+    # A new link may take the name by which a group knew a node.
+    return with_groups_of(network, replace(as_independent(network), nodes=nodes, links=links))
 
 
 def _move(network: Network, command: Command, viewport: Viewport) -> Network:
@@ -72,7 +78,8 @@ def _delete(network: Network, command: Command, _: Viewport) -> Network:
 def _rename(network: Network, command: Command, _: Viewport) -> Network:
     name: str = command["value"]
     network = with_nodes_renamed(network, dict.fromkeys(command["nodes"], name))
-    return _with_links(network, command, lambda link: replace(link, id=name))
+    edited = _with_links(as_independent(network), command, lambda link: replace(link, id=name))
+    return with_groups_of(network, edited, others=dict.fromkeys(command["links"], name))
 
 
 def _set_reliability(network: Network, command: Command, _: Viewport) -> Network:

@@ -8,6 +8,7 @@ class Editor {
     Object.assign(this, { parts, view, network: view.network, outbox: new Outbox(), model: {} });
     this.scene = new Scene(view);
     this.inspector = new Inspector(parts, this);
+    this.groupBar = new GroupBar(parts, this);
     this.keyboard = new Keyboard(parts, this);
     this.finder = new Finder(parts, this);
     view.paintWith((context) => this.scene.paint(context, this.keyboard.marks));
@@ -23,8 +24,8 @@ class Editor {
     parts.newReliability.value = Editor.newReliability;
     parts.newReliability.oninput = ({ target }) => (Editor.newReliability = target.value);
     parts.surface.addEventListener("pointerdown", (event) => this.pointerDown(event), true);
-    ["click", "hold"].forEach((type) => this.network.on(type, () => this.inspect()));
-    parts.surface.ondblclick = () => parts.nameField.hidden || parts.name.select();
+    ["click", "hold"].forEach((type) => this.network.on(type, ({ pointer }) => this.clicked(pointer.DOM)));
+    parts.surface.ondblclick = () => parts.nameField.hidden || this.tool === "group" || parts.name.select();
     this.network.on("dragStart", () => (this.isDragging = true));
     this.network.on("dragEnd", ({ nodes }) => this.dropped(nodes));
   }
@@ -58,6 +59,7 @@ class Editor {
     this.network.unselectAll();
     this.keyboard.renumber((id) => this.confirmedId(id));
     view.show({ ...latest, nodes: latest.nodes.map(Scene.withLook), links: latest.links.map(Scene.withLook) });
+    this.groupBar.take(latest.groups);
     parts.key.hidden = !latest.nodes.some(({ isSource, isTarget }) => isSource || isTarget);
     this.select(
       nodes.map((name) => `n:${name}`).filter((id) => view.nodes.get(id)),
@@ -68,9 +70,10 @@ class Editor {
     if (isNewModel) {
       // Another model may use the same names.
       this.select([], []);
-      this.keyboard.cursor = undefined;
+      this.keyboard.cursor = this.scene.bands.open = undefined;
     }
     this.useTool(isNewModel ? tool : (Editor.choice.tool ?? tool));
+    if (isNewModel) this.inspect();
     for (const action of ["undo", "redo"]) {
       parts[action].disabled = !latest.editing[action];
       parts[action].title = latest.editing[action] && `${parts[action].textContent}: ${latest.editing[action]}`;
@@ -132,10 +135,20 @@ class Editor {
     this.inspect();
   }
 
+  /** With the Group tool, a click adds to the selection or takes from it, and one that misses loses nothing. */
+  clicked(place) {
+    this.scene.bands.open = undefined;
+    if (this.tool !== "group") return this.inspect();
+    const [ids, hit] = [new Set(this.selectedAtPress), this.scene.nodeAt(place) ?? this.scene.linkAt(place)];
+    if (hit && !ids.delete(hit)) ids.add(hit);
+    this.keyboard.selectKept(...ids);
+  }
+
   inspect() {
     const items = this.selected();
     this.keyboard.follow(items);
     this.inspector.show(this.selection(), this.tool, this.model);
+    this.groupBar.show();
     this.view.repaint();
     const text = this.describe(items);
     if (text !== (this.described ?? text)) this.announce(text);
@@ -147,7 +160,7 @@ class Editor {
     const { id, name, from, look } = items.find(({ id }) => id === this.keyboard.cursor) ?? items[0];
     const count = from ? 0 : this.network.getConnectedEdges(id).length;
     const one = from ? `Link ${look.title ?? name}.` : `Node ${look.title ?? name}, with ${count} link${count === 1 ? "" : "s"}.`;
-    return items.length > 1 ? `${one} ${items.length} selected.` : one;
+    return [one, this.scene.bands.text(id), items.length > 1 && `${items.length} selected.`].filter(Boolean).join(" ");
   }
 
   /** Sends a command about the selection, and notes `fields` on it meanwhile. */
@@ -225,6 +238,7 @@ class Editor {
   }
 
   pointerDown(event) {
+    this.selectedAtPress = this.selected().map(({ id }) => id);
     if (this.tool !== "draw" || event.button || event.shiftKey || event.ctrlKey || event.metaKey) return;
     const start = this.place(event);
     const from = this.scene.nodeAt(start, GRAB_PIXELS);
@@ -233,7 +247,7 @@ class Editor {
       // vis-network must not see this press, or it would pan.
       event.stopPropagation();
       this.dragLink(from, start);
-    } else if (!nodes.length && !edges.length && !this.scene.linkAt(start)) {
+    } else if (!nodes.length && !edges.length && !this.scene.bands.open && !this.scene.linkAt(start)) {
       this.addUnlessDragged(start);
     }
   }
@@ -296,7 +310,7 @@ class Editor {
     const { scene, parts: { tip } } = this;
     const place = this.place(event);
     const id = event.buttons ? undefined : (scene.nodeAt(place) ?? scene.linkAt(place));
-    tip.textContent = scene.spots.byId.get(id)?.item.look.title ?? "";
+    tip.textContent = [scene.spots.byId.get(id)?.item.look.title, scene.bands.text(id)].filter(Boolean).join("\n");
     tip.hidden = !tip.textContent;
     // On the side of the pointer that has more room.
     const [{ x, y }, { width, height }] = [place, scene.size];

@@ -1,6 +1,7 @@
 const HINTS = {
   draw: "Click to add a node. Drag from one node to another to link them. Click either to edit it.",
-  move: "Click a node or link to edit it, or drag a node to move it. To add some, choose Draw.",
+  move: "Click a node or link to edit it, and Ctrl-click for more. Drag a node to move it. To add some, choose Draw.",
+  group: "Click each link or node that fails with the others, such as the cables in one duct. Shift-drag takes a box of nodes.",
 };
 
 const DETAILS = ["capacity", "cost", "needs", "same_as"];

@@ -69,6 +69,7 @@ class Keyboard {
       escape: () => (parts.inspector.contains(target) ? this.comeBack() : this.escape()),
       d: () => editor.useTool("draw"),
       m: () => editor.useTool("move"),
+      g: () => editor.groupBar.make(),
       f: () => view.fit(),
       "/": () => parts.find.focus(),
       "?": () => this.listKeys(parts.keys.hidden),
@@ -129,6 +130,7 @@ class Keyboard {
 
   escape() {
     if (!this.parts.keys.hidden) return this.listKeys(false);
+    if (this.scene.bands.open) return this.editor.groupBar.close();
     if (!this.linkStart) return this.editor.select([], []);
     this.startLink(null);
     this.editor.announce("No link was added.");

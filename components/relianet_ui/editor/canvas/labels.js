@@ -1,6 +1,6 @@
 const LINE_PIXELS = 14;
 const RING_PIXELS = 8;
-const MOST_LABELLED = { nodes: 130, links: 30, selected: 12, roles: 3 };
+const MOST_LABELLED = { nodes: 130, links: 30, selected: 12, roles: 3, groups: 40, members: 40 };
 // Below, above, right, left, and then the corners.
 const LABEL_SIDES = [[0, 1], [0, -1], [1, 0], [-1, 0], [1, 1], [-1, 1], [1, -1], [-1, -1]];
 
@@ -27,6 +27,9 @@ class Labels {
     for (const spot of ranked) this.taken.push(this.box(spot.at, 2 * spot.width, 2 * spot.height));
     this.isCrowded = named !== nodes;
     chosen.forEach((spot) => spot.points && this.labelLink(spot, true));
+    const { drawn, open } = this.scene.bands;
+    const groups = drawn.length <= MOST_LABELLED.groups ? drawn : drawn.filter(({ group }) => group === open);
+    const tagged = groups.map(({ group, spots }) => spots.findIndex((spot) => this.tag(group, spot)));
     const roles = new Map();
     for (const { item } of this.scene.spots.nodes) roles.set(item.role, (roles.get(item.role) ?? 0) + 1);
     for (const spot of ranked) {
@@ -34,6 +37,34 @@ class Labels {
     }
     const links = this.scene.spots.links.filter(({ at }) => this.scene.isInView(at));
     if (links.length <= MOST_LABELLED.links) links.forEach((spot) => chosen.includes(spot) || this.labelLink(spot, false));
+    // Where there is room, every member is named, so that nothing rests on colour.
+    if (groups.flatMap(({ spots }) => spots).length > MOST_LABELLED.members) return;
+    groups.forEach(({ group, spots }, index) => spots.slice(tagged[index] + 1).forEach((spot) => this.tag(group, spot)));
+  }
+
+  /** The name of a group on one of its members, if it finds room. The middle of a link is for its caption. */
+  tag({ name, colour }, { at, points, height: radius }) {
+    const text = name.length > 16 ? `${name.slice(0, 15)}…` : name;
+    const [width, height] = [this.measure([text])[0] + 10, LINE_PIXELS + 3];
+    const along = (t) => {
+      const place = t * (points.length - 1);
+      const [from, to, rest] = [points[Math.floor(place)], points[Math.ceil(place)], place % 1];
+      return { x: from.x + rest * (to.x - from.x), y: from.y + rest * (to.y - from.y) };
+    };
+    const beside = [-1, 1].map((side) => ({ x: at.x, y: at.y + side * ((radius ?? 3) + height) }));
+    // On a short link, it would hide the band.
+    const isLong = points && Math.hypot(points[0].x - points.at(-1).x, points[0].y - points.at(-1).y) > 2 * width;
+    const places = [...(isLong ? [0.27, 0.73, 0.5].map(along) : []), ...beside];
+    const box = places.map((place) => this.box(place, width, height)).find((box) => this.isFree(box));
+    if (!box) return false;
+    const { context, theme } = this;
+    this.taken.push(box);
+    context.beginPath();
+    context.roundRect(box.left, box.top, width, height, height / 2);
+    Object.assign(context, { fillStyle: theme.background }).fill();
+    Object.assign(context, { strokeStyle: colour, lineWidth: 2 }).stroke();
+    Object.assign(context, { fillStyle: theme.text }).fillText(text, box.left + width / 2, box.top + height / 2 + 0.5);
+    return true;
   }
 
   labelNode({ item, at, width: radius, around }, showsRole, rings) {

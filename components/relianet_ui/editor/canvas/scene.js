@@ -20,6 +20,7 @@ class Scene {
     const answer = (id, items, asObject) => (id && asObject ? items[id] : id);
     selectionHandler.getNodeAt = (place, asObject = true) => answer(this.nodeAt(place), body.nodes, asObject);
     selectionHandler.getEdgeAt = (place, asObject = true) => answer(this.linkAt(place), body.edges, asObject);
+    this.bands = new Bands(this);
     const forget = () => (this.placed = null);
     [view.nodes, view.links].forEach((set) => set.on("*", forget));
     this.network.on("beforeDrawing", forget);
@@ -130,6 +131,7 @@ class Scene {
     context.save();
     context.setTransform(ratio, 0, 0, ratio, 0, 0);
     context.lineJoin = "round";
+    this.bands.paint(context);
     const focused = byId.get(cursor);
     if (focused) this.paintFocus(context, focused);
     for (const spot of links) selected.has(spot) || this.paintLink(context, spot, LINK_GREY, linkWidth);

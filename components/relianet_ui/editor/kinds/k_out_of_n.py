@@ -5,7 +5,9 @@ from itertools import count, islice
 
 import streamlit as st
 
-from relianet import KOutOfN
+from relianet import KOutOfN, RiskGroup
+from relianet.model.dependence import as_independent
+from relianet.model.edits import with_groups_of
 from relianet_ui.editor.bound_widgets import bound, bound_to_field
 from relianet_ui.shell.workspace import workspace
 
@@ -30,11 +32,24 @@ def show_controls(system: KOutOfN) -> None:
 
 
 def _resize(_: int, size: int) -> None:
-    """New components are like the last one."""
     space = workspace()
-    system = space.system_as(KOutOfN)
+    space.commit(resized(space.system_as(KOutOfN), size), "change n")
+
+
+def resized(system: KOutOfN, size: int) -> KOutOfN:
+    """New components are like the last one, and in its groups, or a spare would look too good."""
     parts = system.components
     taken = {part.id for part in parts}
     names = (name for number in count(len(parts) + 1) if (name := f"c{number}") not in taken)
-    more = (replace(parts[-1], id=name) for name in islice(names, max(size - len(parts), 0)))
-    space.commit(replace(system, components=(*parts[:size], *more)), "change n")
+    new = tuple(islice(names, max(size - len(parts), 0)))
+    more = (replace(parts[-1], id=name) for name in new)
+    edited = with_groups_of(
+        system, replace(as_independent(system), components=(*parts[:size], *more))
+    )
+
+    def joined(group: RiskGroup) -> RiskGroup:
+        is_in = parts[-1].id in group.members
+        return replace(group, members=(*group.members, *new)) if is_in else group
+
+    risks, scenarios = (tuple(map(joined, own)) for own in (edited.risks, edited.scenarios))
+    return replace(edited, risks=risks, scenarios=scenarios)

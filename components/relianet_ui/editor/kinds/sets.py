@@ -6,6 +6,8 @@ from functools import partial
 import streamlit as st
 
 from relianet import Component, SetSystem
+from relianet.model.dependence import as_independent
+from relianet.model.edits import with_groups_of
 from relianet_ui.editor.bound_widgets import bound, bound_to_field
 from relianet_ui.shell.workspace import ModelChangedError, workspace
 from relianet_ui.widgets import messages
@@ -66,7 +68,8 @@ def _take_pasted_sets() -> None:
     with workspace().attempt("settings"):
         system = workspace().system_as(SetSystem)
         kept = tuple(component for component in system.components if component.id in used)
-        _commit_sets(replace(system, components=kept, sets=()), sets)
+        emptied = replace(as_independent(system), components=kept, sets=())
+        _commit_sets(with_groups_of(system, emptied), sets)
 
 
 def _commit_sets(system: SetSystem, sets: list[tuple[str, ...]]) -> None:

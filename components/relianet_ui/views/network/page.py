@@ -7,6 +7,7 @@ from relianet.model.units import MissingUnitError
 from relianet_ui.editor import model_panels
 from relianet_ui.editor.canvas.canvas import network_editor
 from relianet_ui.editor.exact_figures import show_live_reliability
+from relianet_ui.editor.group_tables import show_group_dialog, show_group_tables
 from relianet_ui.editor.kinds import show_kind_controls
 from relianet_ui.editor.model_export import export_menu, save_button
 from relianet_ui.editor.open_dialog import show_open_dialog, show_ways_to_open
@@ -55,8 +56,10 @@ def show_page() -> None:
                 show_live_reliability()
 
     show_tables()
+    show_group_tables()
     show_open_dialog()
     show_rates_dialog()
+    show_group_dialog()
 
 
 def _show_notes(notes: tuple[str, ...]) -> None:
