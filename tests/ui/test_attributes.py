@@ -4,26 +4,38 @@ from dataclasses import fields, replace
 
 import pytest
 
-from relianet import BlockDiagram, Component, KOutOfN, Lifetime, Link, Network, Node, load, save
-from relianet.io.tables.exports import components_csv, edge_list_csv, node_table_csv
-from relianet.model.attributes import ATTRIBUTES, OF_BLOCKS, OF_COMPONENTS, OF_LINKS
+from relianet import (
+    BlockDiagram,
+    Component,
+    KOutOfN,
+    Lifetime,
+    Link,
+    Network,
+    Node,
+    RiskGroup,
+    load,
+    save,
+)
+from relianet.io.tables.exports import components_csv, edge_list_csv, node_table_csv, risks_csv
+from relianet.model.attributes import ATTRIBUTES, OF_BLOCKS, OF_COMPONENTS, OF_LINKS, keys_of
 from relianet.model.opposite_links import with_directions_merged
 from relianet.model.units import USUAL_UNITS
 from relianet_ui.editor import table_rows
+from relianet_ui.editor.group_rows import RISKS
 from support.formats import without_repeats
 
-EXAMPLES = {float: "12.5", int: "2", str: "t", Lifetime: "weibull(scale=10, shape=2)"}
+EXAMPLES = {float: "0.25", int: "2", str: "t", Lifetime: "weibull(scale=10, shape=2)"}
 CASES = [(holder, key) for key, attribute in ATTRIBUTES.items() for holder in attribute.holders]
 ENDS, LINK = (Node("s"), Node("t")), Link("x", "s", "t")
 
 
 def with_and_without(holder, key, with_unit=False):
-    """Two systems that differ in that attribute of their first link, node or component."""
+    """Two systems that differ in that attribute of their first link, node, component or group."""
     value_type, dimension = ATTRIBUTES[key].value_type, ATTRIBUTES[key].dimension
     bare = {"block": BlockDiagram(ENDS, (LINK,)), "component": KOutOfN((Component("c"),), 1)}.get(
-        holder, Network(ENDS, (LINK,))
+        holder, Network(ENDS, (LINK,), risks=[RiskGroup("g", ["x"])] * (holder == "group"))
     )
-    parts = {"link": "links", "component": "components"}.get(holder, "nodes")
+    parts = {"link": "links", "component": "components", "group": "risks"}.get(holder, "nodes")
     first, *rest = getattr(bare, parts)
     units = {key: USUAL_UNITS[dimension][1]} if with_unit and dimension else {}
     changed = replace(first, units=units, **{key: value_type(EXAMPLES[value_type])})
@@ -36,6 +48,7 @@ def with_and_without(holder, key, with_unit=False):
         (Link, OF_LINKS, {"source", "target", "directed"}),
         (Node, OF_BLOCKS, {"position"}),
         (Component, OF_COMPONENTS, set()),
+        (RiskGroup, keys_of("group"), {"members"}),
     ],
 )
 def test_table_and_fields_agree(part, keys, others):
@@ -57,9 +70,10 @@ def test_survives_the_model_file_and_graphml(tmp_path, holder, key, with_unit):
 @pytest.mark.parametrize("with_unit", [False, True])
 def test_survives_its_csv(tmp_path, holder, key, with_unit):
     (system, bare), path = with_and_without(holder, key, with_unit), tmp_path / "table.csv"
-    write = {"link": edge_list_csv, "component": components_csv}.get(holder, node_table_csv)
-    path.write_bytes(write(system))
-    again = replace(load(path), name="") if holder == "link" else load(bare, nodes=path)
+    writers = {"link": edge_list_csv, "component": components_csv, "group": risks_csv}
+    path.write_bytes(writers.get(holder, node_table_csv)(system))
+    table = {"risks" if holder == "group" else "nodes": path}
+    again = replace(load(path), name="") if holder == "link" else load(bare, **table)
     assert without_repeats(again) == system
 
 
@@ -67,7 +81,7 @@ def test_survives_its_csv(tmp_path, holder, key, with_unit):
 def test_can_be_typed_into_its_table(holder, key):
     system, bare = with_and_without(holder, key)
     edit = {"link": table_rows.with_link_edits, "component": table_rows.with_component_edits}.get(
-        holder, table_rows.with_node_edits
+        holder, RISKS.with_edits if holder == "group" else table_rows.with_node_edits
     )
     edits = [(0, {key: EXAMPLES[ATTRIBUTES[key].value_type]})]
     edits += [(1, {})] * (holder in ("node", "block"))

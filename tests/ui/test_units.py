@@ -62,7 +62,7 @@ def test_the_network_page_asks_for_a_unit_that_an_edit_left_missing():
 def test_the_values_in_effect_share_their_units():
     app = opened(network("from,to,FIT,MTTR (min)\ns,t,1e6,90"))
     app = settled(app.toggle(key="values in effect").set_value(True))
-    row = app.dataframe[-1].value.iloc[0]
+    row = app.dataframe[2].value.iloc[0]
     assert (row["failures a year"], row["hours to repair"]) == (close(8.766), 1.5)
 
 
