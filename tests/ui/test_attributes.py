@@ -73,6 +73,7 @@ def test_survives_its_csv(tmp_path, holder, key, with_unit):
     writers = {"link": edge_list_csv, "component": components_csv, "group": risks_csv}
     path.write_bytes(writers.get(holder, node_table_csv)(system))
     table = {"risks" if holder == "group" else "nodes": path}
+    bare = replace(bare, risks=())
     again = replace(load(path), name="") if holder == "link" else load(bare, **table)
     assert without_repeats(again) == system
 

@@ -6,11 +6,13 @@ from relianet import ExactResult, System, exact_reliability
 from relianet.model.dependence import has_scenarios, without_scenarios
 from relianet_ui.jobs.evaluator import was_judged
 from relianet_ui.jobs.runs import Run, Slot, until_done
+from relianet_ui.shell.workspace import workspace
 
 QUICK_EXACT = Slot[ExactResult]("exact answer")
 LONG_EXACT = QUICK_EXACT.long
 _WITHOUT_SCENARIOS = Slot[ExactResult]("exact answer without scenarios")
-_QUICK_SECONDS = 1.5
+# Each scenario is one more pass over the system.
+_QUICK_SECONDS, _SECONDS_WITH_SCENARIOS = 1.5, 5.0
 
 
 def current_exact_run() -> Run[ExactResult]:
@@ -18,7 +20,8 @@ def current_exact_run() -> Run[ExactResult]:
     run = LONG_EXACT.latest()
     if run and run.job.result and not run.is_stale:
         return run
-    return QUICK_EXACT.keep_fresh(exact_reliability, _QUICK_SECONDS)
+    seconds = _SECONDS_WITH_SCENARIOS if has_scenarios(workspace().system) else _QUICK_SECONDS
+    return QUICK_EXACT.keep_fresh(exact_reliability, seconds)
 
 
 def exact_beside(run: Run[Any], *, counts_scenarios: bool = True) -> ExactResult | None:

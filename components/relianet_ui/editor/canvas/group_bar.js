@@ -22,7 +22,10 @@ class GroupBar {
       };
     }
     this.onPick(parts.addToGroup, (group) => this.setMembers(group, true));
-    this.onPick(parts.chooseGroup, (group) => this.open(group));
+    this.onPick(parts.chooseGroup, (group) => {
+      this.reveal(group);
+      this.open(group);
+    });
     parts.drawGroups.onchange = ({ target }) => {
       this.bands.areDrawn = target.checked;
       editor.view.repaint();
@@ -150,15 +153,23 @@ class GroupBar {
     editor.select([], []);
     this.bands.open = group;
     editor.inspect();
-    const spots = group.members.map((id) => editor.scene.spots.byId.get(id)).filter(Boolean);
-    if (spots.length && !spots.some(({ at }) => editor.scene.isInView(at))) {
-      editor.view.moveTo({ position: editor.network.DOMtoCanvas(spots[0].at) });
-    }
     editor.announce(`${group.name}. ${parts.groupSummary.textContent}`);
     editor.inspector.cameByKeyboard = editor.keyboard.isShown;
     const field = parts[`group_${GROUP_FIELDS.find((key) => group[key]) ?? "probability"}`];
     field.focus();
     field.select();
+  }
+
+  /** Moves to a group that is out of view, and in on one that is lost in a crowd. */
+  reveal({ members }) {
+    const { scene, network, view } = this.editor;
+    const { byId, visible } = scene.spots;
+    const points = members.map((id) => byId.get(id)).flatMap((spot) => (spot ? (spot.points ?? spot.at) : []));
+    if (!points.length || (visible.length <= MOST_LABELLED.nodes && points.every((at) => scene.isInView(at)))) return;
+    const [[left, right], [top, bottom]] = ["x", "y"].map((axis) => [Math.min, Math.max].map((end) => end(...points.map((at) => at[axis]))));
+    const fitting = 0.7 * network.getScale() * Math.min(scene.size.width / (right - left), scene.size.height / (bottom - top));
+    const position = network.DOMtoCanvas({ x: (left + right) / 2, y: (top + bottom) / 2 });
+    view.moveTo({ position, scale: Math.min(fitting, Math.max(network.getScale(), FOUND_SCALE)) });
   }
 
   close() {

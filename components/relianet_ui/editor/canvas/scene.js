@@ -131,9 +131,9 @@ class Scene {
     context.save();
     context.setTransform(ratio, 0, 0, ratio, 0, 0);
     context.lineJoin = "round";
-    this.bands.paint(context);
     const focused = byId.get(cursor);
     if (focused) this.paintFocus(context, focused);
+    this.bands.paint(context);
     for (const spot of links) selected.has(spot) || this.paintLink(context, spot, LINK_GREY, linkWidth);
     for (const spot of selected) spot.points && this.paintLink(context, spot, theme.accent, linkWidth + 2.5);
     if (focused && byId.has(linkStart)) this.stroke(context, [byId.get(linkStart).at, focused.at], theme.accent, 2, [6, 4]);

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from relianet.errors import sentence
+from relianet.model.dependence import TOO_GOOD
 from relianet.model.units import MissingUnitError
 from relianet_ui.editor import model_panels
 from relianet_ui.editor.canvas.canvas import network_editor
@@ -34,7 +35,8 @@ def show_page() -> None:
         network_editor()
         if system.description:
             messages.caption(system.description)
-        _show_notes(system.notes)
+        # The answer has its own warning, which follows the edits.
+        _show_notes([note for note in system.notes if not note.startswith(TOO_GOOD)])
     with side:
         with st.container(gap=None):
             messages.title(system.name or "Untitled")
@@ -62,7 +64,7 @@ def show_page() -> None:
     show_group_dialog()
 
 
-def _show_notes(notes: tuple[str, ...]) -> None:
+def _show_notes(notes: list[str]) -> None:
     """Many are folded away, since the preview of the file has shown them."""
     if len(notes) <= _MOST_NOTES_IN_SIGHT:
         messages.notes(notes)
