@@ -7,11 +7,12 @@ from typing import NamedTuple
 from relianet.errors import InputError
 from relianet.exact.decomposition.build import decomposition_of
 from relianet.exact.decomposition.cut_enumeration import likeliest_cuts
+from relianet.model.dependence import refuse_scenarios
 from relianet.model.queries import probabilities
 from relianet.model.system import System
 from relianet.runtime.limits import RunLimits
 from relianet.runtime.progress import ProgressCallback
-from relianet.service.targets import refuse_dependence, served_network
+from relianet.service.targets import served_network
 from relianet.wording import quoted
 
 
@@ -33,7 +34,7 @@ def target_cuts(
 ) -> list[TargetCut]:
     """The likeliest first. They come from maximum flows, so the network may be of any width."""
     network = served_network(system)[0]
-    refuse_dependence(network)
+    refuse_scenarios(network, "The search for cuts")
     if all(node.id != target for node in network.nodes):
         raise InputError(f"there is no node {quoted(target)}.")
     network, limits = replace(network, targets=(target,)), RunLimits(seconds, memory_gb, progress)

@@ -10,6 +10,7 @@ import numpy as np
 
 from relianet.arrays import Flags, Floats, Integers
 from relianet.runtime.compilation import kernel
+from relianet.service.sampling import cut_off_by_damages
 from relianet.service.supply_graph import SupplyGraph
 
 
@@ -17,7 +18,7 @@ class CutOffTargets(NamedTuple):
     """The targets that lose supply when one component is down, and the rest are in service.
 
     They form a subtree of the dominator tree. So with the targets in its `order`, those of
-    component c are `order[first[c]:last[c]]`.
+    component c are `order[first[c]:last[c]]`. Those of each group are added at the end.
     """
 
     order: Integers
@@ -32,13 +33,13 @@ class CutOffTargets(NamedTuple):
 
 def cut_off_targets(graph: SupplyGraph, targets: list[int], in_service: Flags) -> CutOffTargets:
     """The result names a target by its place in `targets`."""
-    tails, heads, of_links, is_two_way = np.array(graph.links, np.int64).T
+    tails, heads, _, is_two_way = np.array(graph.links, np.int64).T
     # Each link gets a node of its own, so that it can dominate.
-    components = np.append(graph.node_components, of_links)
+    components = graph.part_components
     middles, back = np.arange(graph.root + 1, len(components)), is_two_way > 0
     starts = np.concatenate([tails, middles, heads[back], middles[back]])
     ends = np.concatenate([middles, heads, middles[back], tails[back]])
-    is_up = np.append(in_service, True)[components]
+    is_up = graph.parts_up(in_service)
     starts, ends = (x[is_up[starts] & is_up[ends]] for x in (starts, ends))
     onward, backward = _Arcs.of(starts, ends, len(is_up)), _Arcs.of(ends, starts, len(is_up))
     places = np.full(len(is_up), -1)
@@ -47,7 +48,17 @@ def cut_off_targets(graph: SupplyGraph, targets: list[int], in_service: Flags) -
     # The last column takes what belongs to no component.
     spans = np.zeros((2, len(in_service) + 1), np.int64)
     spans[:, components] = of_nodes
-    return CutOffTargets(order, spans[0, :-1], spans[1, :-1])
+    found = CutOffTargets(order, spans[0, :-1], spans[1, :-1])
+    if not graph.groups:
+        return found
+    lost = list(cut_off_by_damages(graph, targets, in_service, list(graph.groups.values())))
+    rows, sizes = list(graph.groups), np.array(list(map(len, lost)))
+    found.last[rows] = len(order) + sizes.cumsum()
+    found.first[rows] = found.last[rows] - sizes
+    # They keep the order of the tree.
+    ranks = np.zeros(len(targets), np.int64)
+    ranks[order] = np.arange(len(order))
+    return found._replace(order=np.concatenate([order, *(order[np.sort(ranks[x])] for x in lost)]))
 
 
 class _Arcs(NamedTuple):

@@ -16,10 +16,11 @@ from relianet.arrays import Flags, Floats
 from relianet.errors import TooLargeError
 from relianet.exact.frontier.link_order import MOST_EFFORT
 from relianet.exact.plan import states_within
+from relianet.model.gates import SURE
 from relianet.runtime.limits import RunLimits
 from relianet.service.core_sweeps import Effort, OrderedCore, SweptCore, swept_core
 from relianet.service.outage_tape import FIRST_COMPONENT, outage_tape
-from relianet.service.supply_graph import SupplyGraph
+from relianet.service.supply_graph import Parts, SupplyGraph
 
 GUARANTEED = 1e-3
 _IMAGINARY = 1e-60
@@ -39,6 +40,9 @@ class Supply(NamedTuple):
     frequencies: Floats
     targets: list[int]
     weights: Floats | None = None
+
+    def after(self, damage: Parts) -> "Supply":
+        return self._replace(graph=self.graph.without(damage))
 
 
 class OutageBounds(NamedTuple):
@@ -66,31 +70,6 @@ def relative_spread(bounds: Floats) -> Floats:
     return np.where(high > low, (high - low) / (2 * low), 0)
 
 
-def narrowing_outages(
-    supply: Supply, limits: RunLimits, most_seconds: float, runs: int = 1
-) -> Iterator[OutageBounds]:
-    """Until all targets are within `GUARANTEED`, or time or memory is up. There is at least one.
-
-    Where this is one of many `runs`, they share the work that is spent on being exact.
-    """
-    deadline = min(limits.seconds, limits.elapsed + most_seconds)
-    solver = _Solver(supply, limits)
-    # On a short clock, the first round must not take all of it.
-    scale = min(1, (deadline - limits.elapsed) / 4, limits.memory / 5e8)
-    effort = _FIRST_EFFORT._replace(spare_pairs=_FIRST_EFFORT.spare_pairs / runs).part(scale)
-    while True:
-        start = limits.elapsed
-        is_cut_short = not solver.sweep(effort, deadline)
-        yield (bounds := solver.bounds())
-        growth = min(_GROWTH, 0.8 * (deadline - limits.elapsed) / (limits.elapsed - start + 1e-9))
-        if bounds.spreads.max(initial=0) <= GUARANTEED or is_cut_short or growth < 1.5:
-            return
-        if not solver.can_narrow:
-            return
-        gap = effort.gap if solver.is_truncated else effort.gap / 1000
-        effort = Effort(growth * effort.states, gap, growth * effort.pairs, effort.spare_pairs)
-
-
 def narrowing_losses(
     supply: Supply, limits: RunLimits, most_seconds: float
 ) -> Iterator["ExpectedLoss"]:
@@ -110,7 +89,7 @@ def narrowing_losses(
 class _Solver:
     def __init__(self, supply: Supply, limits: RunLimits) -> None:
         graph, q = supply.graph, supply.q
-        self._supply, self._limits = supply, limits
+        self._supply, self._limits, self._start = supply, limits, limits.elapsed
         limits.report(0, "Simplifying the network")
         self._tape = outage_tape(graph, len(q), supply.targets, limits)
         limits.report(0.05, "Planning the computation")
@@ -122,13 +101,6 @@ class _Solver:
         least = max(rarest[rarest > 0].min(initial=0.01), 1e-12) * (rarest == 0)
         odds = self._tape.values_for_cores(q.clip(least, 1 - least))[:, 0].real
         self._odds = np.column_stack([odds, 1 - odds])
-        self._is_lost, self._is_safe, self._is_steady = (
-            ~graph.supplied(q < 1)[supply.targets],
-            graph.supplied(q == 0)[supply.targets] if (q == 0).any() else False,
-            graph.supplied(sure)[supply.targets]
-            if (sure := (q == 0) & (supply.frequencies == 0)).any()
-            else False,
-        )
 
     @property
     def is_truncated(self) -> bool:
@@ -159,29 +131,6 @@ class _Solver:
             share.memory -= swept.memory - (before.memory if before else 0)
         return True
 
-    def bounds(self) -> OutageBounds:
-        tape, (_, q, frequencies, _, weights) = self._tape, self._supply
-        values = self._values(q + 1j * _IMAGINARY * frequencies)
-        is_exact = all(swept and swept.is_exact for swept in self._swept)
-        found = values[tape.outages].T
-        probabilities, rates = found.real.clip(0, 1), found.imag / _IMAGINARY
-        birnbaum = np.zeros((2, 0))
-        if weights is not None:
-            birnbaum = self._birnbaum(values, weights, probabilities @ weights, is_exact)
-        if not is_exact:
-            # The states in doubt may be entered and left by any failure that adds to them.
-            failures = frequencies[q < 1] @ (1 / (1 - q[q < 1]))
-            doubt = failures * (probabilities[1] - probabilities[0]).clip(0)
-            rates = _widened(np.array([rates[0] - doubt, rates[1] + doubt]))
-            probabilities = _widened(probabilities).clip(0, 1)
-        return OutageBounds(
-            np.where(self._is_lost, 1, probabilities * np.logical_not(self._is_safe)),
-            np.where(self._is_lost | self._is_steady, 0, rates.clip(0, frequencies.sum())),
-            birnbaum,
-            is_exact,
-            self._is_lost,
-        )
-
     def _values(self, q: Any) -> Any:
         tape = self._tape
         values = tape.values_for_cores(q)
@@ -203,8 +152,79 @@ class _Solver:
         tape.run_back_from_cores(values, derivatives)
         return derivatives[FIRST_COMPONENT : FIRST_COMPONENT + len(self._supply.q)].T
 
-    def _birnbaum(self, values: Floats, weights: Floats, losses: Floats, is_exact: bool) -> Floats:
-        q = self._supply.q
+
+class OutageSolver(_Solver):
+    """Every target's figures, and every component's."""
+
+    def narrowing(
+        self, most_seconds: float, runs: int = 1, first_effort: float = 1
+    ) -> Iterator[OutageBounds]:
+        """Until all targets are within `GUARANTEED`, or time or memory is up. There is at least
+        one. The time counts from when the solver was made.
+
+        Where this is one of many `runs`, they share the work that is spent on being exact.
+        """
+        limits = self._limits
+        deadline = min(limits.seconds, self._start + most_seconds)
+        # On a short clock, the first round must not take all of it.
+        scale = min(first_effort, (deadline - limits.elapsed) / 4, limits.memory / 5e8)
+        effort = _FIRST_EFFORT._replace(spare_pairs=_FIRST_EFFORT.spare_pairs / runs).part(scale)
+        while True:
+            start = limits.elapsed
+            is_cut_short = not self.sweep(effort, deadline)
+            yield (bounds := self._bounds(self._supply.q, self._supply.frequencies))
+            left, spent = deadline - limits.elapsed, limits.elapsed - start + 1e-9
+            growth = min(_GROWTH, 0.8 * left / spent)
+            if bounds.spreads.max(initial=0) <= GUARANTEED or is_cut_short or growth < 1.5:
+                return
+            if not self.can_narrow:
+                return
+            gap = effort.gap if self.is_truncated else effort.gap / 1000
+            effort = Effort(growth * effort.states, gap, growth * effort.pairs, effort.spare_pairs)
+
+    def after(self, damage: Parts) -> OutageBounds | None:
+        """From the sweeps as they are. None if no components can stand for the damage."""
+        graph, q, frequencies = self._supply[:3]
+        if SURE in (rows := graph.components_for(damage)):
+            return None
+        q, frequencies = q.copy(), frequencies.copy()
+        q[rows], frequencies[rows] = 1, 0
+        found = self._bounds(q, frequencies, damage)
+        if self._supply.weights is not None:
+            found.birnbaum[:, rows] = 0
+        return found
+
+    def _bounds(self, q: Floats, frequencies: Floats, damage: Parts = ()) -> OutageBounds:
+        tape, (graph, _, _, targets, weights) = self._tape, self._supply
+        values = self._values(q + 1j * _IMAGINARY * frequencies)
+        is_exact = all(swept and swept.is_exact for swept in self._swept)
+        found = values[tape.outages].T
+        probabilities, rates = found.real.clip(0, 1), found.imag / _IMAGINARY
+        birnbaum = np.zeros((2, 0))
+        if weights is not None:
+            birnbaum = self._birnbaum(q, values, weights, probabilities @ weights, is_exact)
+        if not is_exact:
+            probabilities = _widened(probabilities).clip(0, 1)
+            # The states in doubt may be entered and left by any failure that adds to them.
+            failures = frequencies[q < 1] @ (1 / (1 - q[q < 1]))
+            doubt = failures * (probabilities[1] - probabilities[0]).clip(0)
+            rates = _widened(np.array([rates[0] - doubt, rates[1] + doubt]))
+        is_lost = ~graph.supplied(q < 1, damage)[targets]
+        is_safe, is_steady = (
+            graph.supplied(sure, damage)[targets] if sure.any() else False
+            for sure in (q == 0, (q == 0) & (frequencies == 0))
+        )
+        return OutageBounds(
+            np.where(is_lost, 1, probabilities * np.logical_not(is_safe)),
+            np.where(is_lost | is_steady, 0, rates.clip(0, frequencies.sum())),
+            birnbaum,
+            is_exact,
+            is_lost,
+        )
+
+    def _birnbaum(
+        self, q: Floats, values: Floats, weights: Floats, losses: Floats, is_exact: bool
+    ) -> Floats:
         of_low, of_high = found = self._derivatives(values, weights)
         if is_exact:
             return np.where(found > _NOISE * losses[0], found, 0)

@@ -1,13 +1,15 @@
 """The reliability between every two nodes, as a backbone's planner asks for it."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from relianet.arrays import Floats
-from relianet.errors import InputError, advice_when_too_large
+from relianet.errors import InputError, TooLargeError, advice_when_too_large
+from relianet.model.dependence import as_independent, has_dependence, on_independence
 from relianet.model.interpretation import interpreted, is_availability, risk_text
 from relianet.model.network import Network
 from relianet.model.queries import probabilities, require_complete
@@ -15,16 +17,17 @@ from relianet.model.system import System
 from relianet.results import Result, table
 from relianet.runtime.limits import RunLimits
 from relianet.runtime.progress import ProgressCallback
-from relianet.service.outages import GUARANTEED, Supply, narrowing_outages, relative_spread
+from relianet.service.outages import GUARANTEED, OutageSolver, Supply, relative_spread
+from relianet.service.scenarios import damages_of, mixed_outages
 from relianet.service.supply_graph import SupplyGraph
-from relianet.service.targets import connectivity_network, refuse_dependence
+from relianet.service.targets import connectivity_network
 from relianet.wording import HOURS_PER_YEAR, counted, quoted, suggestion
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MOST_NODES = 200
-_SECONDS_FOR_BOUNDS = 120.0
+_SECONDS_FOR_BOUNDS, _SECONDS_IF_INDEPENDENT = 120.0, 5.0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -128,7 +131,7 @@ def pair_reliability(
     ----------
     system : System
         A network with a probability for every component. It needs no source and no target. A rule
-        on flow or cost is not applied, and a note says so.
+        on flow or cost is not applied, and a note says so. Shared risks and scenarios count.
     nodes : sequence of str, default=None
         From 2 to 200 nodes. By default they are all nodes, or if those are too many, the sources
         and the targets.
@@ -164,7 +167,6 @@ def pair_reliability(
     0.02152
     """
     network, notes = connectivity_network(system)
-    refuse_dependence(network)
     names = pair_nodes(network, nodes)
     require_complete(replace(network, sources=names[:1], targets=names[1:], all_terminal=False))
     limits, number = RunLimits(seconds, memory_gb, progress), _numbers(network)
@@ -180,7 +182,10 @@ def pair_reliability(
         with advice_when_too_large("table of pairs", "Allow it more time, or choose fewer nodes."):
             # Most sources need far less than their share of the time, so any may take more.
             share = max(left, 1e-3) * min(4 / (len(names) - row), 0.5)
-            *_, found = narrowing_outages(supply, limits.aside(np.inf), share, len(names))
+            if len(damages := damages_of(network, graph)) > 1:
+                # With scenarios, every source needs about as much as the others.
+                share = min(share, max(left, 1e-3) / (len(names) - row))
+            found = mixed_outages(supply, damages, limits.aside(np.inf), share, len(names)).bounds
         bounds[:, row, others], is_exact = found.probabilities, is_exact and found.is_exact
     if is_symmetric:
         bounds = np.fmin(bounds, bounds.transpose(0, 2, 1))
@@ -192,6 +197,9 @@ def pair_reliability(
         )
     elif not is_exact:
         notes.append("The values are the middles of guaranteed bounds, and right to within 0.1 %.")
+    if has_dependence(network):
+        i, j = _worst_first(bounds.mean(axis=0), is_symmetric)[0]
+        notes.append(_on_independent_pair(network, names[i], names[j], limits))
     result = PairsResult(
         nodes=names,
         unreliabilities=bounds.mean(axis=0),
@@ -203,6 +211,18 @@ def pair_reliability(
         notes=tuple(notes),
     )
     return interpreted(result, network, 1 - float(np.nanmean(bounds[0])))
+
+
+def _on_independent_pair(network: Network, source: str, target: str, limits: RunLimits) -> str:
+    plain, outcome = as_independent(network), None
+    q = np.array([value.q for value in probabilities(plain).values()], np.float64)
+    supply = Supply(SupplyGraph.of(plain, [source]), q, 0 * q, [_numbers(plain)[target]])
+    with suppress(TooLargeError, MemoryError):
+        *_, found = OutageSolver(supply, limits.aside(np.inf)).narrowing(_SECONDS_IF_INDEPENDENT)
+        low, high = found.probabilities[:, 0].tolist()
+        how = risk_text((low, high), is_availability(network))
+        outcome = f"{quoted(source)} and {quoted(target)} would be disconnected {how}"
+    return on_independence(network, outcome)
 
 
 def pair_nodes(network: Network, chosen: Sequence[str] | None = None) -> tuple[str, ...]:

@@ -63,7 +63,7 @@ class TargetService:
 
 @dataclass(frozen=True)
 class ComponentLoss:
-    """What one component means for the service of all targets.
+    """What one component, or one scenario, means for the service of all targets.
 
     Attributes
     ----------
@@ -78,7 +78,7 @@ class ComponentLoss:
     weight_cut_off : float
         The sum of their weights.
     ends : tuple of str or None
-        The two nodes of a link. It is None for a node.
+        The two nodes of a link. It is None for a node, a group or a scenario.
     unserved_when_down_interval, share_of_unserved_interval : tuple of float or None
         Their bounds. They are None in an exact result.
 
@@ -110,13 +110,18 @@ class ServiceResult(Result):
     unserved_share : float
         The expected share of the total weight that is unserved: the weighted mean of the targets'
         unreliabilities.
+    unserved_share_if_independent : float or None
+        The same without the shared risks, common causes and scenarios. It is None if there are
+        none, or if the limits left its bounds too wide.
     interruptions_per_customer_year, hours_per_customer_year : float or None
         The means of the targets' outages and downtimes a year, weighted by their customers. If no
         target states any, each but the sources counts as one. They are not SAIFI and SAIDI.
     targets : mapping of str to TargetService
         By name, the least reliable first.
     components : mapping of str to ComponentLoss
-        By name, in order of falling share of the expected loss.
+        By name, in order of falling share of the expected loss. The groups are among them.
+    scenarios : mapping of str to ComponentLoss
+        The same for each scenario, which is "down" while it happens.
     weighted_by : str
         The column that weights the targets, or "equal".
     weight_unit : str or None
@@ -136,6 +141,8 @@ class ServiceResult(Result):
         Its bounds.
     hours_per_customer_year_interval : tuple of float or None
         Its bounds.
+    unserved_share_if_independent_interval : tuple of float or None
+        Its guaranteed bounds. It is None if that value is exact, or was not computed.
     is_availability : bool
         True if the probabilities are long-run unavailabilities.
     kind : str
@@ -169,6 +176,10 @@ class ServiceResult(Result):
     unserved_share_interval: Interval | None = None
     interruptions_per_customer_year_interval: Interval | None = None
     hours_per_customer_year_interval: Interval | None = None
+    unserved_share_if_independent: float | None = None
+    unserved_share_if_independent_interval: Interval | None = None
+    scenarios: Mapping[str, ComponentLoss] = field(default_factory=dict)
+    _has_dependence: bool = field(default=False, repr=False)
     # The targets that a component cuts off are a slice of one order, which keeps the size linear.
     _order: tuple[str, ...] = field(default=(), repr=False)
     _first_cut_off: Mapping[str, int] = field(default_factory=dict, repr=False)
@@ -240,7 +251,8 @@ class ServiceResult(Result):
         dict
             What ``relianet service --json`` prints.
         """
-        keys = [*(key + end for key in _FIGURES for end in ("", "_interval")), "weighted_by"]
+        shown = (*_FIGURES, *["unserved_share_if_independent"] * self._has_dependence)
+        keys = [*(key + end for key in shown for end in ("", "_interval")), "weighted_by"]
         figures = _plain({key: getattr(self, key) for key in (*keys, "weight_unit", "verdict")})
         if self.required:
             figures |= {"required": self.required.p, "below_required": list(self.below_required)}
@@ -248,6 +260,8 @@ class ServiceResult(Result):
             figures |= {"sampled_targets": list(self.sampled_targets), "seed": self.seed}
         figures["targets"] = {name: _plain(vars(found)) for name, found in self.targets.items()}
         figures["components"] = {n: _plain(vars(found)) for n, found in self.components.items()}
+        if self.scenarios:
+            figures["scenarios"] = {n: _plain(_figures(x)) for n, x in self.scenarios.items()}
         return figures | super().to_dict()
 
     def tables(self) -> dict[str, "pd.DataFrame"]:
@@ -258,6 +272,7 @@ class ServiceResult(Result):
         dict of str to pandas.DataFrame
             "summary", "targets" and "components". The last has each link's ends, and the first few
             targets that it cuts off. An interval is two columns, which end in "_low" and "_high".
+            Where there are scenarios, they have the table "scenarios".
         """
         failing, sampled = set(self.below_required), set(self.sampled_targets)
         targets = [
@@ -277,7 +292,14 @@ class ServiceResult(Result):
                 | _with_ends(values)
                 | {"cut_off": who + f" and {more:,} more" * (more > 0)}
             )
-        return super().tables() | {"targets": table(targets), "components": table(components)}
+        tables = {"targets": table(targets), "components": table(components)}
+        if rows := [{"scenario": n} | _with_ends(_figures(x)) for n, x in self.scenarios.items()]:
+            tables["scenarios"] = table(rows)
+        return super().tables() | tables
+
+
+def _figures(loss: ComponentLoss) -> dict[str, Any]:
+    return {key: value for key, value in vars(loss).items() if key != "ends"}
 
 
 def _plain(values: dict[str, Any]) -> dict[str, Any]:

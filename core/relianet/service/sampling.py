@@ -1,32 +1,85 @@
-"""Monte Carlo for every target at once, where the guaranteed bounds have stayed wide."""
+"""Who is supplied in many states at once: random ones, or those after each of many damages.
+
+Monte Carlo serves every target at once, where the guaranteed bounds have stayed wide.
+"""
+
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from relianet.arrays import Floats, Integers
-from relianet.model.gates import START, Gate, Input
+from relianet.arrays import Flags, Floats, Integers, Words
+from relianet.model.gates import START, Input
+from relianet.runtime.compilation import kernel
 from relianet.runtime.limits import RunLimits
 from relianet.service.outages import Supply
+from relianet.service.supply_graph import Parts, SupplyGraph
 from relianet.simulation.bit_parallel import draw_block, random_stream
 from relianet.simulation.circuit import LANES, circuit_of
 
-_MOST_SAMPLES = 2**22
+_MOST_SAMPLES, _BLOCK = 2**22, 64 * LANES
+
+
+class _DamagedSupply:
+    """Its circuit has a component for each part of the graph."""
+
+    def __init__(self, graph: SupplyGraph, targets: list[int], damages: Sequence[Parts]) -> None:
+        inputs: list[list[Input]] = [[] for _ in range(graph.root)]
+        for tail, head, part in graph.part_arcs():
+            inputs[head].append((START if tail == graph.root else 1 + tail, part))
+        self._circuit = circuit_of([(node, 1, own) for node, own in enumerate(inputs)])
+        self._graph, self._rows = graph, 1 + np.array(targets)
+        self._first = np.cumsum([0, *map(len, damages)])
+        self._parts = np.array([part for damage in damages for part in damage], np.int64)
+
+    def cut_off(self, down: Words, damages: Integers) -> Words:
+        """For a block of the components' states, of which the i-th also suffers `damages[i]`."""
+        groups, members = self._graph.memberships
+        of_parts = np.vstack([down, np.zeros(LANES, np.uint64)])[self._graph.part_components]
+        np.bitwise_or.at(of_parts, members, down[groups])
+        _destroy(of_parts, damages, self._first, self._parts)
+        return ~self._circuit.passes(of_parts)[self._rows]
+
+
+@kernel
+def _destroy(down: Words, damages: Integers, first: Integers, parts: Integers) -> None:
+    for state in range(len(damages)):
+        for part in parts[first[damages[state]] : first[damages[state] + 1]]:
+            down[part, state >> 6] |= np.uint64(1) << np.uint64(state & 63)
+
+
+def cut_off_by_damages(
+    graph: SupplyGraph, targets: list[int], in_service: Flags, damages: Sequence[Parts]
+) -> Iterator[Integers]:
+    """For each, the places of the targets that lose supply by it alone."""
+    supply, is_served = _DamagedSupply(graph, targets, damages), graph.supplied(in_service)[targets]
+    down = np.repeat(~in_service[:, None] * ~np.uint64(0), LANES, axis=1)
+    for start in range(0, len(damages), _BLOCK):
+        own = np.arange(start, min(start + _BLOCK, len(damages)))
+        words = supply.cut_off(down, own).T * is_served
+        for state in range(len(own)):
+            yield np.flatnonzero(words[state >> 6] & np.uint64(1 << state % 64))
 
 
 def sampled_outages(
-    supply: Supply, p: Floats, seed: int, seconds: float, limits: RunLimits
+    supply: Supply,
+    p: Floats,
+    cases: dict[Parts, float],
+    seed: int,
+    seconds: float,
+    limits: RunLimits,
 ) -> tuple[Integers, int]:
-    """In how many samples each target was cut off, and the number of samples."""
-    graph = supply.graph
-    inputs: list[list[Input]] = [[] for _ in range(graph.root)]
-    for tail, head, component in graph.arcs():
-        inputs[head].append((START if tail == graph.root else 1 + tail, component))
-    gates: list[Gate] = [(graph.node_components[node], 1, own) for node, own in enumerate(inputs)]
-    circuit, rows, random = circuit_of(gates), 1 + np.array(supply.targets), random_stream(seed)
-    counts, samples, start = np.zeros(len(rows), np.int64), 0, limits.elapsed
+    """In how many samples each target was cut off, and the number of samples.
+
+    Each suffers one of the damages of `cases`, in proportion to their probabilities.
+    """
+    damaged, random = _DamagedSupply(supply.graph, supply.targets, list(cases)), random_stream(seed)
+    chances = np.array(list(cases.values())) / sum(cases.values())
+    counts, samples, start = np.zeros(len(supply.targets), np.int64), 0, limits.elapsed
     while not samples or (samples < _MOST_SAMPLES and limits.elapsed < start + seconds):
-        passes = circuit.passes(draw_block(random, p, supply.q, LANES))
-        counts += np.bitwise_count(~passes[rows]).sum(axis=1, dtype=np.int64)
-        samples += 64 * LANES
+        drawn = random.choice(len(cases), _BLOCK * any(cases), p=chances)
+        is_cut_off = damaged.cut_off(draw_block(random, p, supply.q, LANES), drawn)
+        counts += np.bitwise_count(is_cut_off).sum(axis=1, dtype=np.int64)
+        samples += _BLOCK
         if limits.remaining > 0.1:
             limits.report(samples / _MOST_SAMPLES, "Sampling the targets whose bounds are wide")
     return counts, samples

@@ -1,13 +1,15 @@
 """The service analysis: every target's outages, and every component's part in them."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from relianet.arrays import Floats
-from relianet.errors import advice_when_too_large
+from relianet.errors import TooLargeError, advice_when_too_large
+from relianet.model.dependence import as_independent, cases_of, has_dependence, on_independence
 from relianet.model.interpretation import interpreted, is_availability, risk_text
 from relianet.model.link_names import link_names
 from relianet.model.network import Link, Network
@@ -20,19 +22,18 @@ from relianet.runtime.progress import ProgressCallback
 from relianet.service.dominators import cut_off_targets
 from relianet.service.outages import (
     GUARANTEED,
-    OutageBounds,
+    OutageSolver,
     Supply,
-    narrowing_outages,
     relative_spread,
 )
 from relianet.service.result import ComponentLoss, ServiceResult, TargetService
-from relianet.service.sampling import sampled_outages
+from relianet.service.sampling import cut_off_by_damages, sampled_outages
+from relianet.service.scenarios import Mixture, damages_of, mixed_outages
 from relianet.service.supply_graph import SupplyGraph
 from relianet.service.targets import (
     EQUAL,
     customer_shares,
     outage_frequencies,
-    refuse_dependence,
     served_network,
     target_weights,
 )
@@ -45,6 +46,7 @@ CONNECTIVITY_ONLY = (
     "SAIDI, which depend on protection and switching and are usually higher."
 )
 _SECONDS_FOR_BOUNDS, _SECONDS_FOR_SAMPLES, _SHARE_FOR_BOUNDS = 30.0, 5.0, 0.75
+_SHARE_IF_INDEPENDENT = 0.2
 # Sampling cannot improve on bounds that are closer than this, and must gain this factor to count.
 _LEAST_GAP_TO_SAMPLE, _LEAST_GAIN = 1e-5, 3
 # No verdict is given on a figure that may be off by more than this.
@@ -65,7 +67,8 @@ def service_analysis(
 
     Each target gets its own unreliability. With failure rates and repair times, it also gets its
     outages and downtime a year. Each component gets its share of the expected loss, and the targets
-    that it cuts off.
+    that it cuts off. Shared risks and common causes are components too, and all figures are means
+    over the scenarios.
 
     Parameters
     ----------
@@ -117,7 +120,6 @@ def service_analysis(
     ('t',)
     """
     network, notes = served_network(system)
-    refuse_dependence(network)
     check_count(seed, "seed", least=0)
     if not isinstance(required, Probability | None):
         required = Probability.from_p(required)
@@ -125,9 +127,13 @@ def service_analysis(
     analysis = _Analysis(network, weight)
     with advice_when_too_large("service analysis", "Allow it more time."):
         most_seconds = _SECONDS_FOR_BOUNDS if seconds is None else _SHARE_FOR_BOUNDS * seconds
-        *_, bounds = narrowing_outages(analysis.supply, limits.share(0, 0.9), most_seconds)
+        if has_dependence(network):
+            own = limits.aside(limits.remaining / 2)
+            analysis.solve_if_independent(_SHARE_IF_INDEPENDENT * most_seconds, own)
+            most_seconds -= limits.elapsed
+        found = mixed_outages(analysis.supply, analysis.damages, limits.share(0, 0.9), most_seconds)
         sampling_seconds = min(_SECONDS_FOR_SAMPLES, limits.remaining / 2)
-        analysis.take(bounds, seed, sampling_seconds, limits.share(0.9, 1))
+        analysis.take(found, seed, sampling_seconds, limits.share(0.9, 1))
     result = analysis.result()
     result = replace(
         result, required=required, seed=seed, seconds=limits.elapsed, notes=(*notes, *result.notes)
@@ -150,26 +156,48 @@ class _Analysis:
         self.supply = Supply(
             SupplyGraph.of(network, network.sources),
             q,
-            0 * q if self._frequencies is None else self._frequencies,
+            self._frequencies.components if self._frequencies else 0 * q,
             rows,
             self._shares,
         )
+        of_scenarios = self._frequencies.scenarios if self._frequencies else None
+        self.damages = damages_of(network, self.supply.graph, of_scenarios)
         self._is_availability = is_availability(network)
+        self._if_independent: Floats | None = None
+        self._is_exact_if_independent = False
 
-    def take(self, bounds: OutageBounds, seed: int, seconds: float, limits: RunLimits) -> None:
+    def solve_if_independent(self, most_seconds: float, limits: RunLimits) -> None:
+        """Bounds on the expected loss without the groups and the scenarios, if the limits allow."""
+        plain = as_independent(self._network)
+        q = np.array([value.q for value in probabilities(plain).values()], np.float64)
+        supply = Supply(SupplyGraph.of(plain, plain.sources), q, 0 * q, self.supply.targets)
+        with suppress(TooLargeError, MemoryError):
+            for bounds in OutageSolver(supply, limits).narrowing(most_seconds):
+                self._if_independent = bounds.probabilities @ self._shares
+                self._is_exact_if_independent = bounds.is_exact
+                if relative_spread(self._if_independent) <= GUARANTEED:
+                    break
+
+    def take(self, mixture: Mixture, seed: int, seconds: float, limits: RunLimits) -> None:
         """Takes the bounds, and samples the targets for which they are too wide."""
+        bounds, cases, settled, self._damage_losses = mixture
         self._bounds, self._intervals = bounds, bounds.probabilities.copy()
         self._values, self._is_sampled = self._intervals.mean(axis=0), bounds.spreads < 0
-        low, high = bounds.probabilities
-        is_wide = (bounds.spreads > GUARANTEED) & (high - low > _LEAST_GAP_TO_SAMPLE)
-        if not is_wide.any():
+        self._is_unseen = self._is_sampled.copy()
+        (low, high), chance = bounds.probabilities, sum(cases.values())
+        is_wide = (bounds.spreads > GUARANTEED) & (high - low > _LEAST_GAP_TO_SAMPLE * chance)
+        if not (is_wide.any() and cases):
             return
-        counts, samples = sampled_outages(self.supply, self._p, seed, seconds, limits)
+        # Only the cases that are left open are sampled. If they are rare, that gains much.
+        counts, samples = sampled_outages(self.supply, self._p, cases, seed, seconds, limits)
         for row in np.flatnonzero(is_wide):
-            ends = np.clip(clopper_pearson_interval(counts[row], samples), low[row], high[row])
+            sampled = np.array(clopper_pearson_interval(counts[row], samples))
+            ends = np.clip(settled[:, row] + chance * sampled, low[row], high[row])
             if 0 < _LEAST_GAIN * (ends[1] - ends[0]) < high[row] - low[row]:
                 self._intervals[:, row], self._is_sampled[row] = ends, True
-                self._values[row] = np.clip(counts[row] / samples, *ends)
+                estimate = settled[:, row].mean() + chance * counts[row] / samples
+                self._values[row] = np.clip(estimate, *ends)
+                self._is_unseen[row] = not counts[row] or estimate <= low[row]
 
     def result(self) -> ServiceResult:
         shares, names = self._shares, self._network.targets
@@ -181,8 +209,21 @@ class _Analysis:
         targets = self._target_services()
         losses_by_name, order, first_cut_off = self._component_losses(loss, losses)
         is_vague = self._is_sampled.any() and relative_spread(outages) > _WIDEST_SPREAD
+        independent = self._if_independent
+        scenarios = self._scenario_losses(losses)
         return ServiceResult(
             unserved_share=loss,
+            unserved_share_if_independent=(
+                None
+                if independent is None or relative_spread(independent) > _WIDEST_SPREAD
+                else float(independent.mean())
+            ),
+            unserved_share_if_independent_interval=(
+                None
+                if independent is None or self._is_exact_if_independent
+                else (float(independent[0]), float(independent[1]))
+            ),
+            scenarios=scenarios,
             interruptions_per_customer_year=(
                 float(outages.mean()) if has_outages and not is_vague else None
             ),
@@ -193,7 +234,7 @@ class _Analysis:
             components=losses_by_name,
             weighted_by=self._weights.name,
             weight_unit=self._weights.unit,
-            verdict=self._verdict(losses, targets, losses_by_name),
+            verdict=self._verdict(losses, targets, losses_by_name) + _on_costliest(scenarios),
             sampled_targets=tuple(names[row] for row in np.flatnonzero(self._is_sampled)),
             unserved_share_interval=self._ends(losses[:, None])[0],
             interruptions_per_customer_year_interval=self._ends(outages[:, None], has_outages)[0],
@@ -201,6 +242,7 @@ class _Analysis:
             seconds=0,
             timed_out=bool((self._bounds.spreads > GUARANTEED).any()),
             notes=(*self._notes(), *on_customers * (has_outages or self._is_availability)),
+            _has_dependence=has_dependence(self._network),
             _order=order,
             _first_cut_off=first_cut_off,
         )
@@ -261,6 +303,28 @@ class _Analysis:
             dict(zip(names, cut_off.first.tolist(), strict=True)),
         )
 
+    @np.errstate(divide="ignore", invalid="ignore", over="ignore")
+    def _scenario_losses(self, losses: Floats) -> dict[str, ComponentLoss]:
+        (graph, _, _, targets, _), cases = self.supply, cases_of(self._network)[1:]
+        if not cases:
+            return {}
+        damages = [graph.parts_named(case.members) for case in cases]
+        when_down = np.array([self._damage_losses[damage] for damage in damages]).T.clip(0, 1)
+        more = (when_down - self._damage_losses[()][::-1, None]).clip(0)
+        chances = np.array([case.probability for case in cases])
+        shares = np.minimum(np.nan_to_num(chances * more / losses[::-1, None]), 1)
+        lost = cut_off_by_damages(graph, targets, self._p > 0, damages)
+        columns = (
+            _middles(when_down),
+            _middles(shares) if losses[1] else [None] * len(cases),
+            *zip(*((len(x), float(self._weights.values[x].sum())) for x in lost), strict=True),
+            [None] * len(cases),
+            self._ends(when_down),
+            self._ends(shares, bool(losses[1])),
+        )
+        found = [ComponentLoss(*row) for row in zip(*columns, strict=True)]
+        return {cases[row].name: found[row] for row in _by_falling(shares[0])}
+
     def _verdict(
         self, losses: Floats, targets: dict[str, TargetService], parts: dict[str, ComponentLoss]
     ) -> str:
@@ -278,14 +342,9 @@ class _Analysis:
             text += " It is not certain which target is served worst."
         else:
             text += f" The worst served is {quoted(name)}, {how}."
-        name, first = next(iter(parts.items()), ("", None))
-        if first and (share := first.share_of_unserved):
-            shares = np.array(first.share_of_unserved_interval or (share, share))
-            if relative_spread(shares) <= _WIDEST_SPREAD:
-                name = link_names(self._network)[name]
-                text += (
-                    f" Making {quoted(name)} perfect would remove {_percent(shares)} of the loss."
-                )
+        if leader := _leader(parts):
+            name, share = quoted(link_names(self._network)[leader[0]]), leader[1]
+            text += f" Making {name} perfect would remove {share} of the loss."
         return text
 
     def _notes(self) -> list[str]:
@@ -305,7 +364,7 @@ class _Analysis:
                 f"to within {100 * _rounded_up(widest):.1g} %."
             ] * bool(widest or not others)
         if count := int(self._is_sampled.sum()):
-            unseen = int((self._is_sampled & (self._values == bounds.probabilities[0])).sum())
+            unseen = int(self._is_unseen.sum())
             notes.insert(
                 1,
                 f"The limits did not allow close bounds on {counted(count, 'target')}, so their "
@@ -313,9 +372,28 @@ class _Analysis:
                 + f" For {unseen:,} of those targets, only the upper limit says anything."
                 * bool(unseen),
             )
+        if has_dependence(self._network):
+            ends = self._if_independent
+            outcome = None if ends is None else f"the unserved share would be {_percent(ends)}"
+            notes.insert(1, on_independence(self._network, outcome))
         if lost := [names[row] for row in np.flatnonzero(bounds.is_lost)]:
             notes.append(f"No path of parts in service leads to {listed(lost)}.")
         return [*notes, *self._weights.notes, *self._on_frequencies]
+
+
+def _leader(losses: dict[str, ComponentLoss]) -> tuple[str, str] | None:
+    """The name and the share of the first, if that is known well enough."""
+    name, first = next(iter(losses.items()), ("", None))
+    if not (first and (share := first.share_of_unserved)):
+        return None
+    shares = np.array(first.share_of_unserved_interval or (share, share))
+    return (name, _percent(shares)) if relative_spread(shares) <= _WIDEST_SPREAD else None
+
+
+def _on_costliest(scenarios: dict[str, ComponentLoss]) -> str:
+    if not (leader := _leader(scenarios)):
+        return ""
+    return f" Of the scenarios, {quoted(leader[0])} causes the most: {leader[1]} of the loss."
 
 
 def _percent(ends: Floats) -> str:

@@ -11,16 +11,18 @@ from relianet.arrays import Floats
 from relianet.errors import InputError, Mend, located
 from relianet.io.tables.cells import number_in
 from relianet.io.tables.number_style import NumberStyle
-from relianet.model.dependence import dependence_text
-from relianet.model.failure_data import Basis, basis_of, mean_up_time, repair_time
+from relianet.model.component import Part
+from relianet.model.failure_data import Basis, Timing, basis_of, mean_up_time, repair_time
 from relianet.model.network import Network, Node
 from relianet.model.power_system import refuse_power_flow
 from relianet.model.probability import Probability
 from relianet.model.queries import (
     components,
+    event_shares,
     is_reachability,
     probabilities,
     require_complete,
+    scenario_probabilities,
     timing_of,
     uses_mission_time,
 )
@@ -40,6 +42,13 @@ class TargetWeights(NamedTuple):
     unit: str | None
     values: Floats
     notes: tuple[str, ...] = ()
+
+
+class Frequencies(NamedTuple):
+    """How often each component goes down in a year, and each scenario begins, in the long run."""
+
+    components: Floats
+    scenarios: dict[str, float]
 
 
 def connectivity_network(system: System) -> tuple[Network, list[str]]:
@@ -78,11 +87,6 @@ def served_network(system: System) -> tuple[Network, list[str]]:
         network = replace(network, targets=tuple(n.id for n in network.nodes), all_terminal=False)
     require_complete(network)
     return network, notes
-
-
-def refuse_dependence(system: System) -> None:
-    if what := dependence_text(system):
-        raise InputError(f"the service analysis cannot count the system's {what}. Leave them out.")
 
 
 def has_many_targets(system: System) -> bool:
@@ -167,8 +171,8 @@ def _amount(node: Node, name: str, unit: str | None, style: NumberStyle) -> floa
     return amount
 
 
-def outage_frequencies(network: Network) -> tuple[Floats | None, list[str]]:
-    """How often each component goes down in a year, in the long run. Or else None, and why."""
+def outage_frequencies(network: Network) -> tuple[Frequencies | None, list[str]]:
+    """Or else None, and why."""
     timing, known = timing_of(network), probabilities(network)
     parts = components(network)
     repaired = {n for n, part in parts.items() if basis_of(part, timing) is Basis.REPAIR}
@@ -179,16 +183,30 @@ def outage_frequencies(network: Network) -> tuple[Floats | None, list[str]]:
             f"The outages a year are not known, since {counted(len(others), 'component')} can fail "
             f"without a failure rate and a repair time in effect: {listed(others)}."
         ]
-    found = np.zeros(len(parts))
+    chances = scenario_probabilities(network)[0]
+    scenarios = [s for s in network.scenarios if s.id in chances]
+    timed = {s.id: s for s in scenarios if basis_of(s, timing) is Basis.REPAIR}
+    if others := [name for name, chance in chances.items() if name not in timed and 0 < chance < 1]:
+        return None, [
+            f"The outages a year are not known, since a probability does not say how often a "
+            f"scenario begins. Give a rate and a repair time to {listed(others)}."
+        ]
+    shares = event_shares(network)
     try:
-        for row, (name, part) in enumerate(parts.items()):
-            if name in repaired and math.isfinite((up := mean_up_time(part, timing.usual_unit))[0]):
-                found[row] = 1 / (
-                    up.in_unit(YEARS) + repair_time(part, timing.usual_unit).in_unit(YEARS)
-                )
+        found = [
+            shares.get(name, 1) * _frequency(part, timing) if name in repaired else 0.0
+            for name, part in parts.items()
+        ]
+        of_scenarios = {name: _frequency(scenario, timing) for name, scenario in timed.items()}
     except MissingUnitError:
         return None, ["The outages a year are not known, since the times state no unit."]
-    return found, []
+    return Frequencies(np.array(found), of_scenarios), []
+
+
+def _frequency(part: Part, timing: Timing) -> float:
+    if not math.isfinite((up := mean_up_time(part, timing.usual_unit))[0]):
+        return 0.0
+    return 1 / (up.in_unit(YEARS) + repair_time(part, timing.usual_unit).in_unit(YEARS))
 
 
 def _may_change(probability: Probability) -> bool:

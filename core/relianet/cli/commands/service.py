@@ -63,6 +63,7 @@ def _answer(system: System, result: Result, lines: list[str]) -> Answer:
 def _service_lines(result: ServiceResult, names: LinkNames) -> list[str]:
     figures = {
         "Unserved share": "unserved_share",
+        "… if all failures were independent": "unserved_share_if_independent",
         "Interruptions per customer and year": "interruptions_per_customer_year",
         "Hours per customer and year": "hours_per_customer_year",
     }
@@ -87,6 +88,7 @@ def _service_lines(result: ServiceResult, names: LinkNames) -> list[str]:
     for title, rows, columns in (
         ("Target", result.targets, of_targets),
         ("Component", {names[name]: x for name, x in result.components.items()}, of_components),
+        *[("Scenario", result.scenarios, of_components)] * bool(result.scenarios),
     ):
         first = dict(islice(rows.items(), _ROWS_SHOWN))
         used = {n: k for n, k in columns.items() if any(_has_figure(x, k) for x in first.values())}
