@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from relianet.errors import InputError, located
-from relianet.io.content.extraction import extract_text, table_text
+from relianet.io.content.extraction import ExtractedText, extract_text, table_text
 from relianet.io.detection import OpenedFile, open_file
 from relianet.io.tables.attribute_columns import Reading, for_side_table, is_first_export
 from relianet.io.tables.group_checks import check_group_values
@@ -31,7 +31,7 @@ UNIT_MEANINGS: dict[str, Dimension] = {
     TIME: "time",
 }
 _OTHER_NAMES = {TIME: TIME, "times": TIME, "rate": "failure_rate", "r": "mttr", "repair": "mttr"}
-_SHEET_TITLES = {"risks": "risk|risik|srlg|group|duct|cause|ccf", "scenarios": "s[cz]enari"}
+_TITLES = {"scenarios": "s[cz]enari", "risks": r"risk|risik|srlg|group|\bduct|cause|ccf"}
 
 
 @dataclass
@@ -46,16 +46,22 @@ class GroupTable:
 
     def added_to(self, system: System, reading: Reading) -> System:
         with located(self.upload[1]):
-            source = extract_text(*self.upload, None, names_groups)
-            # The two kinds of table look alike, so only the title of a sheet tells them apart.
-            titles = [t for t in source.sheets if re.search(_SHEET_TITLES[self.key], t.casefold())]
-            if titles and titles[0] != source.sheets[0]:
-                source = extract_text(*self.upload, titles[0], names_groups)
+            source = self._source()
             noted = replace(system, notes=(*system.notes, *source.notes))
             system, self._lines = with_group_table(
                 noted, source.text, for_side_table(reading), self.key
             )
         return system
+
+    def _source(self) -> ExtractedText:
+        """The two kinds of table look alike, so only the title of a sheet tells them apart."""
+        first = extract_text(*self.upload, None, names_groups)
+        if own := [title for title in first.sheets if _list_named_by(title) == self.key]:
+            return extract_text(*self.upload, own[0], bool)
+        if not any(map(_list_named_by, first.sheets[:1])):
+            return first
+        others = (extract_text(*self.upload, title, bool) for title in first.sheets[1:])
+        return next((source for source in others if names_groups(source.text)), first)
 
     def check(self, system: System) -> None:
         with located(self.upload[1]):
@@ -137,8 +143,11 @@ def as_group_table(system: System, table: Upload | None) -> GroupTable | None:
         text = table_text(*table, lambda text: names_nodes(text) and not names_groups(text))[0]
     if not (key := group_list_of(system, text)):
         return None
-    is_named_so = re.search(_SHEET_TITLES["scenarios"], table[1].casefold())
-    return GroupTable("scenarios" if is_named_so else key, table)
+    return GroupTable("scenarios" if _list_named_by(table[1]) == "scenarios" else key, table)
+
+
+def _list_named_by(title: str) -> str | None:
+    return next((key for key, words in _TITLES.items() if re.search(words, title.casefold())), None)
 
 
 def by_role(system: System, table: Upload | None) -> tuple[Upload | None, Upload | None]:

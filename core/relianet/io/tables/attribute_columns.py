@@ -37,7 +37,7 @@ OUT_OF_SERVICE = "out_of_service"
 # For each name, what its cell says of a part that is out of service.
 _SERVICE_COLUMNS = {"inservice": False, "isinservice": False, "brstatus": False}
 _SERVICE_COLUMNS |= {"outofservice": True}
-_BLANKS = {"-", "–", "—", "?", "n/a", "#n/a", "na", "nan", "null", "none"}
+BLANKS = {"-", "–", "—", "?", "n/a", "#n/a", "na", "nan", "null", "none"}
 _RATES = ("mtbf", "failure_rate")
 _UNIT_WORD = "(?:units?|uom|einheit)"
 # pandas numbers a name that is repeated.
@@ -238,7 +238,7 @@ class _ColumnReader:
         known: dict[tuple[str, str], str] = {}
         for record in self._records:
             cell = record.attributes.get(name, "").strip() if is_further else record.cells.get(key)
-            if not cell or (is_further and cell.casefold() in _BLANKS):
+            if not cell or (is_further and cell.casefold() in BLANKS):
                 continue
             given = cell, record.attributes.get(beside, "")
             if (text := known.get(given)) is None:
@@ -406,7 +406,7 @@ class _ColumnReader:
             out = _SERVICE_COLUMNS.get(normalized_name(name), False)
             for record in self._records:
                 cell = record.attributes.get(name, "").strip()
-                if cell.casefold() in ("", *_BLANKS):
+                if cell.casefold() in ("", *BLANKS):
                     continue
                 if (truth := truth_in(cell)) is None:
                     raise InputError(

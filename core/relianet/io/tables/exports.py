@@ -73,7 +73,8 @@ def scenarios_csv(system: System) -> bytes:
 
 def _groups_csv(system: System, groups: Sequence[RiskGroup], header: str) -> bytes:
     reader = MemberReader(system)
-    cells = {group.id: ";".join(group.members) or NO_MEMBERS for group in groups}
+    nothing = NO_MEMBERS.upper() if reader.in_cell(NO_MEMBERS, "member") else NO_MEMBERS
+    cells = {group.id: ";".join(group.members) or nothing for group in groups}
     rows = [
         (group, cell)
         for group in groups

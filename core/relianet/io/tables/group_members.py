@@ -8,6 +8,7 @@ from typing import Literal
 from unicodedata import normalize
 
 from relianet.errors import InputError
+from relianet.io.tables.attribute_columns import BLANKS
 from relianet.io.tables.columns import FILE_ID
 from relianet.io.tables.headers import normalized_name
 from relianet.model.link_names import link_names
@@ -33,7 +34,7 @@ _HEADERS = {
 }
 # A name may hold the later ones, so each is tried only on what is no name yet.
 _SEPARATORS = (r"[;\r\n]", r"[,|]", r"\s+")
-_BLANKS = ("", "-", "–", "—", "n/a", "nan", NO_MEMBERS)
+_BLANKS = {"", *BLANKS} - {"?", "#n/a", "na"}
 _DASH = re.compile(r"\s*(?:<?-+>?|[–—→])\s*")
 
 

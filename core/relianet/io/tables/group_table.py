@@ -7,10 +7,11 @@ group of that name, and keeps that one's members or values if its rows give none
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from itertools import product
 from typing import Any, Literal
 
 from relianet.errors import InputError, located
-from relianet.io.tables.attribute_columns import Reading
+from relianet.io.tables.attribute_columns import BLANKS, Reading
 from relianet.io.tables.cells import attributes_in, number_in
 from relianet.io.tables.columns import (
     GROUP_COLUMNS,
@@ -73,6 +74,7 @@ def with_group_table(
 ) -> tuple[AnySystem, dict[str, int | str]]:
     """The system with the groups, and the line of each, for `check_group_values`."""
     table = headed_table(text, GROUP_COLUMNS, _is_header, _EXAMPLE)
+    _clear_placeholders(table)
     lists = _member_columns(table)
     ends = _end_columns(table)
     reading = replace(
@@ -155,6 +157,15 @@ def _is_plainly_of_groups(cells: list[str]) -> bool:
     words = [normalized_name(cell) for cell in cells]
     is_list = any(member_kind(word) and word.endswith("s") and word != "bus" for word in words)
     return words[0] in GROUP_WORDS or (is_list and not any(map(_end_of, cells)))
+
+
+def _clear_placeholders(table: Table) -> None:
+    """A group has only some of the values, and people put a dash in place of the others."""
+    columns = [index for meaning, index in table.columns.items() if meaning != "id"]
+    for row, index in product(table.rows, columns):
+        if index < len(row.cells) and row.cells[index].casefold() in BLANKS:
+            row.cells[index] = ""
+    table.rows = [row for row in table.rows if row.width]
 
 
 def _member_columns(table: Table) -> list[str]:
@@ -250,7 +261,7 @@ def _group(name: str, record: Record, table: Table, key: GroupList) -> RiskGroup
 
 
 def _beta_in(cell: str, column: str) -> float | None:
-    if cell in ("", "-", "–"):
+    if not cell:
         return None
     number = number_in(cell.removesuffix("%"), "beta")
     beta = number / 100 if cell.endswith("%") or is_in_percent(column) else number
