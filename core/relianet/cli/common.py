@@ -11,7 +11,12 @@ from relianet.errors import InputError, Mend, located, reworded
 from relianet.io.loading import load
 from relianet.io.read_options import UNIT_MEANINGS
 from relianet.model.network import Network
-from relianet.model.queries import require_complete, requirement_text
+from relianet.model.queries import (
+    own_components,
+    require_complete,
+    requirement_text,
+    without_reliability,
+)
 from relianet.model.system import System
 from relianet.model.units import MissingUnitError
 from relianet.results import Result
@@ -119,8 +124,19 @@ def complete_system(
 ) -> System:
     system = given_system(options)
     with located(options.system), naming_flags(system.notes, isinstance(system, Network)):
-        require(system)
+        try:
+            require(system)
+        except InputError as error:
+            if error.mend is not Mend.GIVE_REPAIR_TIME or not _only_groups_lack_values(system):
+                raise
+            # The usual hint offers --repair-hours, which is for links.
+            raise InputError(f"{error} Add it to the table of groups, or use --time.") from None
     return system
+
+
+def _only_groups_lack_values(system: System) -> bool:
+    unset = without_reliability(system)
+    return bool(unset) and own_components(system).keys().isdisjoint(unset)
 
 
 def answer(system: System, result: Result, shown: dict[str, str]) -> Answer:
@@ -132,6 +148,12 @@ def answer(system: System, result: Result, shown: dict[str, str]) -> Answer:
 def aligned(shown: dict[str, str]) -> list[str]:
     width = max(map(len, shown))
     return [f"{name:<{width}}  {value}" for name, value in shown.items()]
+
+
+def tabulated(rows: dict[str, list[str]]) -> list[str]:
+    """Figures in columns, each row after its name."""
+    widths = [2 + max(map(len, column)) for column in zip(*rows.values(), strict=True)]
+    return aligned({name: "".join(map(str.rjust, row, widths)) for name, row in rows.items()})
 
 
 @contextmanager

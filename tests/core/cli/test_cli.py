@@ -5,6 +5,7 @@ import sys
 
 import pytest
 
+import relianet
 from relianet.cli import main
 from support.reference import approx, close
 
@@ -201,3 +202,35 @@ def test_service_without_a_source_points_to_the_pairs(run):
     assert (code, "--source" in error, "all pairs" in error) == (2, True, True)
     worst = json.loads(run("service links.csv --q 0.1 --pairs --json")[1])["pairs"][0]
     assert worst == {"source": "s", "target": "t", "unreliability": close(0.109)}
+
+
+def test_groups_and_scenarios_come_from_tables(run, tmp_path):
+    (tmp_path / "pair.csv").write_text("id,source,target,q,srlg\na,s,t,0.1,duct\nb,s,t,0.1,duct")
+    (tmp_path / "ducts.csv").write_text("id,probability\nduct,0.5")
+    (tmp_path / "floods.csv").write_text("id,members,probability\nflood,a,0.5")
+    pair = "pair.csv --source s --target t"
+    assert [run(f"{name} {pair}")[1].count("too good") for name in ("info", "exact")] == [1, 1]
+    both = f"{pair} --risks ducts.csv --scenarios floods.csv"
+    lines = [" ".join(line.split()) for line in run(f"exact {both}")[1].splitlines()]
+    assert {"Unreliability 0.5275", "Unreliability if independent 0.01"} < set(lines)
+    assert "flood 0.5 0.55 52.1 %" in lines
+    assert "duct: probability 0.5" in run(f"info {both}")[1]
+    assert json.loads(run(f"info {both} --json")[1])["risks"][0]["members"] == ["a", "b"]
+    assert "if independent" in run(f"bounds {both}")[1]
+    assert run(f"report {both} --output floods.csv")[0] == 2
+
+
+def test_a_group_that_lacks_its_repair_time_is_not_sent_to_the_links_option(run, tmp_path):
+    (tmp_path / "ducts.csv").write_text("id,members,failures/yr\nduct,x1;x2,0.1")
+    code, _, error = run("exact bridge --risks ducts.csv")
+    assert code == 2 and "--time" in error and "--repair-hours" not in error
+    answer = json.loads(run("exact bridge --risks ducts.csv --time 1y --json")[1])
+    assert answer["reliability"] == close(0.97848 * math.exp(-0.1))
+
+
+def test_the_scenarios_of_a_saved_model_can_be_left_out(run, tmp_path):
+    flood = relianet.RiskGroup("flood", ["x1"], relianet.Probability.from_q(0.1))
+    relianet.save(relianet.load("bridge", scenarios=[flood]), tmp_path / "model.json")
+    assert "--no-scenarios" in run("gmlvq model.json")[2]
+    answer = json.loads(run("exact model.json --no-scenarios --json")[1])
+    assert answer["reliability"] == close(0.97848) and '"flood"' in answer["notes"][0]

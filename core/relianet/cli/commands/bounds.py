@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from relianet.bounds.solve import reliability_bounds
 from relianet.cli.common import Answer, answer, complete_system, limits_of
+from relianet.cli.dependence import if_independent
 from relianet.cli.options import add_limit_options, add_system_options
 from relianet.model.interpretation import (
     bounds_texts,
@@ -28,4 +29,5 @@ def run(options: Namespace) -> Answer:
         result = reliability_bounds(system, rel_error=options.rel_error, **limits)
     intervals = result.reliability_interval, result.unreliability_interval
     shown = bounds_texts(*intervals, result.is_availability)
+    shown |= if_independent(result.unreliability_if_independent_interval, result.is_availability)
     return answer(system, result, shown)

@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from relianet.cli.common import Answer, answer, complete_system, limits_of
+from relianet.cli.dependence import if_independent, worst_scenarios
 from relianet.cli.options import add_limit_options, add_system_options
 from relianet.exact.solve import exact_reliability
 from relianet.model.interpretation import (
@@ -31,4 +32,7 @@ def run(options: Namespace) -> Answer:
     }
     if result.is_availability:
         shown[DOWNTIME] = downtime_text(unreliability)
-    return answer(system, result, shown)
+    if (plain := result.unreliability_if_independent) is not None:
+        shown |= if_independent((plain, plain), result.is_availability)
+    values, lines = answer(system, result, shown)
+    return values, [*lines, *worst_scenarios(result.scenarios, result.is_availability)]

@@ -3,9 +3,9 @@
 from argparse import ArgumentParser, Namespace
 
 from relianet.analysis.importance import component_importance, measure_texts
-from relianet.cli.common import Answer, aligned, answer, complete_system, limits_of
+from relianet.cli.common import Answer, answer, complete_system, limits_of, tabulated
 from relianet.cli.options import add_limit_options, add_system_options
-from relianet.model.link_names import link_names
+from relianet.model.group_names import component_names
 from relianet.service.targets import has_many_targets
 
 _SEE_SERVICE = (
@@ -27,13 +27,9 @@ def run(options: Namespace) -> Answer:
     with limits_of(options) as limits:
         result = component_importance(system, narrow_seconds=options.narrow, **limits)
     rows = {"Component": ["Birnbaum", "Criticality", "Fussell-Vesely", "RAW", "RRW"]}
-    names = link_names(system)
+    names = component_names(system)
     for name, found in result.importance.items():
         rows[f" {names[name]}"] = list(measure_texts(found).values())
-    width = 2 + max(len(cell) for row in rows.values() for cell in row)
-    table = aligned(
-        {name: "".join(f"{cell:>{width}}" for cell in row) for name, row in rows.items()}
-    )
     values, lines = answer(system, result, {})
     hint = [_SEE_SERVICE] * has_many_targets(system)
-    return values, [*lines, *hint, result.verdict, *table]
+    return values, [*lines, *hint, result.verdict, *tabulated(rows)]

@@ -7,18 +7,23 @@ from relianet.cli.common import (
     aligned,
     given_system,
 )
+from relianet.cli.dependence import group_lines
 from relianet.cli.options import add_system_options
+from relianet.io.tables.entries import group_entry
+from relianet.model.dependence import listed_groups
 from relianet.model.failure_data import probability_of
 from relianet.model.kinds import kind_of
 from relianet.model.link_rates import rates_text
 from relianet.model.network import Network
 from relianet.model.queries import (
     components,
+    risk_groups,
     time_unit_of,
     timing_of,
     without_reliability,
 )
 from relianet.wording import (
+    counted,
     listed,
 )
 
@@ -50,14 +55,19 @@ def run(options: Namespace) -> Answer:
         "targets": network.targets,
         "all_terminal": network.all_terminal,
         "time_unit": time_unit_of(system),
+        "risks": list(map(group_entry, listed_groups(system))),
+        "scenarios": list(map(group_entry, system.scenarios)),
         "notes": system.notes,
     }
     shown = {"Kind": kind_of(system).name}
     shown |= {key.replace("_", " ").capitalize(): f"{count:,}" for key, count in counts.items()}
+    if groups := len(risk_groups(system)):
+        shown["Components"] += f", with {counted(groups, 'group')}"
     shown["Sources"] = listed(network.sources) or "none"
     shown["Targets"] = "every node" if network.all_terminal else listed(network.targets) or "none"
     if unit := values["time_unit"]:
         shown["Times"] = f"in {unit}"
     if network.link_rates:
         shown["Link rates"] = rates_text(network.link_rates)
-    return values, [*filter(None, [system.name, system.description]), *aligned(shown)]
+    title = filter(None, [system.name, system.description])
+    return values, [*title, *aligned(shown), *group_lines(system)]

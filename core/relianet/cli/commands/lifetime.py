@@ -12,6 +12,7 @@ from relianet.analysis.repair.result import (
     time_figure,
 )
 from relianet.cli.common import Answer, answer, complete_system, limits_of
+from relianet.cli.dependence import if_independent
 from relianet.cli.options import add_limit_options, add_system_options
 from relianet.errors import InputError, Mend, located
 from relianet.model.interpretation import DOWNTIME
@@ -57,6 +58,8 @@ def run(options: Namespace) -> Answer:
         result = lifetime_analysis(system, times=[], **limits)
     lives = {"MTTF": result.mttf, "B10 life": result.b10_life, "Median life": result.median_life}
     shown = {name: time_text(value, result.time_unit, 8) for name, value in lives.items()}
+    if result.mttf_if_independent is not None:
+        shown["MTTF if independent"] = time_text(result.mttf_if_independent, result.time_unit, 8)
     if result.reliability is not None and result.unreliability is not None:
         shown[f"Reliability at {time_text(result.time, result.time_unit)}"] = probability_text(
             result.reliability, result.unreliability, 13
@@ -89,4 +92,8 @@ def _repair_lines(result: RepairResult) -> dict[str, str]:
                 result, "point_availability", "point_unavailability", 10
             ),
         }
+    if (plain := result.unavailability_if_independent) is not None:
+        ends = result.intervals.get("unavailability_if_independent", (plain, plain))
+        shown |= if_independent(ends, True)
+        shown["First failure if independent"] = time_figure(result, "mttf_if_independent", 8)
     return shown

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from relianet.analysis.sets import minimal_sets
 from relianet.cli.common import Answer, answer, complete_system, limits_of
 from relianet.cli.options import add_limit_options, add_system_options
-from relianet.model.link_names import link_names
+from relianet.model.group_names import component_names
 from relianet.model.queries import require_structure
 from relianet.wording import count_text, listed
 
@@ -26,7 +26,7 @@ def run(options: Namespace) -> Answer:
     system = complete_system(options, require_structure)
     with limits_of(options) as limits:
         result = minimal_sets(system, most=options.most, **limits)
-    names = link_names(system)
+    names = component_names(system)
     single_points = [names[name] for name in result.single_points_of_failure]
     shown = {
         "Minimal paths": count_text(result.path_count),

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 import relianet
 from relianet.cli.common import Answer, answer, complete_system, estimate_lines, limits_of
+from relianet.cli.dependence import if_independent
 from relianet.cli.options import add_limit_options, add_seed_option, add_system_options, count
 from relianet.cli.scheduler import add_scheduler_option
 from relianet.simulation.load_not_served import EXPECTED
@@ -46,6 +47,7 @@ def run(options: Namespace) -> Answer:
             **limits,
         )
     shown = estimate_lines(result)
+    shown |= if_independent(result.unreliability_if_independent_interval, result.is_availability)
     if shed := result.detail:
         shown[EXPECTED] = "{} ({})".format(*shed.texts())
         for column in (ranked := shed.ranked())[:_MOST_BUSES_SHOWN]:
