@@ -1,25 +1,26 @@
 """The report's section on the model: what it holds, its failure data, and what is assumed."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 
-from relianet.io.tables.cells import attribute_text
-from relianet.model.component import Part, has_value
-from relianet.model.failure_data import Basis, Timing, basis_of, mean_up_time, repair_time
+from relianet.model.component import has_value
+from relianet.model.dependence import dependence_text
+from relianet.model.failure_data import Basis, basis_of
 from relianet.model.kinds import kind_of
 from relianet.model.link_rates import rates_text
-from relianet.model.network import BlockDiagram, Link, Network
+from relianet.model.network import BlockDiagram, Link, Network, Node
 from relianet.model.queries import (
-    components,
     is_reachability,
+    own_components,
     requirement_text,
     timing_of,
     uses_mission_time,
 )
-from relianet.model.system import System
-from relianet.model.units import HOURS, UNNAMED_TIME, YEARS, rate_unit_text, time_text
+from relianet.model.risks import is_in_effect
+from relianet.model.system import System, possible_members
+from relianet.model.units import time_text
 from relianet.report.document import Section, Table
-from relianet.report.figures import first_of, risk_name, span_text
+from relianet.report.failure_values import failure_values, range_text
+from relianet.report.figures import first_of, risk_name
 from relianet.report.findings import Findings
 from relianet.report.subject import Subject
 from relianet.service.result import ServiceResult
@@ -38,7 +39,7 @@ _BASES = {
 
 def size_of(system: System) -> str:
     if type(system) is not Network:
-        return counted(len(components(system)), "component")
+        return counted(len(own_components(system)), "component")
     return f"{counted(len(system.nodes), 'node')} and {counted(len(system.links), 'link')}"
 
 
@@ -52,10 +53,7 @@ def model_section(subject: Subject, found: Findings, seed: int | None) -> Sectio
     }
     if isinstance(system, Network):
         facts |= _network_facts(system, found)
-    facts["Independence"] = (
-        "Components fail independently of each other. A common cause, such as a storm, a shared "
-        "trench or a power cut, is not in the figures, and can make outages far likelier."
-    )
+    facts["Independence"] = _on_independence(system)
     facts["Time"] = _on_time(subject)
     if seed is not None:
         facts["Sampling"] = f"The estimates were drawn with the seed {seed}."
@@ -66,6 +64,19 @@ def model_section(subject: Subject, found: Findings, seed: int | None) -> Sectio
     section.tables += _failure_data(subject)
     section.notes += [note for note in system.notes if note not in facts.values()]
     return section
+
+
+def _on_independence(system: System) -> str:
+    example = "such as a storm, a shared trench or a power cut, is not in the figures"
+    if what := dependence_text(system):
+        return (
+            f"Failures come together through {what}, as listed above, and are otherwise "
+            f"independent. Any other common cause, {example}."
+        )
+    return (
+        f"Components fail independently of each other. A common cause, {example}, and can make "
+        "outages far likelier."
+    )
 
 
 def _network_facts(network: Network, found: Findings) -> dict[str, str]:
@@ -92,6 +103,13 @@ def _network_facts(network: Network, found: Findings) -> dict[str, str]:
     facts["Nodes"] = (
         f"{failing:,} of {len(network.nodes):,} can fail." if failing else "They never fail."
     )
+    members, groups = possible_members(network), (*network.risks, *network.scenarios)
+    struck = {name for group in filter(is_in_effect, groups) for name in group.members}
+    if count := sum(isinstance(members[name], Node) for name in struck):
+        facts["Nodes"] = (
+            f"Of {len(network.nodes):,}, {failing:,} can fail by themselves, and {count:,} "
+            "with a group or a scenario."
+        )
     facts["Links"] = (
         f"{one_way:,} of {len(network.links):,} work one way only."
         if one_way
@@ -118,8 +136,8 @@ def _on_time(subject: Subject) -> str:
 
 
 def _failure_data(subject: Subject) -> list[Table]:
-    """A row for each component, or for each group of the same kind where they are many."""
-    parts, timing = components(subject.system), timing_of(subject.system)
+    """A row for each component, or for each kind where they are many."""
+    parts, timing = own_components(subject.system), timing_of(subject.system)
     is_grouped = len(parts) > _MOST_ROWS
     groups: dict[tuple[str, Basis | None], list[str]] = defaultdict(list)
     for name, part in parts.items():
@@ -128,38 +146,16 @@ def _failure_data(subject: Subject) -> list[Table]:
             kind = part.kind if isinstance(part, Link) else None
             label = f"{type(part).__name__}s" + f": {kind}" * bool(kind)
             label += ", out of service" * (not subject.probabilities[name].p)
+        label += ", alone" * (name in subject.shares)
         groups[label, basis_of(part, timing)].append(name)
     largest = sorted(groups.items(), key=lambda group: -len(group[1]))[:_MOST_ROWS]
     rows = [
         {"Components": label, "Value from": _BASES[basis or Basis.PLAIN]}
-        | _values([parts[name] for name in names], basis, timing)
-        | {risk_name(subject): _range(subject.probabilities[name].q for name in names)}
+        | failure_values(subject, {name: parts[name] for name in names})
+        | {risk_name(subject): range_text(subject.probabilities[name].q for name in names)}
         | {"Number": f"{len(names):,}" * is_grouped}
         for (label, basis), names in largest
     ]
-    noun, order = ("group", "the largest first") if is_grouped else ("component", "in their order")
+    noun, order = ("kind", "the largest first") if is_grouped else ("component", "in their order")
     caption = f"Failure data in effect. {first_of(len(rows), len(groups), noun, order)}"
     return [Table(caption, rows, 3)] if rows else []
-
-
-def _values(parts: list[Part], basis: Basis | None, timing: Timing) -> dict[str, str]:
-    rates: dict[str, list[float]] = defaultdict(list)
-    repairs: dict[str, list[float]] = defaultdict(list)
-    for part in parts if basis in (Basis.REPAIR, Basis.RATE) else ():
-        up, down = mean_up_time(part, timing.usual_unit), repair_time(part, timing.usual_unit)
-        unit = "a year" if up.unit else rate_unit_text(None)
-        rates[unit].append(1 / (up.in_unit(YEARS) if up.unit else up.value))
-        if basis is Basis.REPAIR and part.mttr is not None:
-            unit = "h" if down.unit else UNNAMED_TIME
-            repairs[unit].append(down.in_unit(HOURS) if down.unit else down.value)
-    lifetimes = {attribute_text(p, "lifetime") for p in parts if basis is Basis.LIFETIME}
-    return {
-        "Lifetime": f"{len(lifetimes):,} different" if len(lifetimes) > 1 else "".join(lifetimes),
-        "Failures": "\n".join(f"{_range(values)} {unit}" for unit, values in rates.items()),
-        "Repair time": "\n".join(f"{_range(values)} {unit}" for unit, values in repairs.items()),
-    }
-
-
-def _range(values: Iterable[float]) -> str:
-    ordered = sorted(values)
-    return " to ".join(dict.fromkeys(span_text(end, end) for end in (ordered[0], ordered[-1])))

@@ -9,9 +9,10 @@ import numpy as np
 from relianet.analysis.sets import SetsResult, minimal_sets
 from relianet.analysis.what_if import forced
 from relianet.errors import LimitExceededError
+from relianet.model.dependence import causes_of, without_scenarios
 from relianet.model.gates import SURE
 from relianet.model.kinds.network import component_rows
-from relianet.model.network import least_capacity
+from relianet.model.network import Network, least_capacity
 from relianet.model.queries import is_reachability, probabilities
 from relianet.model.system import System
 from relianet.runtime.limits import RunLimits
@@ -116,7 +117,7 @@ def worst_targets_cuts(
     progress: ProgressCallback,
 ) -> Cuts:
     limits, reach = RunLimits(seconds, memory_gb, progress), _Reach(system, service)
-    found = []
+    system, found = without_scenarios(system), []
     for name in reach.served[:_WORST_TARGETS]:
         left = max(limits.remaining, 1e-9)
         cuts = target_cuts(
@@ -131,17 +132,24 @@ class _Reach:
 
     def __init__(self, system: System, service: ServiceResult) -> None:
         self.network = network = served_network(system)[0]
-        known = probabilities(network)
-        self._rows = {name: row for row, name in enumerate(known)}
+        known, (base, causes) = probabilities(network), causes_of(network)
+        names, sure = list(known), len(causes)
+        # For each component, the parts that it takes down. Those of a group are its members.
+        self._rows: dict[str, list[int]] = {name: [] for name in names}
+        for row, events in enumerate(causes):
+            for event in events:
+                self._rows[names[event]].append(row)
         # One more row, which is always up, stands for the parts that cannot fail.
-        self._is_up = np.array([*(value.p > 0 for value in known.values()), True])
+        self._is_up = np.ones(sure + 1, bool)
+        self._is_up[self._parts(name for name in names if not known[name].p)] = False
+        assert isinstance(base, Network)
         link_rows, node_rows = (
-            {name: len(known) if row == SURE else row for name, row in rows.items()}
-            for rows in component_rows(network)
+            {name: sure if row == SURE else row for name, row in rows.items()}
+            for rows in component_rows(base)
         )
         number = {node.id: index for index, node in enumerate(network.nodes)}
         self._root, least = len(number), least_capacity(network)
-        arcs = [(self._root, number[name], len(known), node_rows[name]) for name in network.sources]
+        arcs = [(self._root, number[name], sure, node_rows[name]) for name in network.sources]
         for link in (link for link in network.links if (link.capacity or 0) >= least):
             ways = [(link.source, link.target), (link.target, link.source)][: 2 - link.directed]
             arcs += [(number[u], number[v], link_rows[link.id], node_rows[v]) for u, v in ways]
@@ -157,12 +165,15 @@ class _Reach:
         is_lost = self._is_served & ~self._reached(cut.components)
         return cut._replace(targets=int(is_lost.sum()), share=float(self._shares[is_lost].sum()))
 
+    def _parts(self, components: Iterable[str]) -> list[int]:
+        return [row for name in components for row in self._rows[name]]
+
     def _reached(self, down: Iterable[str]) -> Any:
         from scipy.sparse import csr_array
         from scipy.sparse.csgraph import breadth_first_order
 
         is_up = self._is_up.copy()
-        is_up[[self._rows[name] for name in down]] = False
+        is_up[self._parts(down)] = False
         tails, heads = self._arcs[is_up[self._arcs[:, 2:]].all(axis=1), :2].T
         graph = csr_array((np.ones(len(tails)), (tails, heads)), shape=(self._root + 1,) * 2)
         order = breadth_first_order(graph, self._root, return_predecessors=False)

@@ -7,7 +7,7 @@ from relianet.report.subject import Subject
 from relianet.service.figures import ends_of
 from relianet.wording import bounded_text, counted, probability_text
 
-TARGET_TAG, WEAK_SPOT_TAG = "C", "W"
+TARGET_TAG, WEAK_SPOT_TAG, GROUP_TAG = "C", "W", "G"
 CERTAINTY = {
     "exact": "exact",
     "bounded": "guaranteed bounds",

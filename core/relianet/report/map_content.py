@@ -1,19 +1,28 @@
 """What the report's map shows: the colour, the mark and the tooltip of each node and link."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
 from relianet.drawing.colour_scale import ColourScale, log_scale
 from relianet.drawing.colours import LOSS_RAMP, RISK_RAMP
 from relianet.drawing.sketches import Drawing, components_shown, drawing_of
 from relianet.errors import LimitExceededError
+from relianet.model.dependence import has_scenarios
 from relianet.model.layout import laid_out
 from relianet.model.network import BlockDiagram, Network, Node
+from relianet.model.queries import risk_groups
+from relianet.model.system import possible_members
 from relianet.report.document import Section
 from relianet.report.figures import field_text, risk_name, span_text
 from relianet.report.findings import Findings, missing_because
-from relianet.report.map_geometry import LegendScale, Look, picture_of
-from relianet.report.rankings import has_vague_shares, loss_shares, target_tags, weak_spot_tags
+from relianet.report.map_geometry import Band, LegendScale, Look, picture_of
+from relianet.report.rankings import (
+    group_tags,
+    has_vague_shares,
+    loss_shares,
+    target_tags,
+    weak_spot_tags,
+)
 from relianet.report.subject import Subject
 from relianet.runtime.limits import RunLimits
 from relianet.service.figures import ends_of, meets
@@ -28,6 +37,7 @@ _SYMBOLS = {
     "source": "Source",
     "target": "Target",
     "failing": "Node that can fail",
+    "band": "Fail together",
     "ring": "Misses the requirement",
     "dashed": "Out of service",
 }
@@ -54,11 +64,19 @@ def map_section(subject: Subject, found: Findings, limits: RunLimits) -> tuple[S
     looks = Looks(subject, drawing)
     looks.colour(found)
     section.picture = picture_of(
-        laid_out(network), looks.nodes, looks.links, looks.scales, looks.symbols()
+        laid_out(network), looks.nodes, looks.links, looks.scales, looks.symbols(), looks.bands
     )
     marks = ["C1, C2, … are the customers at risk"] * bool(target_tags(found.service))
     marks += ["W1, W2, … are the weak spots"] * bool(weak_spot_tags(found.ranking))
     sentences = [f"{' and '.join(marks)}, as in the tables."] * bool(marks)
+    if looks.bands:
+        groups = len(risk_groups(subject.system))
+        which = (
+            f"the first {len(looks.bands)} of {groups:,}" if groups > len(looks.bands) else "the"
+        )
+        sentences.append(f"G1, G2, … are {which} groups, with a line to each member.")
+    if has_scenarios(subject.system):
+        sentences.append("The scenarios are not drawn.")
     if unplaced and type(network) is Network:
         sentences.append(f"{unplaced:,} of {count:,} nodes have no position, and were laid out.")
     if drawing.shows and not network.links:
@@ -76,6 +94,7 @@ class Looks:
         self._subject, self._network = subject, drawing.network
         self._is_diagram = isinstance(drawing.network, BlockDiagram)
         self.scales: list[LegendScale] = []
+        self.bands: list[Band] = []
         self.component_of = components_shown(drawing)
         network, inputs = drawing.network, Counter(link.target for link in drawing.network.links)
         everyone = network.all_terminal and network.sources
@@ -94,6 +113,21 @@ class Looks:
         if isinstance(found.service, ServiceResult):
             self._colour_targets(found.service)
         self._colour_components(found)
+        self._add_bands(found)
+
+    def _add_bands(self, found: Findings) -> None:
+        subject, showing = self._subject, defaultdict(list)
+        for item, name in self.component_of.items():
+            showing[name].append(item)
+        # A node without a value is no component, but may be a member.
+        for name, part in possible_members(subject.system).items():
+            if isinstance(part, Node) and name not in showing:
+                showing[name].append(("node", part.id))
+        groups, weak = risk_groups(subject.system), weak_spot_tags(found.ranking)
+        for name, tag in group_tags(subject, found.ranking).items():
+            items = [item for member in groups[name].members for item in showing[member]]
+            tags = ", ".join(filter(None, [tag, weak.get(name)]))
+            self.bands += [Band(tags, subject.names[name], items)] * bool(items)
 
     def _node(self, node: Node, name: str, roles: Mapping[str, str], inputs: int) -> Look:
         component = self.component_of.get(("node", node.id))
@@ -159,4 +193,5 @@ class Looks:
         looks = [*self.nodes.values(), *self.links.values()]
         used = {look.shape for look in looks}
         used |= {"ring" for x in looks if x.is_ringed} | {"dashed" for x in looks if x.is_dashed}
+        used |= {"band" for _ in self.bands}
         return {symbol: meaning for symbol, meaning in _SYMBOLS.items() if symbol in used}

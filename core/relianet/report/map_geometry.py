@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -17,7 +17,9 @@ WIDTH, _MOST_HEIGHT, _MARGINS = 680, 580, (44, 30)
 _LONGEST_LINK, _LARGEST_RADIUS, _ROW_PITCH = 130, 7.5, 42
 _BLOCK, _BLOCK_GAP, _BLOCK_FONT, _LEAST_FONT = (92, 24), (14, 6), 11, 7
 _LONGEST_NAME, _SHORT_NAME = 120, 48
-_SOFT_OUTLINE = "#B5A58A"
+_SOFT_OUTLINE, _BAND, _TIE = "#B5A58A", "#EBD5F0", "#8E4B9E"
+# Of a larger group, only the nearest members are tied to its mark.
+_MOST_TIES = 8
 _MOST_NAMED_NODES, _MOST_NAMED_TERMINALS, _FEW_LINKS, _FEW_BLOCKS = 80, 12, 20, 12
 
 
@@ -42,6 +44,14 @@ class Look:
     is_ringed: bool = False
     is_dashed: bool = False
     is_doubled: bool = False
+
+
+class Band(NamedTuple):
+    """A group. Each of its `members` is "link" or "node", and an id."""
+
+    tags: str
+    title: str
+    members: list[tuple[str, str]]
 
 
 class LegendScale(NamedTuple):
@@ -88,6 +98,7 @@ def picture_of(
     links: Mapping[str, Look],
     scales: list[LegendScale],
     symbols: Mapping[str, str],
+    bands: Sequence[Band] = (),
 ) -> Picture:
     """Every node needs a position."""
     sheet = _Sheet(network, nodes)
@@ -102,6 +113,8 @@ def picture_of(
     # What matters most is drawn last, and so lies on top.
     for link in sorted(network.links, key=lambda link: links[link.id].emphasis):
         sheet.draw_link(link, links[link.id], bends[link.id])
+    for band in bands:
+        sheet.draw_band(band, nodes)
     for name in sorted(nodes, key=lambda name: (nodes[name].shape == "source", nodes[name].risk)):
         sheet.draw_node(name, nodes[name])
     labels = sheet.labels(nodes, links)
@@ -136,6 +149,8 @@ class _Sheet:
         needs_leaders = len(network.links) > _FEW_LINKS or len(blocks) > _FEW_BLOCKS
         self._placer = LabelPlacer(WIDTH, self.height, needs_leaders)
         self._middles: dict[str, tuple[float, float]] = {}
+        self._paths: dict[str, str] = {}
+        self._knots: list[tuple[tuple[float, float], str]] = []
         self._marked_inside: set[str] = set()
         self.shapes: list[Shape] = []
         self.block_names: list[BlockName] = []
@@ -162,9 +177,30 @@ class _Sheet:
             size = width / 2 + 4.5 * self._thinning
             arrow = _polygon(*middle, size, 3, math.atan2(v - y, u - x))
             self.shapes.append(Shape(arrow, look.title, colour, colour))
-        self._middles[link.id] = middle
+        self._middles[link.id], self._paths[link.id] = middle, path
         for end in ((x, y), (u, v)):
             self._placer.ink_line(end, middle, 1 + 3 * look.emphasis)
+
+    def draw_band(self, band: Band, nodes: Mapping[str, Look]) -> None:
+        """It lies below the links, which must be drawn already. Groups may overlap, so lines tie
+        each one's members to its mark.
+        """
+        places, rim = [], round(12 * self._thinning, 1)
+        for kind, name in band.members:
+            if kind == "link":
+                places.append(self._middles[name])
+                path = self._paths[name]
+            else:
+                (x, y), (across, down) = self._at[name], self._reach(nodes[name])
+                places.append((x, y))
+                path = _box(x, y, across, down)
+            self.shapes.insert(0, Shape(path, band.title, "none", _BAND, rim))
+        x, y = np.mean(places, axis=0).tolist()
+        places.sort(key=lambda place: math.dist(place, (x, y)))
+        ties = "".join(f"M{x:.1f} {y:.1f}L{u:.1f} {v:.1f}" for u, v in places[:_MOST_TIES])
+        self.shapes.append(Shape(ties, band.title, "none", _TIE, 0.8))
+        self.shapes.append(Shape(_circle(x, y, 2.5), band.title, _TIE, _TIE))
+        self._knots.append(((x, y), band.tags))
 
     def draw_node(self, name: str, look: Look) -> None:
         (x, y), (across, down) = self._at[name], self._reach(look)
@@ -217,6 +253,7 @@ class _Sheet:
             for name, look in links.items()
             if look.weak_spot_tag
         ]
+        marked += [(tags, knot, (3.0, 3.0), tags, "group") for knot, tags in self._knots]
         keys, others = [], []
         counts = Counter(look.shape for look in nodes.values())
         named = {role for role in ("source", "target") if counts[role] <= _MOST_NAMED_TERMINALS}

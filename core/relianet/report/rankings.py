@@ -5,11 +5,14 @@ from collections.abc import Sequence
 from itertools import islice
 
 from relianet.analysis.importance import ImportanceResult
+from relianet.model.dependence import has_groups, has_scenarios
 from relianet.model.interpretation import downtime_text
+from relianet.model.queries import risk_groups
 from relianet.report.cuts import ROWS, Cut, Cuts
 from relianet.report.document import Section, Table
 from relianet.report.figures import (
     CERTAINTY,
+    GROUP_TAG,
     TARGET_TAG,
     WEAK_SPOT_TAG,
     field_text,
@@ -55,6 +58,21 @@ def weak_spot_tags(ranking: Ranking | Missing) -> dict[str, str]:
     """A component that may have no share at all is not known to be a weak spot."""
     names = (name for name, (low, _) in loss_shares(ranking).items() if low)
     return {name: f"{WEAK_SPOT_TAG}{n}" for n, name in enumerate(islice(names, ROWS), 1)}
+
+
+def ranked_groups(subject: Subject, ranking: Ranking | Missing) -> list[str]:
+    """Those in effect, in the order of the weak spots, or else the likeliest first."""
+    place = {name: index for index, name in enumerate(loss_shares(ranking))}
+    return sorted(
+        risk_groups(subject.system),
+        key=lambda name: (place.get(name, len(place)), -subject.probabilities[name].q),
+    )
+
+
+def group_tags(subject: Subject, ranking: Ranking | Missing) -> dict[str, str]:
+    return {
+        name: f"{GROUP_TAG}{n}" for n, name in enumerate(ranked_groups(subject, ranking)[:ROWS], 1)
+    }
 
 
 def targets_section(subject: Subject, service: ServiceResult | Missing) -> Section:
@@ -151,6 +169,8 @@ def weak_spots_section(subject: Subject, ranking: Ranking | Missing) -> Section:
     section.paragraphs.append(
         f"A component's share is the part of {loss} that would go if it never failed. Components "
         "that fail together each get that part, so the shares can add up to more than 100 %."
+        + " A group counts as one more component."
+        * has_groups(subject.system)
     )
     return section
 
@@ -171,7 +191,8 @@ def _effects(subject: Subject, ranking: Ranking, name: str) -> dict[str, str]:
 
 
 def _component_text(subject: Subject, name: str) -> str:
-    return subject.names[name] + " [out of service]" * (not subject.probabilities[name].p)
+    value = subject.probabilities.get(name)
+    return subject.names[name] + " [out of service]" * bool(value and not value.p)
 
 
 def cuts_section(subject: Subject, found: Findings) -> Section:
@@ -205,6 +226,8 @@ def cuts_section(subject: Subject, found: Findings) -> Section:
         section.paragraphs.append(
             f"A minimal cut is a set of components that {effect} when all of them are down, and "
             "of which none can be left out. Cuts overlap, so their probabilities do not add up."
+            + " They leave out the scenarios, which come next."
+            * has_scenarios(subject.system)
         )
     return section
 
@@ -230,12 +253,16 @@ def _in_all(cuts: Cuts) -> str:
     return f"In all there are {count_text(cuts.total)}."
 
 
+def members_text(subject: Subject, members: Sequence[str]) -> str:
+    names = [_component_text(subject, name) for name in members[:_MOST_IN_A_CUT]]
+    if len(members) > _MOST_IN_A_CUT:
+        names.append(f"and {len(members) - _MOST_IN_A_CUT:,} more")
+    return ("\n" if len(names) <= _MOST_LINES else "; ").join(names)
+
+
 def _cut_row(subject: Subject, cut: Cut, noun: str) -> dict[str, str]:
-    names = [_component_text(subject, name) for name in cut.components]
-    if len(names) > _MOST_IN_A_CUT:
-        names[_MOST_IN_A_CUT:] = [f"and {len(names) - _MOST_IN_A_CUT:,} more"]
     row = {
-        "Components down together": ("\n" if len(names) <= _MOST_LINES else "; ").join(names),
+        "Components down together": members_text(subject, cut.components),
         "Probability": span_text(cut.probability, cut.probability),
         "Time a year": downtime_text(cut.probability) * subject.is_availability,
     }

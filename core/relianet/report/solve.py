@@ -4,6 +4,7 @@ from datetime import datetime
 from importlib.metadata import version
 
 from relianet.errors import InputError
+from relianet.model.dependence import TOO_GOOD
 from relianet.model.interpretation import CHECK_THE_UNITS
 from relianet.model.kinds import kind_of
 from relianet.model.probability import Probability
@@ -11,6 +12,7 @@ from relianet.model.system import System
 from relianet.model.validation import check_count
 from relianet.optimization.plans.result import PlanResult
 from relianet.report.assumptions import model_section, size_of
+from relianet.report.dependence import dependence_sections
 from relianet.report.design import Design, design_section, is_built_into, is_design_for
 from relianet.report.document import Section, html_of
 from relianet.report.findings import Missing, Steps, find
@@ -19,7 +21,7 @@ from relianet.report.plan import plan_section
 from relianet.report.rankings import cuts_section, targets_section, weak_spots_section
 from relianet.report.result import Kind, ReportResult
 from relianet.report.subject import Subject
-from relianet.report.summary import kinds_in, summary_section
+from relianet.report.summary import kind_of_overall, kinds_in, summary_section
 from relianet.runtime.limits import RunLimits
 from relianet.runtime.progress import ProgressCallback
 
@@ -41,7 +43,8 @@ def system_report(
     """Write a report on a system, as one HTML document that needs no script and no connection.
 
     It has the date, the headline figures, a map, the customers at risk, the weak spots, the
-    likeliest cuts, any design or upgrade plan, and the model with its assumptions.
+    likeliest cuts, any groups and scenarios, any design or upgrade plan, and the model with its
+    assumptions.
 
     Parameters
     ----------
@@ -129,6 +132,11 @@ def report_on(
         targets_section(subject, found.service),
         weak_spots_section(subject, found.ranking),
         cuts_section(subject, found),
+        *dependence_sections(
+            subject,
+            found,
+            "" if isinstance(found.overall, Missing) else kind_of_overall(found.overall),
+        ),
         plan_section(subject, design, has_map=bool(picture.picture))
         if isinstance(design, PlanResult)
         else design_section(subject, design, found.overall),
@@ -161,11 +169,12 @@ def report_on(
 
 
 def _sort_out_notes(sections: list[Section]) -> list[str]:
-    """Each note stays where it first occurs, but a doubt about the units goes to the top."""
+    """Each note stays where it first occurs, but a doubt about the answer goes to the top."""
+    doubts = CHECK_THE_UNITS, TOO_GOOD
     seen: dict[str, None] = {}
     for section in sections:
         fresh = [note for note in dict.fromkeys(section.notes) if note not in seen]
         seen |= dict.fromkeys(fresh)
-        section.notes = [note for note in fresh if not note.startswith(CHECK_THE_UNITS)]
-    sections[0].warnings[:0] = [note for note in seen if note.startswith(CHECK_THE_UNITS)]
+        section.notes = [note for note in fresh if not note.startswith(doubts)]
+    sections[0].warnings[:0] = [note for note in seen if note.startswith(doubts)]
     return list(seen)

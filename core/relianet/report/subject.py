@@ -4,11 +4,19 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from relianet.errors import InputError
+from relianet.model.failure_data import Timing
+from relianet.model.group_names import component_names
 from relianet.model.interpretation import is_availability
-from relianet.model.link_names import LinkNames, link_names
+from relianet.model.link_names import LinkNames
 from relianet.model.network import Network, Node, is_power_flow
 from relianet.model.probability import Probability, probability_in
-from relianet.model.queries import is_reachability, probabilities, require_complete
+from relianet.model.queries import (
+    event_shares,
+    is_reachability,
+    probabilities,
+    require_complete,
+    timing_of,
+)
 from relianet.model.system import System
 from relianet.service.targets import served_network, target_weights
 
@@ -38,11 +46,19 @@ class Subject:
 
     @cached_property
     def names(self) -> LinkNames:
-        return link_names(self.system)
+        return component_names(self.system)
 
     @cached_property
     def probabilities(self) -> dict[str, Probability]:
         return probabilities(self.system)
+
+    @cached_property
+    def shares(self) -> dict[str, float]:
+        return event_shares(self.system)
+
+    @cached_property
+    def timing(self) -> Timing:
+        return timing_of(self.system)
 
     @cached_property
     def is_availability(self) -> bool:

@@ -5,10 +5,12 @@ from relianet.model.interpretation import (
     DOWNTIME,
     downtime_span_text,
     measure_names,
+    on_independent_risk,
     risk_text,
 )
 from relianet.model.probability import p_text
 from relianet.model.queries import requirement_text
+from relianet.report.dependence import ends_if_independent, on_dependence
 from relianet.report.document import Figure, Section
 from relianet.report.figures import (
     CERTAINTY,
@@ -44,6 +46,10 @@ def summary_section(subject: Subject, found: Findings) -> Section:
         # That sentence has more digits than bounds may support.
         if isinstance(ranking, ImportanceResult) and ranking.kind == "exact":
             section.paragraphs[-1] += f" {ranking.verdict}"
+    section.paragraphs += filter(None, [on_dependence(subject, found)])
+    # That paragraph says the same.
+    said = on_independent_risk(subject.system, ends_if_independent(overall))
+    section.notes = [note for note in section.notes if note != said]
     if subject.required:
         is_met, text = _on_requirement(subject, found)
         (section.paragraphs if is_met else section.warnings).append(text)

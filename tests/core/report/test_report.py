@@ -8,7 +8,16 @@ import networkx as nx
 import pytest
 
 import relianet
-from relianet import Component, InputError, Link, Network, Node, Probability, system_report
+from relianet import (
+    Component,
+    InputError,
+    Link,
+    Network,
+    Node,
+    Probability,
+    RiskGroup,
+    system_report,
+)
 from relianet.cli import main
 from relianet.report import findings, map_content
 from support.reports import Report
@@ -283,3 +292,58 @@ def test_bad_input_leaves_the_files_alone(given, said, folder, capsys):
     assert main(f"report {given}".split()) == 2
     assert said in capsys.readouterr().err
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
+
+
+def with_groups():
+    q = Probability.from_q
+    risks = [
+        RiskGroup("<duct>", ["x2", "x3"], q(0.03)),
+        RiskGroup("hut", ["a"], q(0.001)),
+        RiskGroup("road", ["x2", "x4"], q(0.002)),
+        RiskGroup("unknown", ["x1", "x4"]),
+    ]
+    return replace(line(), risks=risks)
+
+
+def test_groups_are_listed_ranked_drawn_and_in_the_cuts():
+    result = system_report(with_groups())
+    report = Report(result.html)
+    assert list(report.tables["dependence"][0][0].values())[1:4] == [
+        "unknown",
+        "s–a\ns–c",
+        "not counted",
+    ]
+    assert column(report.tables["dependence"][0], "Group")[1] == "<duct>"
+    assert report.tables["weak_spots"][0][0]["Component"] == "<duct> (shared risk)"
+    assert "G1, W1" in report.text["map"] and "<duct>" not in result.html
+    singles = {
+        r["Components down together"]: r["Share of the demand"] for r in report.tables["cuts"][0]
+    }
+    assert [singles[f"{name} (shared risk)"] for name in ("<duct>", "hut", "road")] == [
+        "80 %",
+        "90 %",
+        "10 %",
+    ]
+    plain = 1 - 0.99 * 0.98 * 0.95
+    assert f"independent, that would be with a probability of {plain:.3g}" in report.text["summary"]
+    assert '<p class="warning">The answer is too good' in result.html
+    assert "through 3 shared risks" in report.text["model"]
+
+
+def test_scenarios_are_listed_with_what_they_do():
+    flood = RiskGroup("flood", ["a"], Probability.from_q(0.1))
+    report = read(replace(relianet.load("bridge"), scenarios=[flood]))
+    share = 0.1 * 0.19 / (0.1 * 0.19 + 0.9 * 0.02152)
+    row = tuple(report.tables["dependence"][0][0].values())
+    assert row == ("flood", "a", "0.1", "0.19", f"{100 * share:.3g} %")
+    assert "would fail with a probability of 0.0215" in report.text["summary"]
+    assert "leave out the scenarios" in report.text["cuts"]
+
+
+def test_a_common_cause_of_blocks_is_drawn_around_them():
+    wifi = relianet.load("wifi-3-12")
+    batch = RiskGroup("batch", [part.id for part in wifi.components[:3]], beta=0.5)
+    report = read(replace(wifi, risks=[batch]))
+    assert "12 components" in report.text["model"] and "G1" in report.text["map"]
+    chance = column(report.tables["dependence"][0], "Probability")
+    assert chance == [f"{wifi.components[0].reliability.q / 2:.3g}"]
