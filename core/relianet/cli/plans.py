@@ -16,6 +16,13 @@ _OF_A_PLAN = ("extra_budget", "objective", "candidates", "nearby", "cost", "pric
 
 
 def add_plan_options(command: ArgumentParser) -> None:
+    """With `--beta`, which a redundancy problem takes too."""
+    command.add_argument(
+        "--beta",
+        type=float,
+        metavar="B",
+        help="the share of a unit's failures in which its parallel units fail too, such as 0.1",
+    )
     add = command.add_argument_group(
         "an upgrade plan", "With any of these, SYSTEM exists, and only what is added has a cost."
     ).add_argument
@@ -58,6 +65,7 @@ def planned(system: System, options: Namespace, required: str | None, **limits: 
             required=required,
             objective=options.objective or AIMS[0],
             most_units=3 if options.most_units is None else options.most_units,
+            beta=options.beta,
             candidates=candidates,
             nearby=options.nearby or 0,
             cost=options.cost,

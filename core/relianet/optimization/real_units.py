@@ -1,22 +1,35 @@
 """Builds parallel units into a system as components of their own, which keep all their values."""
 
 import sys
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields, replace
-from itertools import count, product
-from typing import Any
+from functools import partial
+from itertools import count, islice, product
+from typing import Any, NamedTuple
 
 from relianet.drawing.sketches import diagram_of
-from relianet.model.component import Part
+from relianet.model.component import Part, with_probability
+from relianet.model.dependence import as_independent
 from relianet.model.failure_data import has_rate
 from relianet.model.kinds import kind_of
 from relianet.model.kinds.k_out_of_n import KOutOfN
 from relianet.model.kinds.sets import SetSystem
 from relianet.model.network import BlockDiagram, Link, Network, Node, fresh_link_ids
-from relianet.model.queries import components
+from relianet.model.probability import Probability
+from relianet.model.queries import AnySystem, components, with_components
+from relianet.model.risks import RiskGroup
 from relianet.model.system import System
 
 _SPARE_OFFSET = 0.35
+
+
+class LikeUnits(NamedTuple):
+    """So many units of one type. Without a `reliability`, they have their component's values."""
+
+    number: int
+    beta: float | None = None
+    reliability: Probability | None = None
 
 
 def has_time(part: Part) -> bool:
@@ -26,6 +39,8 @@ def has_time(part: Part) -> bool:
 
 def can_have_real_units(system: System, part: Part) -> bool:
     """A second node of a network would need second links as well."""
+    if isinstance(part, RiskGroup):
+        return False
     return isinstance(part, Link) or isinstance(system, BlockDiagram | SetSystem | KOutOfN)
 
 
@@ -37,14 +52,53 @@ def spare_names(name: str, taken: set[str]) -> Iterator[str]:
             yield spare
 
 
-def with_real_units(system: System, units: Mapping[str, int]) -> System:
-    """`units` has the number of units that some components are to have, the first included."""
-    taken = {part.id for key in kind_of(system).part_fields for part in getattr(system, key)}
-    spares = {
-        name: [spare for _, spare in zip(range(number - 1), spare_names(name, taken), strict=False)]
-        for name, number in units.items()
-        if number > 1
-    }
+def ids_in(system: System) -> set[str]:
+    """Of all its parts, groups and scenarios."""
+    lists = (*kind_of(system).part_fields, "risks", "scenarios")
+    return {part.id for key in lists for part in getattr(system, key)}
+
+
+def with_real_units(system: System, units: Mapping[str, Sequence[LikeUnits]]) -> System:
+    """`units` has all that some components are to have, the first included.
+
+    The spares join the groups of their originals. Like units with a beta get a group of their own.
+    """
+    taken, spares, causes = ids_in(system), {}, []
+    values = defaultdict[Probability | None, list[str]](list)
+    for name, types in units.items():
+        more = sum(like.number for like in types) - 1
+        spares[name] = list(islice(spare_names(name, taken), more))
+        names = iter([name, *spares[name]])
+        for number, beta, reliability in types:
+            values[reliability] += (members := list(islice(names, number)))
+            if beta and number > 1:
+                label = _fresh_name(f"common cause of {members[0]}", taken)
+                causes.append(RiskGroup(label, tuple(members), beta=beta))
+    built = _with_copies(system, {name: names for name, names in spares.items() if names})
+    for value in filter(None, values):
+        built = with_components(built, partial(with_probability, probability=value), values[value])
+    built = with_spares_in_groups(built, spares)
+    return replace(built, risks=(*built.risks, *causes)) if causes else built
+
+
+def with_spares_in_groups(system: AnySystem, spares: Mapping[str, Sequence[str]]) -> AnySystem:
+    """Each is put into the groups and scenarios of its original."""
+    if not (system.risks or system.scenarios):
+        return system
+
+    def joined(group: RiskGroup) -> RiskGroup:
+        members = (unit for name in group.members for unit in (name, *spares.get(name, ())))
+        return replace(group, members=tuple(members))
+
+    risks, scenarios = (tuple(map(joined, own)) for own in (system.risks, system.scenarios))
+    return replace(system, risks=risks, scenarios=scenarios)
+
+
+def _fresh_name(name: str, taken: set[str]) -> str:
+    return next(spare_names(name, taken)) if name in taken else name
+
+
+def _with_copies(system: System, spares: Mapping[str, list[str]]) -> System:
     if not spares:
         return system
     if isinstance(system, KOutOfN):
@@ -94,8 +148,7 @@ def _with_spare_blocks(diagram: BlockDiagram, name: str, spares: list[str]) -> B
             )
             for number, spare in enumerate(spares, start=1)
         ]
-        joint = f"{block.id} or spare"
-        joint = next(spare_names(joint, taken)) if joint in taken else joint
+        joint = _fresh_name(f"{block.id} or spare", taken)
         inputs = [link.source for link in links if link.target == block.id]
         links = [replace(k, source=joint) if k.source == block.id else k for k in links]
         links += [Link(next(link_ids), start, unit.id) for unit in units for start in inputs]
@@ -120,8 +173,8 @@ def _as_block_diagram(system: KOutOfN) -> BlockDiagram:
     """Its blocks are named after their components, and the first place of each has its values."""
     outline = kind_of(system).outline(system, sys.maxsize)
     assert outline
-    drawing, parts = diagram_of(system, outline), components(system)
-    taken, placed, blocks = set(parts), set[str](), dict[str, Node]()
+    drawing, parts = diagram_of(as_independent(system), outline), components(system)
+    taken, placed, blocks = ids_in(system), set[str](), dict[str, Node]()
     for node in drawing.network.nodes:
         name = drawing.shows[node.id]
         if name and name not in placed:

@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass, field
 
 from relianet.arrays import Floats
-from relianet.model.interpretation import is_availability, measure_names
+from relianet.model.dependence import has_groups
+from relianet.model.interpretation import downtime_text, is_availability, measure_names
 from relianet.optimization.allocation.losses import EXACT_SPREAD
 from relianet.optimization.infeasibility import REQUIRED, diagnose_infeasibility
 from relianet.optimization.problem.definition import Choice
@@ -14,8 +15,9 @@ from relianet.optimization.solvers.evaluation_log import EvaluationLog
 from relianet.optimization.solvers.exact_solver import OptimalityProof
 from relianet.optimization.solvers.population import PopulationSettings, StopReason
 from relianet.optimization.solvers.svm_is import Generation
+from relianet.optimization.spare_groups import on_dependence
 from relianet.runtime.limits import RunLimits
-from relianet.wording import counted, probability_text
+from relianet.wording import counted, number_text, probability_text
 
 _SECONDS_BETWEEN_RESULTS = 0.25
 _BYTES_PER_DESIGN = 300
@@ -92,6 +94,9 @@ class SolverRun:
             )
         elif p == 0 and is_proven and not problem.minimize:
             notes.insert(0, "The system fails with every design. Check that it can work at all.")
+        if_independent = None
+        if feasible and is_final:
+            if_independent = _if_independent(log, best.vectors[0], notes)
         searched = [step.objective for step in log.history if not step.is_polish]
         names = [limit.name for limit in problem.limits]
         return OptimizationResult(
@@ -106,6 +111,7 @@ class SolverRun:
             reliability=p if feasible else None,
             unreliability=q if feasible else None,
             unreliability_interval=interval,
+            unreliability_if_independent=if_independent,
             uses=dict(zip(names, best.uses[0].tolist(), strict=True)) if feasible else {},
             objective=objective if feasible else None,
             bound=bound if math.isfinite(bound) and feasible else None,
@@ -119,6 +125,23 @@ class SolverRun:
             seconds=self.run_limits.elapsed,
             notes=tuple(notes),
         )
+
+
+def _if_independent(log: EvaluationLog, vector: Floats, notes: list[str]) -> float | None:
+    """Where there is any dependence, it also adds the note that says so."""
+    problem = log.space.problem
+    system = None if callable(problem.system) else problem.system
+    betas = [subsystem.beta for subsystem in problem.subsystems if subsystem.beta]
+    if not (betas or (system and has_groups(system))):
+        return None
+    q, outcome = log.evaluator.if_independent(vector), None
+    if q is not None:
+        availability = bool(system and is_availability(system))
+        measure = measure_names(availability)[1].lower()
+        outcome = f"the {measure} of this design would be {number_text(q, 3)}"
+        outcome += f", or {downtime_text(q)} a year" * availability
+    notes.insert(0, on_dependence(system, betas, outcome))
+    return q
 
 
 def _bounds_on(log: EvaluationLog, vectors: Floats) -> tuple[float, float] | None:

@@ -52,6 +52,9 @@ class OptimizationResult(Result):
         A 95 % confidence interval, if the unreliability is a Monte Carlo estimate. That is so
         only for the sample "truss-25". Or guaranteed bounds, if a network is too wide for an exact
         value.
+    unreliability_if_independent : float or None
+        What the same design would give without the system's groups and the subsystems' betas. It
+        is None if there are none, or if it was not found within the limits.
     uses : mapping of str to float
         The design's use of each limit, by its name.
     objective : float or None
@@ -109,6 +112,7 @@ class OptimizationResult(Result):
     reliability: float | None
     unreliability: float | None
     unreliability_interval: tuple[float, float] | None
+    unreliability_if_independent: float | None = None
     uses: Mapping[str, float]
     objective: float | None
     bound: float | None
@@ -149,9 +153,9 @@ class OptimizationResult(Result):
         """Build the design into the problem's system, for use with any other method.
 
         Active copies of a component that has a failure rate or a lifetime become components of
-        their own, such as parallel links, and keep those values. Any other subsystem becomes one
-        component with the reliability of its units together. If that takes the place of a rate or
-        a lifetime, the system's notes say so.
+        their own, such as parallel links, and keep those values. So do units with a beta, which get
+        a `RiskGroup` for it. Any other subsystem becomes one component with the reliability of its
+        units together. If that takes the place of a rate or a lifetime, the system's notes say so.
 
         Returns
         -------
@@ -182,9 +186,11 @@ class OptimizationResult(Result):
         -------
         dict
             `kind`, `gap`, and every attribute but `problem`, `detail` and `timed_out`.
+            `unreliability_if_independent` is left out where it is None.
         """
         plain = "method feasible proven_optimal reliability unreliability unreliability_interval"
         plain += " objective bound gap before_polish evaluations stopped_by seed"
+        plain += " unreliability_if_independent" * (self.unreliability_if_independent is not None)
         return {name: getattr(self, name) for name in plain.split()} | {
             "design": {name: asdict(choice) for name, choice in self.design.items()},
             "uses": dict(self.uses),

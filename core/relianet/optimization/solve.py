@@ -103,7 +103,8 @@ def optimize(
     InputError
         If a setting is out of range, if the system is incomplete or not coherent, if a formula
         lacks a value or is not finite for some choice, or if "exact" is asked for a problem that
-        has both a function and a range of unit reliability.
+        has both a function and a range of unit reliability. Also if the system has scenarios, or
+        if a subsystem would make the members of a common cause unlike.
     TooLargeError
         If the time or the memory runs out before any design is evaluated, as when the system's
         BDD is too large.

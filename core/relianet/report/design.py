@@ -6,8 +6,10 @@ from relianet.exact.solve import ExactResult
 from relianet.model.interpretation import measure_names
 from relianet.model.network import Network
 from relianet.model.probability import p_text
+from relianet.model.queries import own_components
 from relianet.model.system import System
 from relianet.optimization.plans.result import PlanResult
+from relianet.optimization.problem.design_space import own_probabilities
 from relianet.optimization.reporting import choice_text, optimality_text
 from relianet.optimization.result import OptimizationResult
 from relianet.report.document import Figure, Section, Table
@@ -80,22 +82,22 @@ def design_section(
 
 
 def _add_choices(section: Section, subject: Subject, design: OptimizationResult) -> None:
-    rows = []
+    rows, totals = [], own_probabilities(design.problem)
     for subsystem in design.problem.subsystems:
-        choice, own = design.design[subsystem.component], subject.probabilities[subsystem.component]
+        choice, own = design.design[subsystem.component], totals[subsystem.component]
         is_single = choice.units == 1 and not choice.types
         if (
             is_single
-            and choice.unit_reliability in (None, own.p)
+            and choice.unit_reliability in (None, own and own.p)
             and not subsystem.best_reliability
         ):
             continue
-        fails = choice.unreliability
+        fails, beta = choice.unreliability, f", beta {subsystem.beta:g}" if subsystem.beta else ""
         rows.append(
             {
                 "Component": subject.names[subsystem.component],
                 "Choice": choice_text(choice),
-                "Redundancy": subsystem.redundancy * (choice.units > 1),
+                "Redundancy": (subsystem.redundancy + beta) * (choice.units > 1),
                 f"{risk_name(subject)} together": "" if fails is None else span_text(fails, fails),
             }
         )
@@ -103,5 +105,5 @@ def _add_choices(section: Section, subject: Subject, design: OptimizationResult)
         shown = rows[:_MOST_ROWS]
         caption = first_of(len(shown), len(rows), "choice", "in the order of the components")
         section.tables.append(Table(caption, shown, 3))
-    if unchanged := len(subject.probabilities) - len(rows):
+    if unchanged := max(len(own_components(subject.system)) - len(rows), 0):
         section.explanation = f"Left as they are: {counted(unchanged, 'component')}."

@@ -180,6 +180,8 @@ def test_a_saved_system_opens_whole(name):
 
 def test_a_saved_problem_opens_whole():
     assert load_problem(SAVED / "problem-1.json") == PROBLEM
+    tied = [replace(s, beta=0.05) if s.redundancy == "active" else s for s in PROBLEM.subsystems]
+    assert load_problem(SAVED / "problem-2.json") == replace(PROBLEM, subsystems=tied)
 
 
 @pytest.mark.parametrize(

@@ -34,7 +34,7 @@ from relianet.model.component import with_probability
 from relianet.model.queries import components, with_components
 from relianet.optimization.plans import ordering, solve
 from relianet.optimization.plans.candidates import CandidateLinks
-from relianet.optimization.real_units import with_real_units
+from relianet.optimization.real_units import LikeUnits, with_real_units
 from support.random_systems import random_case
 from support.reference import close
 
@@ -213,7 +213,8 @@ def test_real_units_are_as_good_as_their_product(kind, seed, tmp_path):
     merged = with_components(
         system, lambda part: with_probability(part, Q(part.reliability.q ** units[part.id]))
     )
-    save(with_real_units(system, units), tmp_path / "built.json")
+    real = {name: [LikeUnits(number)] for name, number in units.items()}
+    save(with_real_units(system, real), tmp_path / "built.json")
     built = load(tmp_path / "built.json")
     assert len(components(built)) == sum(units.values())
     assert exact_reliability(built).unreliability == close(exact_reliability(merged).unreliability)

@@ -82,6 +82,6 @@ def test_a_mangled_file_gives_a_problem_or_our_own_error():
 
 
 def test_a_later_version_asks_for_an_update():
-    text = problem_text(load_problem("series-2")).replace('"version": 1', '"version": 2', 1)
+    text = problem_text(load_problem("series-2")).replace('"version": 1', '"version": 3', 1)
     with pytest.raises(InputError, match="update Relianet"):
         read_problem(text, "p.json")

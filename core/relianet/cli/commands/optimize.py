@@ -18,6 +18,7 @@ from relianet.model.interpretation import (
     measure_names,
 )
 from relianet.model.queries import probabilities, require_complete
+from relianet.optimization.problem.budget_problem import with_beta
 from relianet.optimization.problem.problem_file import is_problem
 from relianet.optimization.reporting import choice_text, optimality_text, stop_text
 from relianet.optimization.solve import (
@@ -172,4 +173,5 @@ def given_problem(options: Namespace) -> tuple[relianet.DesignProblem, list[str]
     if options.required is not None and problem.limits:
         problem = replace(problem, minimize=problem.minimize or problem.limits[0].name)
     required = options.required and relianet.Probability.from_p(options.required)
+    problem = with_beta(problem, options.beta)
     return replace(problem, required=required or problem.required), notes

@@ -5,7 +5,7 @@ ends, and its failures from the network's rates or else from a typical link.
 """
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import count
@@ -26,8 +26,11 @@ from relianet.model.link_rates import is_rated, rated_links, without_derived
 from relianet.model.network import Link, Network
 from relianet.model.probability import Probability
 from relianet.model.queries import timing_of
+from relianet.model.risks import groups_in_column
+from relianet.model.system import possible_members
 from relianet.model.units import converted, known_unit
 from relianet.optimization.problem.component_values import column_unit, column_values
+from relianet.optimization.real_units import ids_in
 from relianet.wording import counted, quoted, rounded, suggestion
 
 if TYPE_CHECKING:
@@ -48,11 +51,25 @@ def given_links(candidates: "Candidates") -> tuple[list[Link], list[str]]:
         candidates = load(candidates)  # type: ignore[arg-type,assignment]
     if isinstance(candidates, Network):
         notes = [f"The table of candidates: {note}" for note in candidates.notes]
-        return list(map(without_derived, candidates.links)), notes
+        return list(map(without_derived, _with_groups_named(candidates))), notes
     links = list(candidates) if isinstance(candidates, Iterable) else [None]
     if not all(isinstance(link, Link) for link in links):
         raise InputError("the candidates must be links. Give a table with a source and a target.")
     return links, []  # type: ignore[return-value]
+
+
+def _with_groups_named(network: Network) -> list[Link]:
+    """A file may list the members of its groups. A link by itself can only name its groups."""
+    marked, named = groups_in_column(possible_members(network)), defaultdict(list)
+    for group in (*network.risks, *network.scenarios):
+        for member in set(group.members).difference(marked.get(group.id, ())):
+            named[member].append(group.id)
+
+    def in_groups(link: Link) -> Link:
+        names = ";".join(filter(None, [link.attributes.get("srlg"), *named[link.id]]))
+        return replace(link, attributes={**link.attributes, "srlg": names})
+
+    return [in_groups(link) if link.id in named else link for link in network.links]
 
 
 class CandidateLinks:
@@ -65,7 +82,7 @@ class CandidateLinks:
             column_unit(network, "length"),
             _Geometry(network, self._lengths),
         )
-        self._taken = {part.id for part in (*network.links, *network.nodes)}
+        self._taken = ids_in(network) | possible_members(network).keys()
         self._fresh = (name for number in count(1) if (name := f"new{number}") not in self._taken)
         self._typical, self._is_by_length = self._typical_link()
         self._measured, self._assumed = 0, 0

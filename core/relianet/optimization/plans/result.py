@@ -95,6 +95,9 @@ class PlanResult(Result):
     unserved_share_before, unserved_share : float or None
         The expected share of the targets' weight that is unserved, likewise. Of these two pairs,
         the one that is not the aim is None if it does not apply or was not found in time.
+    unreliability_if_independent, unserved_share_if_independent : float or None
+        What the same steps would give without groups, scenarios and `beta`. Each is None if there
+        is no such dependence, or if it does not apply or was not found in time.
     weighted_by : str or None
         The column that weights the targets, or "equal".
     length_unit : str or None
@@ -148,6 +151,8 @@ class PlanResult(Result):
     unreliability: float | None
     unserved_share_before: float | None
     unserved_share: float | None
+    unreliability_if_independent: float | None = None
+    unserved_share_if_independent: float | None = None
     weighted_by: str | None
     length_unit: str | None
     feasible: bool
@@ -189,13 +194,14 @@ class PlanResult(Result):
         """Build the plan into the system, for use with any other method.
 
         New links and parallel units become real links and blocks, which keep their failure rates,
-        lifetimes and lengths. A second unit of "P1" is named "P1#2".
+        lifetimes and lengths. A second unit of "P1" is named "P1#2". It is in the groups and
+        scenarios of "P1", and with a beta the two get a `RiskGroup` of their own.
 
         Returns
         -------
         System
             A new system. It is of the same kind, except that a k-out-of-n system whose spare units
-            have rates or lifetimes becomes a block diagram.
+            have rates, lifetimes or a common cause becomes a block diagram.
 
         Examples
         --------
@@ -217,7 +223,9 @@ class PlanResult(Result):
         plain = "aim extra_budget verdict cost loss_before loss loss_interval unreliability_before"
         plain += " unreliability unserved_share_before unserved_share weighted_by length_unit"
         plain += " feasible proven_optimal objective bound gap evaluations stopped_by seed"
-        return {name: getattr(self, name) for name in plain.split()} | {
+        figures = ("unreliability_if_independent", "unserved_share_if_independent")
+        known = [name for name in figures if getattr(self, name) is not None]
+        return {name: getattr(self, name) for name in (*plain.split(), *known)} | {
             "changes": [asdict(step) for step in self.changes],
             "required": self.required and self.required.p,
             "method": "exact",

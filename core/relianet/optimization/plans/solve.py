@@ -5,7 +5,7 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 from itertools import accumulate
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -38,13 +38,20 @@ from relianet.optimization.plans.candidates import CandidateLinks, given_links
 from relianet.optimization.plans.ordering import Addition, in_paying_order
 from relianet.optimization.plans.result import PlanResult, PlanStep
 from relianet.optimization.plans.upgrades import Upgrades, upgrades_of
-from relianet.optimization.plans.wording import remarks_on, step_text, verdict_of
+from relianet.optimization.plans.wording import (
+    outcome_if_independent,
+    remarks_on,
+    step_text,
+    verdict_of,
+)
 from relianet.optimization.problem.component_values import (
     column_unit,
     column_values,
     with_stated_lengths,
 )
+from relianet.optimization.problem.definition import check_beta
 from relianet.optimization.solvers.population import StopReason
+from relianet.optimization.spare_groups import on_dependence
 from relianet.runtime.limits import RunLimits
 from relianet.runtime.progress import ProgressCallback
 from relianet.service.targets import served_network, target_weights
@@ -68,6 +75,7 @@ def plan_upgrades(
     required: Probability | float | str | None = None,
     objective: str = "system",
     most_units: int = 3,
+    beta: float | None = None,
     candidates: "Candidates | None" = None,
     nearby: int = 0,
     cost: str | None = None,
@@ -86,7 +94,8 @@ def plan_upgrades(
     Parameters
     ----------
     system : System
-        A coherent system, with a probability for every component.
+        A coherent system, with a probability for every component. Its groups and scenarios count,
+        and a spare is in all those of its original.
     extra_budget : float, optional
         The most that the additions may cost.
     required : Probability, float or str, optional
@@ -96,10 +105,14 @@ def plan_upgrades(
         What to lower: the system's unreliability, or the unserved share of `service_analysis`.
     most_units : int, default=3
         The most units of any existing component, the first included. With 1, only new links count.
+    beta : float, optional
+        The share of a unit's failures, from 0 to 1, in which all parallel units of its component
+        fail. Spares of a member of one of the system's common causes join that cause instead.
     candidates : path, pandas.DataFrame, Network or list of Link, optional
         Links that could be built, each at most once, between the network's nodes. A table is read
         as an edge list. One that has no length gets it from its ends' positions, and one that has
-        no failure data gets the network's rates, or else those of a typical link.
+        no failure data gets the network's rates, or else those of a typical link. It is in
+        the groups and scenarios that its column "srlg" names, and in no others.
     nearby : int, default=0
         For each node, so many more candidates are proposed to nodes near it, from 0 to 10.
     cost : str, optional
@@ -127,7 +140,8 @@ def plan_upgrades(
     ------
     InputError
         If there is neither a budget nor a required level, if a setting is out of range, if the
-        system is incomplete or not coherent, or if a candidate does not fit the network.
+        system is incomplete or not coherent, or if a candidate does not fit the network. Also
+        for a `beta` on links that add capacity to a flow.
     TooLargeError
         If the limits do not allow the system to be evaluated as it is.
 
@@ -151,6 +165,7 @@ def plan_upgrades(
     check_choice(objective, AIMS, "objective")
     check_amount(extra_budget, "extra budget")
     check_count(most_units, "the most units", 1, 100)
+    check_beta(beta)
     check_count(nearby, "the number of nearby nodes", 0, 10)
     check_count(seed, "the seed", 0, 2**32 - 1)
     if extra_budget is None and required is None:
@@ -161,7 +176,7 @@ def plan_upgrades(
     (served_network if objective == "unserved" else require_complete)(system)
     given, system = system, with_stated_lengths(system)
     links, notes = _candidate_links(system, candidates, nearby)
-    upgrades = upgrades_of(system, links, most_units, cost, price, objective == "system")
+    upgrades = upgrades_of(system, links, most_units, cost, price, objective == "system", beta)
     if len(upgrades.options.q) == len(upgrades.options.first):
         raise InputError(
             " ".join(
@@ -180,7 +195,11 @@ def plan_upgrades(
     plan = replace(plan, system=given, extra_budget=extra_budget, required=required)
     plan = interpreted(plan, system, 1 - plan.loss_before)
     verdict = verdict_of(plan, planner.is_hopeless, upgrades.is_counted)
-    return replace(plan, verdict=verdict, notes=(*remarks_on(plan), *plan.notes))
+    notes = [*remarks_on(plan), *plan.notes]
+    if upgrades.is_dependent:
+        outcome = outcome_if_independent(plan)
+        notes.insert(0, on_dependence(upgrades.full, upgrades.betas.values(), outcome))
+    return replace(plan, verdict=verdict, notes=tuple(notes))
 
 
 def _candidate_links(
@@ -196,6 +215,14 @@ def _candidate_links(
     if nearby:
         found.propose(nearby)
     return found.links, [*notes, *found.notes]
+
+
+class _Figures(NamedTuple):
+    """The loss of one aim: as it is, with the plan, and with that but without any dependence."""
+
+    before: float | None = None
+    after: float | None = None
+    if_independent: float | None = None
 
 
 class _Planner:
@@ -255,7 +282,10 @@ class _Planner:
             in_paying_order(self._options, design, self._model, search.terms, self._limits.seconds)
         )
         steps = self._steps(additions, after)
-        figures = {self._aim: (self._before.value, after.value)} | self._other_figures(design)
+        figures = dict.fromkeys(AIMS, _Figures()) | self._other_figures(design)
+        figures[self._aim] = _Figures(
+            self._before.value, after.value, self._if_independent(self._model, design)
+        )
         cost, is_feasible = steps[-1].total_cost if steps else 0.0, search.best.is_feasible
         objective = after.value if goal.minimized is None else cost
         is_proven = is_feasible and (search.is_proven or not objective)
@@ -273,10 +303,12 @@ class _Planner:
             loss_before=self._before.value,
             loss=after.value,
             loss_interval=(after.low, after.high) if after.spread > 10 * EXACT_SPREAD else None,
-            unreliability_before=figures.get("system", (None, None))[0],
-            unreliability=figures.get("system", (None, None))[1],
-            unserved_share_before=figures.get("unserved", (None, None))[0],
-            unserved_share=figures.get("unserved", (None, None))[1],
+            unreliability_before=figures["system"].before,
+            unreliability=figures["system"].after,
+            unreliability_if_independent=figures["system"].if_independent,
+            unserved_share_before=figures["unserved"].before,
+            unserved_share=figures["unserved"].after,
+            unserved_share_if_independent=figures["unserved"].if_independent,
             weighted_by=self._weighted_by,
             length_unit=column_unit(self._upgrades.full, "length"),
             feasible=is_feasible,
@@ -381,13 +413,20 @@ class _Planner:
                 "the likeliest cuts. The figure for the whole plan is not."
             )
 
-    def _other_figures(self, design: Integers) -> dict[str, tuple[float, float]]:
+    def _if_independent(self, model: LossModel, design: Integers) -> float | None:
+        if not self._upgrades.is_dependent:
+            return None
+        options = self._upgrades.if_independent
+        return model.if_independent(options.p[design], options.q[design])
+
+    def _other_figures(self, design: Integers) -> dict[str, _Figures]:
         other = AIMS[1 - AIMS.index(self._aim)]
         with suppress(InputError, TooLargeError, MemoryError):
             model = self._model_of(other, self._limits.aside(_SECONDS_FOR_THE_OTHER_AIM))
             before, after = (self._loss(model, x) for x in (self._options.first, design))
             if max(before.spread, after.spread) <= WIDEST_SPREAD:
-                return {other: (before.value, after.value)}
+                if_independent = self._if_independent(model, design)
+                return {other: _Figures(before.value, after.value, if_independent)}
         return {}
 
 

@@ -65,6 +65,19 @@ def verdict_of(plan: PlanResult, is_hopeless: bool, is_counted: bool) -> str:
     return f"{opening}{listing}: {name} falls from {before} to {after}{cost}."
 
 
+def loss_if_independent(plan: PlanResult) -> float | None:
+    is_unserved = plan.aim == "unserved"
+    return plan.unserved_share_if_independent if is_unserved else plan.unreliability_if_independent
+
+
+def outcome_if_independent(plan: PlanResult) -> str | None:
+    if (loss := loss_if_independent(plan)) is None:
+        return None
+    name, unit, factor = loss_measure(plan)
+    scope = " with this plan" * bool(plan.changes)
+    return f"{name}{scope} would be {number_text(factor * loss, 3)} {unit}".strip()
+
+
 def remarks_on(plan: PlanResult) -> list[str]:
     if plan.loss >= 1:
         return [

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from relianet.model.dependence import on_idle_groups
 from relianet.model.lifetime import family_of
 from relianet.model.link_names import link_names
 from relianet.model.queries import components
@@ -11,11 +12,24 @@ from relianet.optimization.problem.definition import DesignProblem
 from relianet.optimization.problem.design_space import DesignSpace
 from relianet.optimization.problem.formula import Expression
 from relianet.optimization.problem.subsystem_options import SubsystemOptions
+from relianet.optimization.spare_groups import members_of_groups
 from relianet.wording import listed
 
 
 def caveats(space: DesignSpace) -> list[str]:
-    return [*_on_standby(space.problem), *_on_mixing(space)]
+    return [*_on_groups(space.problem), *_on_standby(space.problem), *_on_mixing(space)]
+
+
+def _on_groups(problem: DesignProblem) -> list[str]:
+    notes = [
+        "A beta ties only units of one type. Those of different types fail independently."
+    ] * any(s.beta and len(s.types) > 1 and problem.mix_types for s in problem.subsystems)
+    if callable(system := problem.system):
+        return notes
+    members = members_of_groups(system)
+    if any(s.component in members and s.units[1] > 1 for s in problem.subsystems):
+        notes.append("A spare shares the risks and common causes of its original, such as a duct.")
+    return [*on_idle_groups(system), *notes]
 
 
 def _on_standby(problem: DesignProblem) -> list[str]:

@@ -7,7 +7,7 @@ from relianet.io.tables.number_style import NumberStyle
 from relianet.model.attributes import ATTRIBUTES
 from relianet.model.component import Part
 from relianet.model.network import Network
-from relianet.model.queries import components
+from relianet.model.queries import own_components
 from relianet.model.system import System
 from relianet.model.units import converted
 from relianet.wording import quoted
@@ -22,14 +22,14 @@ def with_stated_lengths(system: System) -> System:
 
 
 def column_names(system: System) -> list[str]:
-    parts = components(system).values()
+    parts = own_components(system).values()
     own = [key for key in _FIELDS if any(getattr(part, key, None) is not None for part in parts)]
     return list(dict.fromkeys([*own, *(key for part in parts for key in part.attributes)]))
 
 
 def column_unit(system: System, column: str) -> str | None:
     return next(
-        filter(None, (part.units.get(column) for part in components(system).values())), None
+        filter(None, (part.units.get(column) for part in own_components(system).values())), None
     )
 
 
@@ -37,7 +37,7 @@ def column_values(system: System, column: str) -> dict[str, float]:
     """For the components that have one, in the `column_unit`. Upper and lower case are alike."""
     column = column.casefold()
     system = with_stated_lengths(system) if column == "length" else system
-    parts, unit = components(system), column_unit(system, column)
+    parts, unit = own_components(system), column_unit(system, column)
     texts = {name: _text(part, column) for name, part in parts.items()}
     style, found = NumberStyle(texts.values(), "\t", ()), {}
     for name, part in parts.items():

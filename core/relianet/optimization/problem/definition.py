@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from relianet.errors import InputError, located
+from relianet.model.attributes import ATTRIBUTES
 from relianet.model.probability import Probability
 from relianet.model.queries import components
 from relianet.model.system import System
@@ -94,6 +95,10 @@ class Subsystem:
         kinds of redundancy do not accept it.
     values : mapping of str to float, default={}
         Numbers for the formulas of the limits, such as the cost of one unit.
+    beta : float, optional
+        The share of a unit's failures, from 0 to 1, in which all units of its type fail. Each of
+        two or more like units of total probability q then fails alone with (1 − beta)·q, and all
+        fail with beta·q. A single unit keeps its q. Only active units accept it.
 
     Raises
     ------
@@ -127,6 +132,7 @@ class Subsystem:
     switch: Probability | None = None
     exposure: float | None = None
     values: Mapping[str, float] = field(default_factory=dict, hash=False)
+    beta: float | None = None
 
     def __post_init__(self) -> None:
         check_name(self.component, "subsystem")
@@ -161,6 +167,12 @@ class Subsystem:
             )
         if self.redundancy == "active" and self.switch and self.switch.q:
             raise InputError("active units have no switch. Leave it blank, or choose standby.")
+        check_beta(self.beta)
+        if self.beta and self.redundancy != "active":
+            raise InputError(
+                "a beta is for active units, and a standby unit does not fail while it waits. "
+                "Leave the beta blank, or choose active units."
+            )
 
 
 @dataclass(frozen=True)
@@ -179,7 +191,8 @@ class Choice:
     types : mapping of str to int
         The number of units of each type that is used. It is empty without a catalogue.
     reliability : float or None
-        The reliability of the subsystem, which is that of all its units together.
+        The reliability of the subsystem, which is that of all its units together. It counts
+        the subsystem's own beta, but not the system's groups.
     unreliability : float or None
         Its complement, which keeps its digits when it is tiny.
 
@@ -266,7 +279,8 @@ class DesignProblem:
     ----------
     system : System or callable
         A coherent system. Or a function that takes a design, a mapping of names to `Choice`, and
-        returns its reliability as a number or as a `Probability`.
+        returns its reliability as a number or as a `Probability`. All units of a component are in
+        the groups of the system that it is in.
     subsystems : sequence of Subsystem
         The components for which there is a choice. All others keep their own reliability.
     limits : sequence of Limit
@@ -341,6 +355,11 @@ class DesignProblem:
             known = components(self.system)
             for name in (name for name in names if name not in known):
                 raise InputError(f"there is no component {quoted(name)}. {suggestion(name, known)}")
+
+
+def check_beta(beta: float | None) -> None:
+    if beta is not None:
+        ATTRIBUTES["beta"].check(beta)
 
 
 def value_names(formulas: "list[str]") -> list[str]:

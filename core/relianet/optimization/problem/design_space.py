@@ -1,5 +1,6 @@
 """The design space: all designs of a problem, each encoded as a vector of numbers."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -7,15 +8,17 @@ import numpy as np
 
 from relianet.arrays import Floats, Integers
 from relianet.errors import InputError, located
+from relianet.model.dependence import refuse_scenarios
 from relianet.model.link_names import link_names
 from relianet.model.probability import Probability
-from relianet.model.queries import components, timing_of
-from relianet.optimization.problem.budget_problem import unit_probability
+from relianet.model.queries import event_shares, risk_groups
+from relianet.optimization.problem.budget_problem import unit_probabilities
 from relianet.optimization.problem.component_values import column_values
 from relianet.optimization.problem.definition import Design, DesignProblem, Subsystem, value_names
 from relianet.optimization.problem.dominance import pareto_optimal
 from relianet.optimization.problem.formula import Expression, parsed
 from relianet.optimization.problem.subsystem_options import SubsystemOptions, options_of
+from relianet.optimization.spare_groups import common_causes
 from relianet.wording import quoted
 
 
@@ -82,6 +85,14 @@ class DesignSpace:
             for options, index, position in self.by_subsystem(vector[None])
         }
 
+    def as_independent(self) -> "DesignSpace":
+        """The same designs, with units that fail alone with their totals."""
+        options = [
+            replace(own, subsystem=replace(own.subsystem, beta=None), own_share=1.0)
+            for own in self.options
+        ]
+        return replace(self, options=options)
+
     def cheapest(self) -> Floats:
         """The design likeliest to fit: it has the least sum of uses, relative to the limits."""
         vector = np.zeros(2 * self.size)
@@ -99,17 +110,50 @@ class DesignSpace:
 def design_space_of(problem: DesignProblem) -> DesignSpace:
     formulas = {k.name: parsed(str(k.use)) for k in problem.limits if not callable(k.use)}
     own, found = own_probabilities(problem), []
-    names = link_names(problem.system)
+    names, shares = link_names(problem.system), _own_shares(problem, own)
     for subsystem in _with_own_values(problem):
         with located(f"subsystem {quoted(names[subsystem.component])}"):
             unit = own.get(subsystem.component)
             if not (callable(problem.system) or unit or subsystem.reliability or subsystem.types):
                 raise InputError("its units have no reliability. Give one.")
-            found.append(options_of(subsystem, unit, problem.mix_types, formulas))
+            options = options_of(subsystem, unit, problem.mix_types, formulas)
+        found.append(replace(options, own_share=shares.get(subsystem.component, 1.0)))
     space = DesignSpace(problem, found, formulas)
     if not space.is_separable:
         return space
     return replace(space, options=[_without_dominated(options, formulas) for options in found])
+
+
+def _own_shares(problem: DesignProblem, own: dict[str, Probability | None]) -> dict[str, float]:
+    """Raises `InputError` for a dependence that the solvers cannot honour."""
+    if callable(system := problem.system):
+        return {}
+    refuse_scenarios(system, "a design problem, unlike an upgrade plan,")
+    names, groups, causes = link_names(system), risk_groups(system), common_causes(system)
+    for subsystem in problem.subsystems:
+        with located(f"subsystem {quoted(names[name := subsystem.component])}"):
+            if name in groups and groups[name].beta is not None:
+                raise InputError("a common cause has no units. Choose units for its members.")
+            if name in causes:
+                _require_like_units(subsystem, own[name], causes[name])
+    return event_shares(system)
+
+
+def _require_like_units(subsystem: Subsystem, own: Probability | None, cause: str) -> None:
+    unit = subsystem.reliability or own
+    obstacles = {
+        "a beta of their own": subsystem.beta,
+        "standby": subsystem.redundancy != "active",
+        "a catalogue": subsystem.types,
+        "a range of reliability": subsystem.best_reliability,
+        "another reliability than the system gives them": unit
+        and not (own and math.isclose(unit.q, own.q, rel_tol=1e-12)),
+    }
+    for obstacle in (name for name, is_there in obstacles.items() if is_there):
+        raise InputError(
+            f"its units join the common cause {quoted(cause)}, whose members are all alike, so "
+            f"they cannot have {obstacle}. Leave that out, or take the component out of the group."
+        )
 
 
 def _with_own_values(problem: DesignProblem) -> list[Subsystem]:
@@ -133,10 +177,7 @@ def _with_own_values(problem: DesignProblem) -> list[Subsystem]:
 
 def own_probabilities(problem: DesignProblem) -> dict[str, Probability | None]:
     """The reliability of one unit of each component, as the system itself states it."""
-    if callable(system := problem.system):
-        return {}
-    timing = timing_of(system)
-    return {name: unit_probability(part, timing) for name, part in components(system).items()}
+    return {} if callable(problem.system) else unit_probabilities(problem.system)
 
 
 def _without_dominated(

@@ -16,12 +16,14 @@ from relianet.exact.bdd.bdd import Bdd
 from relianet.exact.bdd.build import coherent_bdd_of
 from relianet.exact.decomposition.evaluation import SolvedSystem
 from relianet.model.component import with_probability
+from relianet.model.dependence import as_independent
 from relianet.model.probability import Probability
 from relianet.model.queries import probabilities, with_components
 from relianet.optimization.allocation.losses import SystemLoss
 from relianet.optimization.problem.definition import Design
 from relianet.optimization.problem.design_space import DesignSpace
 from relianet.optimization.problem.truss import Truss
+from relianet.optimization.spare_groups import common_causes
 from relianet.runtime.limits import RunLimits
 from relianet.runtime.workers import core_count, in_order
 from relianet.wording import quoted
@@ -41,8 +43,10 @@ class DesignEvaluator:
         self._bdds: list[Bdd] = []
         if not callable(system := space.problem.system):
             names = [options.subsystem.component for options in space.options]
+            # The members of a common cause have values, from which its own follows.
+            unset = set(names) - common_causes(system).keys()
             filled = with_components(
-                system, lambda p: with_probability(p, Probability(0.5, 0.5)), names
+                system, lambda p: with_probability(p, Probability(0.5, 0.5)), unset
             )
             own = probabilities(filled)
             self.fixed = np.array([(value.p, value.q) for value in own.values()]).T
@@ -92,6 +96,20 @@ class DesignEvaluator:
         return np.concatenate(
             self._each(partial(_system_probabilities, solved), batches, is_thread_safe=True)
         )
+
+    def if_independent(self, vector: Floats) -> float | None:
+        """A design's unreliability without any group or beta. None if its bounds are wide."""
+        other = copy.copy(self)
+        other.space = self.space.as_independent()
+        if callable(function := self.space.problem.system):
+            return _as_probability(function(other.space.design(vector))).q
+        totals = probabilities(as_independent(self.model.system))
+        own = np.array([(value.p, value.q) for value in totals.values()]).reshape(-1, 2).T
+        other.fixed = self.fixed.copy()
+        other.fixed[:, : len(totals)] = own
+        p, q = (values[0] for values in other.of_components(vector[None]))
+        p[len(totals) :], q[len(totals) :] = 1, 0
+        return other.model.if_independent(p, q)
 
     def uses(self, vectors: Floats) -> Floats:
         """A row for each design, with its use of each limit."""

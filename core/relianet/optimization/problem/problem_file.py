@@ -26,7 +26,7 @@ from relianet.optimization.problem.definition import DesignProblem, Limit, Subsy
 from relianet.optimization.problem.truss import Truss
 from relianet.wording import quoted, suggestion
 
-FORMAT, VERSION = "relianet-problem", 1
+FORMAT, VERSION = "relianet-problem", 2
 _TRUSS = "truss-25"
 _PROBABILITIES = ("reliability", "best_reliability", "switch")
 
@@ -143,7 +143,9 @@ def problem_text(problem: DesignProblem) -> str:
     system = problem.system
     if any(callable(k.use) for k in problem.limits) or (callable(system) and system != Truss()):
         raise InputError("a problem with functions cannot be saved: a problem file holds no code.")
-    top: dict[str, Any] = {"format": FORMAT, "version": VERSION}
+    # The first version that holds the problem, so that earlier releases open what they can.
+    version = 2 if any(subsystem.beta is not None for subsystem in problem.subsystems) else 1
+    top: dict[str, Any] = {"format": FORMAT, "version": version}
     top |= {key: getattr(problem, key) for key in ("name", "description", "minimize", "mix_types")}
     top["required"] = probability_entry(problem.required)
     top["limits"] = [{"name": k.name, "use": k.use, "most": k.most} for k in problem.limits]
@@ -181,7 +183,7 @@ def _values(fields: JsonObject) -> dict[str, float]:
 
 def _subsystem(entry: object) -> Subsystem:
     fields = JsonObject(
-        entry, f"component units {' '.join(_PROBABILITIES)} types redundancy exposure values"
+        entry, f"component units {' '.join(_PROBABILITIES)} types redundancy exposure values beta"
     )
     units: Any = [count_in(str(item), "number of units") for item in fields.get("units", list)]
     probabilities: dict[str, Any] = {key: _probability(fields, key) for key in _PROBABILITIES}
@@ -192,6 +194,7 @@ def _subsystem(entry: object) -> Subsystem:
         redundancy=fields.get("redundancy", str, "active"),
         exposure=_number(fields, "exposure"),
         values=_values(fields),
+        beta=_number(fields, "beta"),
         **probabilities,
     )
 

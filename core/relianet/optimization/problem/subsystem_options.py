@@ -29,6 +29,8 @@ class SubsystemOptions:
     type. `low` and `high` hold p and q for each type at the two ends of the range of unit
     reliability, and a position runs from 0 at `low` to 1 at `high`. The methods take an array of
     indices of options, and one of positions.
+
+    `own_share` is the share of a unit's failures that no common cause of the system accounts for.
     """
 
     subsystem: Subsystem
@@ -36,6 +38,7 @@ class SubsystemOptions:
     low: Floats
     high: Floats
     values: Mapping[str, Floats]
+    own_share: float = 1.0
 
     @property
     def has_range(self) -> bool:
@@ -54,7 +57,7 @@ class SubsystemOptions:
         counts, own = self.counts[indices], self.subsystem
         p, q = self.unit_probabilities(positions)
         if own.redundancy == "active":
-            return active(counts, p, q)
+            return active(counts, p + (1 - self.own_share) * q, self.own_share * q, own.beta)
         unit_type = counts.argmax(axis=1)[:, None]
         p, q = (
             np.take_along_axis(np.broadcast_to(x, counts.shape), unit_type, 1)[:, 0] for x in (p, q)
@@ -103,6 +106,8 @@ def options_of(
     unit = subsystem.reliability or own
     lows: list[Any] = [unit_type.reliability for unit_type in subsystem.types] or [unit]
     best = subsystem.best_reliability
+    if subsystem.beta and not all(lows):
+        raise InputError("a beta needs the reliability of a unit. Give one, or leave it blank.")
     if best and (not unit or (best.p, -best.q) < (unit.p, -unit.q)):
         raise InputError("its range of reliability needs a lower end that is below the upper one.")
     tables = [{**subsystem.values, **unit_type.values} for unit_type in subsystem.types]
@@ -174,8 +179,16 @@ def _check(found: SubsystemOptions, formulas: Mapping[str, Expression]) -> None:
 
 
 @np.errstate(all="ignore")
-def active(counts: Any, p: Any, q: Any) -> tuple[Floats, Floats]:
-    """p and q of units in active parallel. The last axis runs over the types of unit."""
+def active(counts: Any, p: Any, q: Any, beta: float | None = None) -> tuple[Floats, Floats]:
+    """p and q of units in active parallel. The last axis runs over the types of unit.
+
+    With a `beta`, two or more units of a type have a common cause, unless they are never up.
+    """
+    if beta:
+        cause = np.where((counts > 1) & (p > 0), beta * q, 0)
+        works, fails = active(*(x[..., None] for x in (counts, p + cause, q - cause)))
+        spared = np.where(cause > 0.5, p + (q - cause), 1 - cause)
+        counts, p, q = np.minimum(counts, 1), spared * works, cause + spared * fails
     logs = np.where(counts > 0, counts * _log_of(q, p), 0).sum(axis=-1)
     return -np.expm1(logs) + 0.0, np.prod(q**counts, axis=-1)
 
