@@ -105,8 +105,9 @@ def _system_and_problem(options: Namespace) -> tuple[System, DesignProblem | Non
             raise InputError("a plan needs --extra-budget. Here --required is for the targets.")
         return complete_system(options, require_reportable), None
     if not (exists and is_problem(options.system)):
-        if options.budget is None and options.most_units is not None:
-            raise InputError("--most-units needs --budget or --extra-budget. Add one.")
+        for flag, value in (("--most-units", options.most_units), ("--beta", options.beta)):
+            if options.budget is None and value is not None:
+                raise InputError(f"{flag} needs --budget or --extra-budget. Add one.")
         if options.budget is None or not (exists or options.system in sample_files()):
             return complete_system(options, require_reportable), None
     # This command's --required is for the targets, and no goal of the design.
