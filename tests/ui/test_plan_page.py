@@ -9,8 +9,14 @@ import relianet
 from relianet import InputError, Link, load, plan_upgrades
 from relianet.io.loading import network_in
 from relianet.optimization.plans.candidates import given_links
-from relianet_ui.views.optimization.plan.candidate_rows import link_in, row_of, with_uploaded
+from relianet_ui.views.optimization.plan.candidate_rows import (
+    GROUPS,
+    link_in,
+    row_of,
+    with_uploaded,
+)
 from relianet_ui.views.optimization.plan.inputs import PLAN_INPUTS, PlanInputs
+from relianet_ui.widgets.controls import CURRENT_SYSTEM
 from support.app_test import (
     bound_widget,
     figures,
@@ -88,6 +94,26 @@ def test_each_way_of_costing_has_its_own_budget():
     assert "is not a number" in text_of(give(app, "text_input", "budget by price", "lots"))
     give(app, "segmented_control", "goal", "level")
     assert "Nothing needs to be built" in text_of(give(app, "text_input", "required", "50 %"))
+
+
+def test_a_plan_counts_a_beta_and_the_ducts_of_its_candidates():
+    duct = relianet.RiskGroup("duct", ["x1", "x2"], relianet.Probability.from_q(0.01))
+    bridge, row = replace(load("bridge"), risks=[duct]), {"id": "c", "source": "s", "target": "t"}
+    app = planning(bridge, PlanInputs({"budget by count": "2"}, (row | {GROUPS: "duct"},)))
+    assert "Give a share from 0 to 1" in text_of(give(app, "text_input", "beta", "10"))
+    give(app, "text_input", "beta", "0.1")
+    plan = plan_upgrades(bridge, 2, beta=0.1, candidates=[link_in(row | {GROUPS: "duct"})])
+    assert plan.loss > 0.01 and plan.verdict in text_of(app)
+    assert float(figures(app)["If independent"]) == close(plan.unreliability_if_independent, 5e-3)
+    assert model_of(press(app, "Apply to the model")).risks == plan.applied().risks
+
+
+def test_a_design_leaves_out_the_scenarios_aloud_and_keeps_them_in_the_model():
+    flood = relianet.RiskGroup("flood", ["x1"], relianet.Probability.from_q(0.01))
+    app = opened(replace(load("bridge"), scenarios=[flood]))
+    app.session_state["problem source"] = CURRENT_SYSTEM
+    assert "it leaves the scenarios out" in text_of(on_page(app, "optimization"))
+    assert model_of(press(app, "Apply to the model")).scenarios == (flood,)
 
 
 def test_an_upload_keeps_its_values_and_replaces_candidates_with_the_same_ends():

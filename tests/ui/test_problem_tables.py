@@ -27,6 +27,14 @@ def test_typed_limits_replace_those_of_the_problem():
         tables.problem(problem)
 
 
+def test_a_subsystems_own_beta_comes_before_that_for_all():
+    tables, problem = ProblemTables(choices={"beta": "0.1"}), budget_problem(load("series"))
+    tables.edit(problem, 1, {"Beta": "0"})
+    edited = tables.problem(problem)
+    assert [s.beta for s in edited.subsystems] == [0.1, 0, 0.1, 0.1]
+    assert ProblemTables().problem(edited) == edited
+
+
 def test_an_edit_is_dropped_when_the_model_changes_under_it():
     tables, problem = ProblemTables(), budget_problem(load("bridge"))
     tables.edit(problem, 0, {"Unit reliability": "0.9999"})

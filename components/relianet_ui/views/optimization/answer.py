@@ -28,7 +28,12 @@ from relianet_ui.views.optimization.problem_source import offer_plan
 from relianet_ui.views.optimization.svm_boundaries import show_boundaries
 from relianet_ui.views.optimization.truss import show_tower
 from relianet_ui.widgets import controls, messages
-from relianet_ui.widgets.figures import Figure, probability_figures, show_figures
+from relianet_ui.widgets.figures import (
+    Figure,
+    independent_figures,
+    probability_figures,
+    show_figures,
+)
 from relianet_ui.widgets.named_tables import offer_labelled
 from relianet_ui.widgets.result_map.component import show_map
 from relianet_ui.widgets.result_map.contents import Shading
@@ -86,6 +91,7 @@ def show_design(results: SolverResults, is_current: bool, is_fresh: bool) -> Non
         return
     sentences = [design_sentence(result), optimality_text(result)]
     st.text(" ".join(sentences if result.proven_optimal else [*sentences, ending]), width="stretch")
+    notes = messages.after_warnings(result.notes)
     _show_figures(result, has_guessed_costs=is_current and bool(result.problem.description))
     with st.container(horizontal=True, vertical_alignment="center"):
         view = controls.choice("View", _VIEWS, "design view", is_label_shown=False)
@@ -103,7 +109,7 @@ def show_design(results: SolverResults, is_current: bool, is_fresh: bool) -> Non
             show_boundaries(next((r for r in results.each if r.detail.generations), None))
         else:
             show_parameter_sweep(result)
-    messages.notes([*result.notes, *filter(None, [result.problem.description])])
+    messages.notes([*notes, *filter(None, [result.problem.description])])
     tables = tables_of(result) | {"design": design_table(result)}
     offer_labelled(tables, _DOWNLOADS, result.problem.name, "optimization")
 
@@ -123,6 +129,7 @@ def _show_figures(result: OptimizationResult, has_guessed_costs: bool = False) -
     solver = f"found by {plots.SOLVER_NAMES[result.method]} in {duration_text(result.seconds, 2)}"
     solver += ". Run allows half an hour" * result.timed_out
     figures = [works._replace(remark=solver), fails._replace(remark=trust)]
+    figures += independent_figures(result)
     limits = sorted(result.problem.limits, key=lambda k: k.name != result.problem.minimize)
     for limit in limits[:1]:
         most = "with no limit" if limit.most is None else f"of at most {limit.most:,.10g}"
@@ -146,7 +153,8 @@ def _show_apply_button(result: OptimizationResult, is_current: bool) -> None:
 
     hint = (
         "Active spares of a component with a rate or a lifetime become parallel links or blocks, "
-        "which keep those values. Other units get one reliability together. You can undo this."
+        "which keep those values. So do units with a common cause. Other units get one reliability "
+        "together. You can undo this."
     )
     label = "Apply to the model" if is_current else "Make it the current system"
     st.button(label, on_click=apply, help=hint, icon=":material/check:")

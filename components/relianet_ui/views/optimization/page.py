@@ -6,10 +6,11 @@ from typing import Any
 import streamlit as st
 
 from relianet import DesignProblem, OptimizationResult, Progress, System, optimize
+from relianet.model.dependence import without_scenarios
 from relianet.optimization.problem.problem_file import problem_text
 from relianet.runtime.progress import ProgressCallback
 from relianet_ui.editor import model_panels
-from relianet_ui.editor.refusals import stop_if_power_flow
+from relianet_ui.editor.refusals import on_scenarios_left_out, stop_if_power_flow
 from relianet_ui.jobs.method_runs import failure_of, followed, forget_fresh_result, run_button
 from relianet_ui.shell.kept_inputs import restored
 from relianet_ui.shell.navigation import page
@@ -101,13 +102,28 @@ def _show_run(problem: DesignProblem, is_current: bool, bar: Any) -> None:
 
 
 def _solved(
-    _: System, methods: tuple[str, ...], seconds: float, progress: ProgressCallback, **settings: Any
+    _: System,
+    problem: DesignProblem,
+    methods: tuple[str, ...],
+    seconds: float,
+    progress: ProgressCallback,
+    **settings: Any,
 ) -> SolverResults:
     """Runs the solvers one after another, each with an equal share of the time."""
-    done: list[OptimizationResult] = []
+    done, solvable, notes = list[OptimizationResult](), problem, tuple[str, ...]()
+    if not callable(system := problem.system):
+        solvable = replace(problem, system=without_scenarios(system))
+        notes = on_scenarios_left_out(system, "A design problem, unlike an upgrade plan,")
+
+    def as_given(result: OptimizationResult) -> OptimizationResult:
+        """So that the scenarios are still there once the design is applied."""
+        return replace(result, problem=problem, notes=(*notes, *result.notes))
 
     def report(now: Progress) -> None:
-        so_far = [*done, *([now.partial] if isinstance(now.partial, OptimizationResult) else [])]
+        so_far = [
+            *done,
+            *([as_given(now.partial)] if isinstance(now.partial, OptimizationResult) else []),
+        ]
         fraction = (len(done) + now.fraction) / len(methods)
         progress(
             replace(
@@ -119,5 +135,6 @@ def _solved(
         # Where the exact solver does not apply, the automatic choice has run already.
         if method != "auto" or not done or done[0].detail.log.space.is_separable:
             share = seconds / len(methods)
-            done.append(optimize(method=method, seconds=share, progress=report, **settings))
+            found = optimize(solvable, method=method, seconds=share, progress=report, **settings)
+            done.append(as_given(found))
     return SolverResults(tuple(done))

@@ -20,7 +20,8 @@ def show_parameter_sweep(result: OptimizationResult) -> None:
     if found := followed(
         "sweep",
         lambda _, **settings: parameter_sweep(**settings),
-        {"problem": result.problem, "seed": result.seed},
+        # As it was solved, which is without any scenarios.
+        {"problem": result.detail.log.space.problem, "seed": result.seed},
         is_requested,
         quick_seconds=3,
         uses_model=False,

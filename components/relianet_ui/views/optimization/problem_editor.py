@@ -27,6 +27,10 @@ from relianet_ui.views.optimization.problem_tables import (
 from relianet_ui.widgets import messages
 
 IS_EDITING = "edit problem"
+BETA_HINT = (
+    "The share of a unit's failures in which the like units in parallel with it fail too, as from "
+    "one fault of design or upkeep. With it, a third unit gains much less than the second."
+)
 _MOST_PROBLEMS_KEPT = 40
 _LIMIT_TEMPLATES = {
     "Cost of each unit": ("cost", "cost * n"),
@@ -37,7 +41,12 @@ _LIMIT_TEMPLATES = {
     "Volume after Tillman et al. (1977)": ("volume", "v * n^2"),
     "Weight after Tillman et al. (1977)": ("weight", "w * n * exp(n / 4)"),
 }
-_TITLES = {"Name": "Limit on", "Up to": "Best unit reliability", "Switch": "Switch reliability"}
+_TITLES = {
+    "Name": "Limit on",
+    "Up to": "Best unit reliability",
+    "Switch": "Switch reliability",
+    "Beta": "Common-cause beta",
+}
 _HINTS = {
     "Formula": "What one subsystem uses, which is then summed over all. n is its number of units, "
     "r and q are a unit's reliability and failure probability, and any other name becomes a column "
@@ -49,6 +58,7 @@ _HINTS = {
     "Switch": "The probability that a switchover to a standby unit succeeds.",
     "βt": "A unit's failure rate times the mission time. Only the standby model of Ling, Lei and "
     "Kuo (2022) needs it.",
+    "Beta": f"{BETA_HINT} A blank takes the beta for all, above.",
 }
 _REDUNDANCY_TITLES = dict(
     zip(REDUNDANCIES, ("Active", "Cold standby", "Standby after Ling et al."), strict=True)
@@ -84,6 +94,14 @@ class _ProblemEditor:
     def show(self) -> None:
         with st.container(horizontal=True, vertical_alignment="bottom"):
             self._show_goal()
+            st.text_input(
+                "Common-cause beta",
+                self.tables.chosen(self.base)["beta"],
+                placeholder="none, or such as 0.1",
+                help=BETA_HINT,
+                width=180,
+                **self._bound("beta"),
+            )
             st.menu_button(
                 "Add a limit", _LIMIT_TEMPLATES, key="new limit", on_click=self._add_limit
             )

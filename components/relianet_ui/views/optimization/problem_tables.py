@@ -9,6 +9,7 @@ from relianet.errors import located
 from relianet.io.tables.cells import count_in, number_in
 from relianet.model.link_names import link_names
 from relianet.model.probability import p_text
+from relianet.optimization.problem.budget_problem import with_beta
 from relianet.optimization.problem.component_values import column_values
 from relianet.optimization.problem.definition import value_names
 from relianet.optimization.problem.design_space import own_probabilities
@@ -24,6 +25,7 @@ SUBSYSTEM_COLUMNS = (
     "Redundancy",
     "Switch",
     "βt",
+    "Beta",
 )
 TYPE_COLUMNS = ("Component", "Type", "Unit reliability")
 LIMIT_COLUMNS = ("Name", "Formula", "At most")
@@ -46,13 +48,16 @@ class ProblemTables:
     choices: Row = field(default_factory=dict)
 
     def chosen(self, base: DesignProblem) -> Row:
-        """The goal, the resource to use "least" of, the "required" reliability, and the "mix"."""
+        """The goal, the resource to use "least" of, the "required" reliability, the "mix", and the
+        "beta" of the subsystems that state none.
+        """
         limits = self.limit_names(base)
         found = {
             "goal": LEAST_COST if base.minimize else MOST_RELIABLE,
             "least": base.minimize or "",
             "required": p_text(base.required) if base.required else "0.99",
             "mix": str(base.mix_types),
+            "beta": "",
         } | self.choices
         if found["goal"] != LEAST_COST or not limits:
             found["goal"] = MOST_RELIABLE
@@ -139,7 +144,9 @@ class ProblemTables:
             _subsystem(row, shown[row["Component"]], types[row["Component"]])
             for row in self.subsystem_rows(base)
         )
-        return replace(base, subsystems=subsystems, limits=limits, **goal)
+        beta = self.chosen(base)["beta"].strip()
+        problem = replace(base, subsystems=subsystems, limits=limits, **goal)
+        return with_beta(problem, number_in(beta, "beta") if beta else None)
 
 
 def value_key(name: str) -> str:
@@ -177,7 +184,7 @@ def _original_rows(base: DesignProblem) -> list[Row]:
 
 def _subsystem_row(s: Subsystem, own: Probability | None) -> Row:
     probabilities = s.reliability or own, s.best_reliability
-    cells = s.component, *s.units, *probabilities, s.redundancy, s.switch, s.exposure
+    cells = s.component, *s.units, *probabilities, s.redundancy, s.switch, s.exposure, s.beta
     return _row(SUBSYSTEM_COLUMNS, *cells) | _value_cells(s.values)
 
 
@@ -195,7 +202,8 @@ def _subsystem(row: Row, name: str, types: list[UnitType]) -> Subsystem:
             Probability.from_p(row[key]) if row[key] else None
             for key in ("Unit reliability", "Up to", "Switch")
         )
-        exposure, values = number_in(row["βt"], "βt") if row["βt"] else None, _values(row)
+        exposure, beta = (number_in(row[k], k.lower()) if row[k] else None for k in ("βt", "Beta"))
+        values = _values(row)
     return Subsystem(
         row["Component"],
         units,
@@ -206,6 +214,7 @@ def _subsystem(row: Row, name: str, types: list[UnitType]) -> Subsystem:
         switch=switch,
         exposure=exposure,
         values=values,
+        beta=beta,
     )
 
 

@@ -9,9 +9,11 @@ import streamlit as st
 
 from relianet import PlanResult
 from relianet.drawing.colours import BLUE, GREY, ORANGE
+from relianet.model.dependence import TOO_GOOD
 from relianet.model.interpretation import measure_names
 from relianet.optimization.plans.wording import (
     cost_text,
+    loss_if_independent,
     loss_measure,
     loss_texts,
     optimality_text,
@@ -19,7 +21,7 @@ from relianet.optimization.plans.wording import (
 from relianet.wording import HOURS_PER_YEAR, counted, duration_text, number_text
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.charts import axis, literal, show_traces
-from relianet_ui.widgets.figures import Figure, show_figures
+from relianet_ui.widgets.figures import IF_INDEPENDENT, Figure, show_figures
 from relianet_ui.widgets.named_tables import offer_labelled
 from relianet_ui.widgets.result_tables import tables_of
 
@@ -35,6 +37,7 @@ def show_headline(plan: PlanResult, is_count: bool) -> None:
         st.text(plan.verdict, width="stretch")
     else:
         messages.warning(plan.verdict)
+    messages.after_warnings(plan.notes)
     factor, (before, after) = loss_measure(plan)[2], loss_texts(plan)
     exact = " → ".join(number_text(factor * loss, 12) for loss in (plan.loss_before, plan.loss))
     certainty = "before → after" + ", the middles of bounds" * bool(plan.loss_interval)
@@ -49,6 +52,10 @@ def show_headline(plan: PlanResult, is_count: bool) -> None:
             "Cost", cost_text(plan.cost), f"{most}, in {counted(len(plan.changes), 'step')}"
         ),
     ]
+    if (alone := loss_if_independent(plan)) is not None:
+        texts = [number_text(factor * alone, digits) for digits in (3, 12)]
+        scope = "with this plan" if plan.changes else "as it is"
+        figures.insert(1, Figure("If independent", texts[0], scope, texts[1], IF_INDEPENDENT))
     if plan.feasible:
         found = f"found in {duration_text(plan.seconds, 2)}"
         figures.append(Figure("Optimality", _optimality(plan), found, "", optimality_text(plan)))
@@ -62,7 +69,9 @@ def show_detail(plan: PlanResult, is_count: bool) -> None:
             _show_curve(plan, is_count)
         with table:
             _show_steps(plan)
-    messages.notes([*filter(None, [optimality_text(plan), _other_aim_text(plan)]), *plan.notes])
+    # The headline has the warnings.
+    notes = [note for note in plan.notes if not note.startswith(TOO_GOOD)]
+    messages.notes([*filter(None, [optimality_text(plan), _other_aim_text(plan)]), *notes])
     offer_labelled(tables_of(plan), _DOWNLOADS, plan.system.name, "plan")
 
 

@@ -10,10 +10,12 @@ from relianet.io.tables.cells import attribute_text, attributes_in
 from relianet.io.tables.columns import reliability_in
 from relianet.model.attributes import OF_LINKS
 from relianet.model.probability import p_text
+from relianet.model.risks import groups_in_column, is_group_column
 from relianet_ui.views.optimization.plan.inputs import Row, without_separators
 
 YES = "yes"
 _OTHER = "other "
+GROUPS = _OTHER + "srlg"
 # What a reader calls the links of a table without names.
 _SERIAL_NUMBER = re.compile(r"x\d+")
 
@@ -28,7 +30,9 @@ def row_of(link: Link) -> Row:
     }
     row |= {key: attribute_text(link, key) for key in OF_LINKS}
     # A column that has a meaning is in the row already, and may be edited there.
-    row |= {_OTHER + key: text for key, text in link.attributes.items() if key not in row}
+    others = {k: text for k, text in link.attributes.items() if not is_group_column(k)}
+    row |= {_OTHER + key: text for key, text in others.items() if key not in row}
+    row[GROUPS] = "; ".join(groups_in_column({link.id: link}))
     return {key: text for key, text in row.items() if text}
 
 

@@ -16,7 +16,13 @@ from relianet_ui.editor.table_rows import edits_in
 from relianet_ui.jobs.uploads import UPLOAD, Reader, Upload
 from relianet_ui.shell.browser_copy import lineage_name
 from relianet_ui.shell.workspace import workspace
-from relianet_ui.views.optimization.plan.candidate_rows import YES, ends_of, with_ids, with_uploaded
+from relianet_ui.views.optimization.plan.candidate_rows import (
+    GROUPS,
+    YES,
+    ends_of,
+    with_ids,
+    with_uploaded,
+)
 from relianet_ui.views.optimization.plan.inputs import Row, change_inputs, plan_inputs
 from relianet_ui.views.optimization.plan.offers import Offers, failure_text, offer_text
 from relianet_ui.widgets import messages
@@ -32,7 +38,11 @@ _TITLES = {
     "mttr": "Repair time",
 }
 _ONLY_IF_USED = {"mtbf": "MTBF", "lifetime": "Lifetime", "capacity": "Capacity", "kind": "Kind"}
-_HINTS = {"failure_rate": "With its unit, as in 0.2/yr", "mttr": "With its unit, as in 8 h"}
+_HINTS = {
+    "failure_rate": "With its unit, as in 0.2/yr",
+    "mttr": "With its unit, as in 8 h",
+    GROUPS: "The shared risks and scenarios that would take it down too, as in duct 1; flood",
+}
 _EXAMPLE = "source,target,cost\nA,B,48000"
 _MOST_ROWS_UNROLLED = 8
 _NOTES = "notes on the table of candidates"
@@ -113,6 +123,8 @@ def _edit_own(network: Network, offers: Offers, costs: dict[str, float] | None) 
         for key, title in _ONLY_IF_USED.items()
         if any(row.get(key) for row in rows) or (key == "capacity" and network.rule)
     }
+    if network.risks or network.scenarios or any(row.get(GROUPS) for row in rows):
+        titles[GROUPS] = "Shared risks"
     if unit := column_unit(network, "length"):
         titles["length"] += f" ({unit})"
     columns: dict[str, Any] = {

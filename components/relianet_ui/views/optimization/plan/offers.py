@@ -13,7 +13,8 @@ from relianet import InputError, Link, Network, System
 from relianet.errors import sentence
 from relianet.model.failure_data import probability_of
 from relianet.model.link_names import LinkNames, link_names
-from relianet.model.queries import components, timing_of
+from relianet.model.queries import components, own_components, timing_of
+from relianet.model.risks import groups_in_column
 from relianet.optimization.plans.candidates import CandidateLinks
 from relianet.optimization.plans.upgrades import upgrades_of
 from relianet.optimization.plans.wording import cost_text
@@ -56,7 +57,7 @@ def costs_of(
 ) -> dict[str, float]:
     """What one addition costs, for each component or candidate that can get one."""
 
-    if not components(offers.full):
+    if not own_components(offers.full):
         raise InputError("there is nothing to double or to build. Add a candidate link.")
 
     def costs() -> dict[str, float]:
@@ -75,6 +76,7 @@ def offer_text(link: Link, costs: dict[str, float] | None) -> str:
     cost = f"costs {cost_text(costs[link.id])}" if costs and link.id in costs else cost
     facts = [*detail_texts(link, ("length",)), cost, failure_text(link)]
     facts += [f"capacity {text}" for text in detail_texts(link, ("capacity",))]
+    facts += [f"in {group}" for group in groups_in_column({link.id: link})]
     return " · ".join(filter(None, facts))
 
 

@@ -11,15 +11,17 @@ from relianet import InputError, Network, System
 from relianet.io.tables.cells import number_in
 from relianet.model.interpretation import is_availability, measure_names
 from relianet.model.probability import probability_in
-from relianet.model.queries import components
+from relianet.model.queries import own_components
 from relianet.model.validation import check_amount
 from relianet.optimization.plans.wording import cost_text
 from relianet.optimization.problem.component_values import column_names, column_unit, column_values
+from relianet.optimization.problem.definition import check_beta
 from relianet.report.subject import with_targets
 from relianet.service.targets import has_many_targets, served_network
 from relianet.wording import HOURS_PER_YEAR, rounded
 from relianet_ui.editor.bound_widgets import bound
 from relianet_ui.views.optimization.plan.inputs import choose, plan_inputs, without_separators
+from relianet_ui.views.optimization.problem_editor import BETA_HINT
 from relianet_ui.views.service.settings import ask_for_weight, usual_weight
 from relianet_ui.widgets import messages
 
@@ -109,6 +111,14 @@ def ask_for_goal(
     return {"extra_budget": _amount_in(most, "budget") if most else None, "required": required}
 
 
+def ask_for_beta() -> float | None:
+    text = _text(
+        "Common-cause beta of parallel units", "beta", "", "none, or such as 0.1", BETA_HINT
+    )
+    check_beta(beta := number_in(text, "beta") if text else None)
+    return beta
+
+
 def ask_for_nearby() -> int:
     hint = (
         "For each node, so many candidates are proposed, to nodes that are near it on the map "
@@ -139,7 +149,7 @@ def _ask_for_weight(served: Network) -> str:
 
 def _ask_for_budget(system: System, pricing: Pricing, costs: Mapping[str, float]) -> float:
     # By what exists where possible, so that drawing a candidate does not move the budget.
-    of_units = [costs[name] for name in components(system) if costs.get(name)]
+    of_units = [costs[name] for name in own_components(system) if costs.get(name)]
     typical = statistics.median(of_units or [*filter(None, costs.values())] or [1])
     usual, name = cost_text(rounded(_USUAL_ADDITIONS * typical, 2)), f"budget by {pricing.basis}"
     label = "Extra budget: number of additions" if pricing.is_count else "Extra budget"
@@ -186,9 +196,11 @@ def _select(
     return value
 
 
-def _text(label: str, name: str, usual: str, placeholder: str | None = None) -> str:
+def _text(
+    label: str, name: str, usual: str, placeholder: str | None = None, help: str | None = None
+) -> str:
     value = plan_inputs().choices.get(name, usual)
-    st.text_input(label, value, placeholder=placeholder, **_bound(name, value))
+    st.text_input(label, value, placeholder=placeholder, help=help, **_bound(name, value))
     return value.strip()
 
 

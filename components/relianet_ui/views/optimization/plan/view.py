@@ -7,7 +7,7 @@ import streamlit as st
 
 from relianet import InputError, Network, PlanResult, System, plan_upgrades
 from relianet.errors import sentence
-from relianet.model.queries import components, probabilities, require_complete
+from relianet.model.queries import own_components, probabilities, require_complete
 from relianet.report.subject import with_targets
 from relianet_ui.editor import model_panels
 from relianet_ui.editor.applied_plan import (
@@ -55,6 +55,7 @@ def show_plan(bar: Any) -> None:
 def _show_open(system: System, bar: Any) -> None:
     with bar:
         with st.popover("Settings", icon=":material/tune:"):
+            common_cause = st.container()
             keywords = settings.ask_for_the_rest(system)
         is_requested = run_button(PLAN)
     main, side = st.columns(_COLUMNS, gap="medium")
@@ -80,6 +81,11 @@ def _show_open(system: System, bar: Any) -> None:
         is_count = pricing.is_count
     except InputError as error:
         mistake = sentence(error)
+    try:
+        with common_cause:
+            keywords["beta"] = settings.ask_for_beta()
+    except InputError as error:
+        mistake = f"{sentence(error)} It is under Settings."
     # Positions and the user's own columns matter to a plan, so the system is one of its settings.
     keywords |= {"system": system, "candidates": [offer.given for offer in offers.each]}
     with main.container(gap="xsmall"):
@@ -129,7 +135,7 @@ def _ask_for_new_links(system: System) -> tuple[int, bool]:
 
 def _tell_of_missing_costs(full: System, costs: dict[str, float]) -> None:
     """The plan's notes say it too, but below the first screen."""
-    if (count := len(components(full))) > 2 * len(costs):
+    if (count := len(own_components(full))) > 2 * len(costs):
         messages.warning(
             f"Only {len(costs):,} of {count:,} components and candidates have a cost and could "
             "help. The others are left out."
