@@ -21,6 +21,9 @@ from .bounds.solve import BoundsResult as BoundsResult
 from .bounds.solve import reliability_bounds as reliability_bounds
 from .comparison.result import ComparisonResult as ComparisonResult
 from .comparison.solve import compare as compare
+from .discs.result import Disc as Disc
+from .discs.result import DiscResult as DiscResult
+from .discs.solve import disc_analysis as disc_analysis
 from .errors import CancelledError as CancelledError
 from .errors import InputError as InputError
 from .errors import LimitExceededError as LimitExceededError

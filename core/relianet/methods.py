@@ -58,6 +58,7 @@ METHODS = (
         "who loses service, how often, for how long and why",
         Page("service", "Service", "groups"),
     ),
+    Method("discs", "where a disc of a given radius would hurt most"),
     Method(
         "lifetime",
         "the mean life and the reliability at --time, also with --repair",

@@ -11,4 +11,8 @@ LOSS_RAMP_ON_DARK = ("#4A5868", "#3F6E99", "#3D8CC8", "#62AEE6", "#9CD0F5", "#E0
 # For components where nothing else on a map has colour. What matters little stays grey.
 WEAKNESS_RAMP = ("#B9C4CF", "#F2C14E", "#F7912B", "#DD4A2F", "#A11A4B", "#4F0A3F")
 WEAKNESS_RAMP_ON_DARK = ("#4A5868", "#8C4A78", "#C8404E", "#F07A2B", "#FDB93E", "#FFF3A8")
+# For a heat map under a network, whose links are then drawn in a stronger grey.
+HEAT_RAMP = ("#DCEAF7", "#B0D2EE", "#74B0E0", "#3A86CB", "#1557A8", "#3B1F8F")
+HEAT_RAMP_ON_DARK = ("#1A2C44", "#1F4570", "#2466A6", "#2F8FD6", "#62C0F2", "#C4EEFF")
+ON_HEAT, ON_HEAT_ON_DARK = "#56626F", "#A9B5C1"
 PLAIN, PLAIN_ON_DARK = "#A9B5C1", "#667585"

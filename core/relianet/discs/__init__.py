@@ -1,0 +1,1 @@
+"""Where a disc of a given radius would hurt a network most."""
