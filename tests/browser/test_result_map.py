@@ -41,3 +41,18 @@ def test_the_map_its_ranking_and_its_search_share_one_choice(tab):
     # Two routes of two links each are left: 1 − 0.19².
     tab.expect_text("0.9639")
     tab.expect_marks("cross", ["x3"])
+
+
+def test_a_disc_is_chosen_on_the_map_and_its_scenario_shows_what_it_destroys(tab):
+    tab.go_to("Exact")
+    tab.page.get_by_text("Worst disc", exact=True).click()
+    tab.expect_marks("cross", ["s", "x1", "x2"])
+    tab.click(tab.on_map("n:a"))
+    tab.expect_text("It destroys a, with 3 links.")
+    tab.page.get_by_role("textbox", name="Its probability").fill("0.1")
+    tab.press("Add it as a scenario")
+    tab.expect_text("It is in the model")
+    tab.page.get_by_text("Scenarios", exact=True).click()
+    # 0.1 · 0.19 of 0.1 · 0.19 + 0.9 · 0.02152.
+    tab.expect_text("accounts for 49.5 %")
+    tab.expect_marks("cross", ["a", "x1", "x3", "x4"])

@@ -24,6 +24,10 @@ LING_LEI_AND_KUO = (
     "C. Ling, J. Lei and W. Kuo, “Support Vector Machine-Assisted Importance Sampling for Optimal "
     "Reliability Design”, Applied Sciences 12, 12750, 2022."
 )
+NEUMAYER_ZUSSMAN_COHEN_AND_MODIANO = (
+    "S. Neumayer, G. Zussman, R. Cohen and E. Modiano, “Assessing the Vulnerability of the Fiber "
+    "Infrastructure to Disasters”, IEEE/ACM Transactions on Networking 19, 2011."
+)
 
 
 def show_references(*papers: str) -> None:

@@ -2,19 +2,27 @@
 
 import streamlit as st
 
-from relianet import ExactResult, System
+from relianet import BlockDiagram, ExactResult, Network, System
+from relianet.model.dependence import has_scenarios
 from relianet_ui.editor.exact_figures import show_exact_figures
+from relianet_ui.shell.workspace import workspace
+from relianet_ui.views.exact.discs import show_discs
 from relianet_ui.views.exact.formulas import show_formula, show_inclusion_exclusion, show_states
 from relianet_ui.views.exact.importance import show_importance
 from relianet_ui.views.exact.minimal_sets import show_sets
 from relianet_ui.views.exact.polynomial import show_polynomial
+from relianet_ui.views.exact.scenarios import show_scenarios
 from relianet_ui.views.exact.what_if import show_what_if
 from relianet_ui.widgets.controls import choice
 from relianet_ui.widgets.result_tables import offer_tables
 
-# These also serve a network that has only bounds.
-_VIEWS_WITH_CONTROLS = {"Importance": show_importance, "Paths and cuts": show_sets}
-_PLAIN_VIEWS = {
+_SCENARIOS, _DISCS = "Scenarios", "Worst disc"
+_VIEWS_WITH_CONTROLS = {
+    "Importance": show_importance,
+    "Paths and cuts": show_sets,
+    _DISCS: show_discs,
+}
+_EXACT_VIEWS = {
     "Formula": show_formula,
     "Inclusion–exclusion": show_inclusion_exclusion,
     "State table": show_states,
@@ -29,7 +37,10 @@ def show_answer(result: ExactResult, system: System) -> None:
 
 
 def show_explanations(*, has_exact_answer: bool = True) -> None:
-    views = [*_VIEWS_WITH_CONTROLS, *(_PLAIN_VIEWS if has_exact_answer else ())]
+    system = workspace().system
+    views = ["Importance", "Paths and cuts", *(_EXACT_VIEWS if has_exact_answer else ())]
+    views += [_SCENARIOS] * has_scenarios(system)
+    views += [_DISCS] * (isinstance(system, Network) and not isinstance(system, BlockDiagram))
     # A view puts its own controls beside the choice, so that its picture stays on the first screen.
     with (controls := st.container(horizontal=True, vertical_alignment="center")):
         key = f"explanation{'' if has_exact_answer else ' by bounds'}"
@@ -37,5 +48,7 @@ def show_explanations(*, has_exact_answer: bool = True) -> None:
     with st.container(gap="xsmall"):
         if view in _VIEWS_WITH_CONTROLS:
             _VIEWS_WITH_CONTROLS[view](controls)
+        elif view == _SCENARIOS:
+            show_scenarios()
         else:
-            _PLAIN_VIEWS[view]()
+            _EXACT_VIEWS[view]()

@@ -5,14 +5,20 @@ from functools import partial
 import streamlit as st
 
 from relianet import BoundsResult
-from relianet.model.interpretation import bounds_texts
+from relianet.model.dependence import assumption_text
+from relianet.model.interpretation import bounds_texts, on_independent_risk
 from relianet.model.queries import requirement_text
 from relianet.wording import duration_text
 from relianet_ui.jobs.runs import Run, Slot, show_failure, show_progress
 from relianet_ui.shell.navigation import page
 from relianet_ui.views.exact.plots import show_narrowing
 from relianet_ui.widgets import messages
-from relianet_ui.widgets.figures import Figure, probability_figures, show_figures
+from relianet_ui.widgets.figures import (
+    Figure,
+    independent_figures,
+    probability_figures,
+    show_figures,
+)
 from relianet_ui.widgets.result_tables import offer_tables
 
 BOUNDS = Slot[BoundsResult]("bounds")
@@ -39,13 +45,15 @@ def show_bounds_run(run: Run[BoundsResult]) -> None:
     st.text(requirement_text(system))
     _show_figures(result, has_plots=run.is_long)
     messages.caption(
-        "The true values are guaranteed to lie within these bounds, if components fail "
-        f"independently. Narrowed for {duration_text(result.seconds)}."
+        f"The true values are guaranteed to lie within these bounds, {assumption_text(system)}. "
+        f"Narrowed for {duration_text(result.seconds)}."
     )
     low, high = result.unreliability_interval
     if high > _WIDE_RATIO * low:
         st.page_link(page("monte_carlo"), label="These bounds are wide: estimate it by Monte Carlo")
-    messages.notes(result.notes)
+    ends = result.unreliability_if_independent_interval
+    shown_above = ends and on_independent_risk(system, ends)
+    messages.notes([note for note in result.notes if note != shown_above])
     offer_tables(result, system, "bounds")
 
 
@@ -62,6 +70,6 @@ def _show_figures(result: object, has_plots: bool) -> None:
     # A long run is asked for to see more digits. Otherwise those that both ends share will do.
     if not has_plots and [x.value for x in lowest] == [x.value for x in highest]:
         figures[:2] = [shared._replace(in_full=texts[shared.name]) for shared in lowest]
-    show_figures(figures)
+    show_figures([*figures, *independent_figures(result)])
     if has_plots:
         show_narrowing(result)

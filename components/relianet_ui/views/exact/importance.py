@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from relianet import Importance, ImportanceResult, component_importance
-from relianet.model.link_names import LinkNames, link_names
+from relianet.model.link_names import LinkNames
 from relianet.service.targets import has_many_targets
 from relianet.wording import bounded_text
 from relianet_ui.jobs.answers import answer
@@ -17,6 +17,7 @@ from relianet_ui.widgets import messages
 from relianet_ui.widgets.controls import Place
 from relianet_ui.widgets.result_map.component import show_map
 from relianet_ui.widgets.result_map.contents import Shading, ranking_of
+from relianet_ui.widgets.result_map.groups import component_names
 from relianet_ui.widgets.result_tables import offer_tables, readable
 
 _LEADERS, _MOST_ROWS = 15, 5000
@@ -92,7 +93,7 @@ def _show_measure(label: str, controls: Place) -> None:
         meaning = meaning.replace("unreliability", "unavailability")
     messages.caption(f"{label}. {meaning}")
     messages.notes(result.notes)
-    st.dataframe(readable(_table(result, link_names(system)), _MEASURES), hide_index=True)
+    st.dataframe(readable(_table(result, component_names(system)), _MEASURES), hide_index=True)
     offer_tables(result, system, "importance")
 
 

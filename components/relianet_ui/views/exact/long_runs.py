@@ -6,6 +6,7 @@ import streamlit as st
 
 from relianet import BoundsResult, System, exact_reliability, reliability_bounds
 from relianet.exact.forecast import Forecast, forecast_exact
+from relianet.model.dependence import cases_of
 from relianet.model.queries import components, is_reachability, plain_network
 from relianet.runtime.progress import ProgressCallback
 from relianet.wording import duration_text, quoted
@@ -39,15 +40,17 @@ def show_long_runs() -> None:
     buttons = controls.container(horizontal=True, width="content")
     with controls.popover("Limits", icon=":material/tune:"):
         limits = ask_for_limits()
+    # The forecast is for the undamaged network, and each distinct damage may need a sweep too.
+    sweeps = len({frozenset(case.members) for case in cases_of(workspace().system)})
     with verdict:
         if forecast.is_active:
             show_progress(forecast)
         elif forecast.result:
-            messages.caption(_forecast_text(forecast.result, limits))
+            messages.caption(_forecast_text(forecast.result, limits, sweeps))
         else:
             messages.notes(["This takes more than a moment, and its cost cannot be forecast."])
     with buttons:
-        fits = not forecast.result or limits.overrun(forecast.result) <= 1
+        fits = not forecast.result or limits.overrun(forecast.result, sweeps) <= 1
         _show_buttons(limits, fits, has_bounds=forecast.is_active or bool(forecast.result))
     with st.container():
         _show_exact_run()
@@ -97,7 +100,7 @@ def _show_exact_run() -> None:
         show_failure(run.job)
 
 
-def _forecast_text(forecast: Forecast, limits: LongRunLimits) -> str:
+def _forecast_text(forecast: Forecast, limits: LongRunLimits, sweeps: int) -> str:
     bounds = "More time narrows the bounds."
     if limits.overrun(forecast) > _OUT_OF_REACH_FACTOR:
         return f"This mesh is so dense that an exact answer is out of reach. {bounds}"
@@ -106,4 +109,6 @@ def _forecast_text(forecast: Forecast, limits: LongRunLimits) -> str:
         f"{max(forecast.memory_gb, 0.1):,.1f} GB. This is a rough forecast."
     )
     excess = " That exceeds the present limits." if limits.overrun(forecast) > 1 else ""
+    if sweeps > 1:
+        excess += f" The scenarios may make it up to {sweeps:,} times as long."
     return f"{cost}{excess} {bounds}"

@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from relianet import SetsResult, minimal_sets
-from relianet.model.link_names import LinkNames, link_names
+from relianet.model.link_names import LinkNames
 from relianet.wording import count_text, listed, number_text
 from relianet_ui.jobs.answers import answer
 from relianet_ui.shell.workspace import workspace
@@ -14,6 +14,7 @@ from relianet_ui.widgets.named_tables import set_text, with_names
 from relianet_ui.widgets.result_map.component import show_map
 from relianet_ui.widgets.result_map.contents import MOST_RANKED, RankedRow, Ranking
 from relianet_ui.widgets.result_map.geometry import has_result_map
+from relianet_ui.widgets.result_map.groups import component_names
 from relianet_ui.widgets.result_tables import offer_tables, show_table, tables_of
 
 
@@ -24,7 +25,7 @@ def show_sets(controls: Place) -> None:
     if not (result := answer("sets", minimal_sets, what_is_left=what_is_left, offer_in=controls)):
         return
     system = workspace().system
-    names, counts = link_names(system), {"cuts": result.cut_count, "paths": result.path_count}
+    names, counts = component_names(system), {"cuts": result.cut_count, "paths": result.path_count}
     labels = {
         kind: f"Minimal {kind}" if count is None else f"{count_text(count)} minimal {kind}"
         for kind, count in counts.items()

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from relianet import reliability_polynomial
+from relianet_ui.editor.refusals import leaving_out_scenarios
 from relianet_ui.jobs.answers import answer
 from relianet_ui.shell.workspace import workspace
 from relianet_ui.widgets import messages
@@ -11,8 +12,10 @@ from relianet_ui.widgets.result_tables import offer_tables
 
 
 def show_polynomial() -> None:
-    if not (result := answer("polynomial", reliability_polynomial)):
+    method = leaving_out_scenarios(reliability_polynomial, "The polynomial")
+    if not (result := answer("polynomial", method)):
         return
+    messages.notes(result.notes)
     p, works, _ = zip(*result.curve, strict=True)
     left, right = st.columns(2)
     with left:
@@ -39,5 +42,4 @@ def show_polynomial() -> None:
             wrap_lines=True,
             height=160 if len(result.text) > 800 else "content",
         )
-    messages.notes(result.notes)
     offer_tables(result, workspace().system, "polynomial")

@@ -17,9 +17,10 @@ class LongRunLimits:
     bounds_seconds: float
     memory_gb: float
 
-    def overrun(self, forecast: Forecast) -> float:
+    def overrun(self, forecast: Forecast, sweeps: int = 1) -> float:
         """The factor by which a forecast exceeds these limits. Up to 1, it fits."""
-        return max(forecast.seconds / self.exact_seconds, forecast.memory_gb / self.memory_gb)
+        seconds = sweeps * forecast.seconds
+        return max(seconds / self.exact_seconds, forecast.memory_gb / self.memory_gb)
 
 
 def ask_for_limits() -> LongRunLimits:

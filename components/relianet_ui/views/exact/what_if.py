@@ -6,8 +6,7 @@ from typing import Any
 import streamlit as st
 
 from relianet import ExactResult, System, exact_reliability, forced
-from relianet.model.interpretation import downtime_text
-from relianet.model.link_names import link_names
+from relianet.model.interpretation import downtime_text, on_independent_risk
 from relianet.model.queries import components
 from relianet.wording import listed, number_text
 from relianet_ui.jobs.answers import answer
@@ -18,6 +17,7 @@ from relianet_ui.widgets.figures import probability_figures, show_figures
 from relianet_ui.widgets.result_map.component import show_map
 from relianet_ui.widgets.result_map.contents import Highlight
 from relianet_ui.widgets.result_map.geometry import components_by_item
+from relianet_ui.widgets.result_map.groups import component_names
 from relianet_ui.widgets.result_tables import offer_tables
 
 _DOWN, _UP = "forced down", "forced up"
@@ -48,7 +48,7 @@ def _ask_for_components(system: System, label: str, key: str) -> list[str]:
     return st.multiselect(
         label,
         list(components(system)),
-        format_func=link_names(system).__getitem__,
+        format_func=component_names(system).__getitem__,
         select_all=False,
         key=key,
         persist_state="session",
@@ -64,16 +64,18 @@ def _toggle_down(item: str | None) -> None:
 
 def _show_answer(up: list[str], down: list[str]) -> None:
     def solve(system: System, **limits: Any) -> ExactResult:
-        result, names = (
-            exact_reliability(forced(system, up=up, down=down), **limits),
-            link_names(system),
-        )
+        changed, names = forced(system, up=up, down=down), component_names(system)
+        result = exact_reliability(changed, **limits)
         notes = [
             f"Forced {state}: {listed([names[name] for name in chosen], 50)}."
             for state, chosen in (("down", down), ("up", up))
             if chosen
         ]
-        return replace(result, notes=(*notes, *result.notes))
+        # The answer without the groups would also be without any that is forced down.
+        fails = result.unreliability_if_independent
+        comparison = on_independent_risk(changed, None if fails is None else (fails, fails))
+        notes += [note for note in result.notes if note != comparison]
+        return replace(result, notes=tuple(notes), unreliability_if_independent=None)
 
     if not (result := answer("what-if", solve, (up, down))):
         return

@@ -14,7 +14,15 @@ from relianet.wording import counted
 from relianet_ui.assets import asset
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.map.items import value_text
-from relianet_ui.widgets.result_map.contents import Highlight, Item, Overlay, Ranking, Shading
+from relianet_ui.widgets.result_map.backdrop import add_backdrop
+from relianet_ui.widgets.result_map.contents import (
+    Backdrop,
+    Highlight,
+    Item,
+    Overlay,
+    Ranking,
+    Shading,
+)
 from relianet_ui.widgets.result_map.geometry import (
     MOST_LINKS,
     MOST_NODES,
@@ -26,7 +34,7 @@ from relianet_ui.widgets.result_map.groups import band_meaning
 from relianet_ui.widgets.result_map.overlay import MOST_IN_VIEW, add_overlay
 
 _FOLDER = "widgets/result_map"
-_SCRIPTS = ("camera", "lists", "painter", "legend", "sketch", "result_map")
+_SCRIPTS = ("camera", "lists", "painter", "legend", "sketch", "backdrop", "result_map")
 _LEADERS, _MOST_NAMES_IN_A_ROW, _GEOMETRIES_KEPT = 3, 6, 2
 # Components that matter less than this share of the first one all get the lowest class.
 _NEGLIGIBLE = 0.01
@@ -53,6 +61,7 @@ def show_map(
     highlight: Highlight | None = None,
     tags: Mapping[str, str] | None = None,
     overlay: Overlay | None = None,
+    backdrop: Backdrop | None = None,
     on_pick: Callable[[str | None], None] | None = None,
     height: int = 420,
     is_inset: bool = False,
@@ -82,12 +91,19 @@ def show_map(
         classes, legend["loss"] = _shade_components(
             nodes + links + groups, components, bool(targets)
         )
-    legend["symbols"] += [("band", band_meaning(system))] if groups else []
+    legend["symbols"] += [("band", band_meaning(system))] if groups and not backdrop else []
     legend["symbols"] += _mark(nodes + links + groups, highlight, fades=bool(components))
     overlay = overlay or Overlay()
     legend["symbols"] += add_overlay(nodes + groups, links, overlay)
     if ranking and ranking.mark:
         legend["symbols"].append((ranking.mark, ranking.mark_meaning))
+        legend["symbols"] += [("ring", ranking.ring_meaning)] * bool(ranking.ring_meaning)
+    plain, behind = (colours.PLAIN, colours.PLAIN_ON_DARK), None
+    if backdrop:
+        behind, scale = add_backdrop(nodes, links, backdrop)
+        ramps = colours.HEAT_RAMP, colours.HEAT_RAMP_ON_DARK
+        legend["heat"] = _scale_data(backdrop.title, scale, *ramps)
+        plain = colours.ON_HEAT, colours.ON_HEAT_ON_DARK
     for item in nodes + links + groups:
         if tags and (tag := tags.get(item.get("component", ""))):
             item |= {"label": f"{item['label']}: {tag}", "tag": tag, "leads": True}
@@ -95,6 +111,10 @@ def show_map(
     def picked() -> None:
         if on_pick and (pick := st.session_state[key].get("pick")):
             on_pick(pick["id"])
+
+    def row_chosen() -> None:
+        if ranking and ranking.on_choose and (choice := st.session_state[key].get("row")):
+            ranking.on_choose(choice["row"])
 
     def drawn() -> None:
         if overlay.on_draw and (ends := st.session_state[key].get("draw")):
@@ -121,11 +141,12 @@ def show_map(
             "links": links,
             "groups": groups,
             "showsAllGroups": len(groups) <= _MOST_QUIET_GROUPS,
-            "geometry": geometry.signature,
+            "backdrop": behind,
+            "geometry": f"{geometry.signature} {behind and behind['corners']}",
             "typicalLink": geometry.typical_link,
             "blockRoom": geometry.block_room,
             "legend": legend,
-            "plain": {"colours": [colours.PLAIN], "coloursOnDark": [colours.PLAIN_ON_DARK]},
+            "plain": {"colours": plain[:1], "coloursOnDark": plain[1:]},
             "lit": colours.ORANGE,
             "ranking": ranking and _ranking_data(ranking, geometry, classes),
             "chosen": highlight.chosen,
@@ -142,6 +163,7 @@ def show_map(
             "description": f"A map of {system.name or 'the system'}.",
         },
         on_pick_change=picked,
+        on_row_change=row_chosen,
         on_draw_change=drawn,
         on_remove_change=removed,
     )
@@ -179,7 +201,7 @@ def _shade_targets(nodes: list[Item], shading: Shading) -> dict[str, Any]:
             node["risk"] = scale.class_of(shading.values[name])
             node["leads"] = node["leads"] or name in leaders
             node["title"] += f"\n{shading.describe(name)}"
-    return _scale_data(shading, scale, colours.RISK_RAMP, colours.RISK_RAMP)
+    return _scale_data(shading.title, scale, colours.RISK_RAMP, colours.RISK_RAMP)
 
 
 def _shade_components(
@@ -203,18 +225,18 @@ def _shade_components(
         if (name := item.get("component")) in classes:
             item["loss"] = classes[name]
             item["title"] += f"\n{shading.describe(name)}"
-            # A group that leads is named even if its colour does not set it apart.
-            stands_out = classes[name] > lowest or ("members" in item and shading.values[name] > 0)
-            if name in leaders and stands_out:
+            # A group in the first place is named even if its colour does not set it apart.
+            is_first_group = "members" in item and name == leaders[0] and shading.values[name] > 0
+            if (name in leaders and classes[name] > lowest) or is_first_group:
                 item["leads"] = True
-    return classes, _scale_data(shading, scale, *ramps)
+    return classes, _scale_data(shading.title, scale, *ramps)
 
 
 def _scale_data(
-    shading: Shading, scale: ColourScale, ramp: Sequence[str], ramp_on_dark: Sequence[str]
+    title: str, scale: ColourScale, ramp: Sequence[str], ramp_on_dark: Sequence[str]
 ) -> dict[str, Any]:
     return {
-        "title": shading.title,
+        "title": title,
         "limits": scale.labels(),
         "colours": scale.colours(ramp),
         "coloursOnDark": scale.colours(ramp_on_dark),
@@ -254,6 +276,8 @@ def _ranking_data(ranking: Ranking, geometry: Geometry, classes: dict[str, int])
             "components": list(row.components),
             "name": row.name or name(row.components),
             "text": row.text,
+            "detail": row.detail,
+            "ringed": [f"n:{name}" for name in row.ringed],
             "share": 1 if math.isinf(row.value) else max(row.value, 0) / (most or 1),
             "loss": None if ranking.mark else classes.get(row.components[0]),
         }
@@ -262,4 +286,5 @@ def _ranking_data(ranking: Ranking, geometry: Geometry, classes: dict[str, int])
     rest = ""
     if ranking.count is None or ranking.count > len(rows):
         rest = f"The first {counted(len(rows), 'row')}. The CSV has more."
-    return {"of": ranking.of, "by": ranking.by, "mark": ranking.mark, "rows": rows, "rest": rest}
+    heads = {"of": ranking.of, "by": ranking.by, "mark": ranking.mark, "rows": rows, "rest": rest}
+    return heads | {"chosen": ranking.chosen, "tells": bool(ranking.on_choose)}

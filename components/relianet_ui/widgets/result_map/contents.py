@@ -4,6 +4,8 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from relianet.arrays import Floats
+
 # So many rows stand beside the map. Others are found on it, or by name.
 MOST_RANKED = 200
 
@@ -28,18 +30,24 @@ class Shading:
 class RankedRow:
     """One component or a set of them. `value` gives the length of its bar.
 
-    Without a `name`, it has those of its components.
+    Without a `name`, it has those of its components. `detail` is a second line, and `ringed` names
+    nodes that are ringed while its set is marked.
     """
 
     components: Sequence[str]
     value: float
     text: str
     name: str = ""
+    detail: str = ""
+    ringed: Collection[str] = ()
 
 
 @dataclass(frozen=True)
 class Ranking:
-    """The first `rows` of `count`. With a `mark`, they are sets, and one is always marked."""
+    """The first `rows` of `count`. With a `mark`, they are sets, and one is always marked.
+
+    At first that is the `chosen` one. `on_choose` gets the row of each that the user chooses.
+    """
 
     of: str
     by: str
@@ -47,6 +55,9 @@ class Ranking:
     count: int | None
     mark: Literal["cross", "lit", ""] = ""
     mark_meaning: str = ""
+    ring_meaning: str = ""
+    chosen: int = 0
+    on_choose: Callable[[int], None] | None = None
 
 
 @dataclass(frozen=True)
@@ -96,6 +107,25 @@ class Overlay:
     changes: Mapping[str, Change] = field(default_factory=dict)
     on_draw: Callable[[str, str], None] | None = None
     on_remove: Callable[[ExtraLink], None] | None = None
+
+
+@dataclass(frozen=True)
+class Backdrop:
+    """A heat map of `values`, whose rows run from the south, between two `corners`.
+
+    Values up to `least` stay blank. All places are in the nodes' coordinates, and are drawn with x
+    multiplied by `stretch`. There is an outline for each row of the ranking, and `courses` has the
+    places along the links that are not straight, by their ids.
+    """
+
+    title: str
+    values: Floats
+    corners: Floats
+    least: float
+    is_share: bool
+    stretch: float
+    outlines: Sequence[Floats]
+    courses: Mapping[str, Floats]
 
 
 def ranking_of(shading: Shading, text: Callable[[str], str], least: float = 0) -> Ranking:

@@ -9,7 +9,6 @@ import numpy as np
 
 from relianet import BlockDiagram, Link, Network, Node, System
 from relianet.drawing.sketches import Drawing, components_shown, drawing_of
-from relianet.model.dependence import as_independent
 from relianet.model.layout import laid_out
 from relianet.model.link_names import LinkNames, link_names
 from relianet.model.queries import components, own_components, risk_groups
@@ -64,7 +63,7 @@ def component_ids(network: Network) -> dict[str, str]:
 def components_by_item(system: System) -> dict[str, str]:
     """Several items stand for a component that is drawn in several places."""
     groups = {f"g:{name}": name for name in risk_groups(system)}
-    return _shown_in(drawing_of(as_independent(system))) | groups
+    return _shown_in(drawing_of(system)) | groups
 
 
 def _shown_in(drawing: Drawing) -> dict[str, str]:
@@ -79,7 +78,7 @@ def _bare_nodes(system: System) -> dict[str, str]:
 
 
 def geometry_of(system: System) -> Geometry:
-    drawing, names = drawing_of(as_independent(system)), component_names(system)
+    drawing, names = drawing_of(system), component_names(system)
     network = laid_out(drawing.network)
     places = {node.id: node.position or (0.0, 0.0) for node in network.nodes}
     nodes, links = _node_items(drawing), _link_items(network, names)

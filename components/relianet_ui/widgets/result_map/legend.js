@@ -1,11 +1,11 @@
 const SYMBOL_PIXELS = 18;
 
 /** Fills in the legend: the scales of colour that the map has, and what its symbols mean. */
-function showLegend(bar, { risk, loss, symbols }, theme) {
-  const scale = ({ title, limits }, colours, height) => {
+function showLegend(bar, { risk, loss, heat, symbols }, theme) {
+  const scale = ({ title, limits }, colours, height, opacity = 1) => {
     const classes = colours.map((background, index) => {
       const swatch = element("span", {});
-      Object.assign(swatch.style, { background, height: `${height(index)}px` });
+      Object.assign(swatch.style, { background, opacity, height: `${height(index)}px` });
       return swatch;
     });
     const numbers = limits.map((limit) => element("span", {}, limit));
@@ -20,6 +20,7 @@ function showLegend(bar, { risk, loss, symbols }, theme) {
     return element("span", {}, canvas, meaning);
   });
   const scales = [risk && scale(risk, theme.risk, () => 12), loss && scale(loss, theme.loss, (index) => linkWidth(index, theme))];
+  scales.push(heat && scale(heat, theme.heat, () => 12, HEAT_OPACITY));
   bar.replaceChildren(...scales.filter(Boolean), element("div", { className: "rn-symbols" }, ...explained));
-  bar.hidden = !risk && !loss && !symbols.length;
+  bar.hidden = !scales.some(Boolean) && !symbols.length;
 }

@@ -51,10 +51,10 @@ class Ranking {
     parts.rankingRest.textContent = ranking.rest;
     parts.rankingRest.hidden = !ranking.rest;
     const looks = new Map(items.filter(({ badge }) => badge).map(({ component, look }) => [component, theme.looks[look]]));
-    const cells = ({ components, name, text, share, loss }) => {
+    const cells = ({ components, name, text, detail, share, loss }) => {
       const bar = element("div", {});
       Object.assign(bar.style, { width: `${100 * share}%`, background: looks.get(components[0]) ?? (loss === null ? theme.lit : theme.loss[loss]) });
-      return [element("span", {}, name), element("span", {}, text), bar];
+      return [element("span", {}, name), element("span", {}, text), ...(detail ? [element("small", {}, detail)] : []), bar];
     };
     this.options.fill(ranking.rows.map(cells));
   }

@@ -6,10 +6,12 @@
 //   risk       the class of a target's colour, and `loss` that of a component's, or null
 //   mark       "ring", "cross", "lit" or none, and `isFaded` for one that steps back
 //   look       "candidate", "new" or "doubled" in an overlay, where a chosen change has a `badge`
+//   via        the points between the ends of a link that is not straight
 //   leads      whether it is named even on a crowded map
-// The legend may have the scales `risk` and `loss`. It has `symbols`: shapes and marks, explained.
+// The legend may have the scales `risk`, `loss` and `heat`. It has `symbols`: shapes and marks, explained.
 
 const SOURCE = "#8A94A0";
+const DOT = "#E0529C";
 const FADED = 0.28;
 const LABEL_PIXELS = 12;
 const SIDES = [[0, 1], [0, -1], [1, 0], [-1, 0], [1, 1], [-1, 1], [1, -1], [-1, -1]];
@@ -108,12 +110,12 @@ class Painter {
   }
 
   /** Stands beside its item, on a leader line, and as near as other badges allow. */
-  badge({ item, at, radius, points }, size) {
+  badge({ item, at, radius, points }, size, colour = this.theme.looks[item.look], gaps = BADGE_GAPS) {
     const { context, theme } = this;
     context.font = `600 ${LABEL_PIXELS}px ${theme.font}`;
     const [width, height] = [Math.max(context.measureText(item.badge).width + 10, BADGE_PIXELS), BADGE_PIXELS];
     const along = points ? Math.atan2(points.at(-1).y - points[0].y, points.at(-1).x - points[0].x) : 0;
-    const boxes = BADGE_GAPS.flatMap((gap) =>
+    const boxes = gaps.flatMap((gap) =>
       [-2, 2, -1, 1, -3, 3, 0, 4].map((eighths) => {
         const [angle, reach] = [along + (eighths * Math.PI) / 4, gap + radius];
         return { left: at.x + reach * Math.cos(angle) - width / 2, top: at.y + reach * Math.sin(angle) - height / 2, width, height };
@@ -126,11 +128,11 @@ class Painter {
     const middle = { x: box.left + width / 2, y: box.top + height / 2 };
     context.globalAlpha = 1;
     this.trace([at, middle]);
-    this.stroke(theme.looks[item.look], 1.2);
+    this.stroke(colour, 1.2);
     context.beginPath();
     context.roundRect(box.left, box.top, width, height, height / 2);
     this.fill(theme.background);
-    this.stroke(theme.looks[item.look], 2);
+    this.stroke(colour, 2);
     Object.assign(context, { textAlign: "center", textBaseline: "middle", fillStyle: theme.text });
     context.fillText(item.badge, middle.x, middle.y + 1);
   }
@@ -178,6 +180,11 @@ class Painter {
   mark(mark, at, radius) {
     if (mark === "lit") return;
     this.context.globalAlpha = 1;
+    if (mark === "ring" && this.theme.heat) {
+      // A ring would look like one of the backdrop's outlines.
+      this.circle(at, Math.min(Math.max(radius, 2.2), 4.5));
+      return this.fill(DOT);
+    }
     if (mark === "ring") {
       this.circle(at, radius + 2.5);
       return this.stroke(this.theme.text, Math.min(radius / 4, 1.8));

@@ -22,9 +22,13 @@ class ResultMap {
     root.querySelectorAll("[data-part]").forEach((part) => (parts[part.dataset.part] = part));
     Object.assign(this, { parts, spots: [], chosen: [], row: -1 });
     this.sketch = new Sketch(this);
-    const clicked = (place) => this.pick((this.sketch.isOn && this.itemAt(place, true)) || this.itemAt(place), true);
+    const clicked = (place) => {
+      const row = this.backdrop?.rowAt(place, this.camera) ?? -1;
+      if (row >= 0) this.pickRow(row, true);
+      else this.pick((this.sketch.isOn && this.itemAt(place, true)) || this.itemAt(place), true);
+    };
     this.camera = new Camera(parts, () => this.repaint(), clicked, (place) => this.sketch.grab(place));
-    this.ranking = new Ranking(parts, (row) => this.chooseRow(row));
+    this.ranking = new Ranking(parts, (row) => this.pickRow(row));
     this.search = new Search(parts, (item) => this.pick(item));
     parts.surface.addEventListener("pointermove", (event) => this.hover(event));
     parts.surface.addEventListener("pointerleave", () => (parts.tip.hidden = true));
@@ -39,6 +43,7 @@ class ResultMap {
     const { nodes, links, groups, ranking } = data;
     Object.assign(this, { data, setTriggerValue, items: [...nodes, ...links, ...groups], theme: null });
     this.byId = new Map(this.items.map((item) => [item.id, item]));
+    this.backdrop = data.backdrop && new Backdrop(data.backdrop);
     this.search.show(this.items, data.searchLabel);
     this.parts.surface.ariaLabel = `${data.description} The arrow keys pan it, and + and − zoom.`;
     this.parts.searchBox.hidden = this.parts.fullScreen.hidden = data.isInset;
@@ -48,7 +53,7 @@ class ResultMap {
 
     const setsOf = (shown) => JSON.stringify(shown?.ranking?.mark ? shown.ranking.rows : null);
     const isSameList = setsOf(data) === setsOf(earlier);
-    if (ranking?.mark) return this.chooseRow(isSameList ? this.row : 0, isSameList);
+    if (ranking?.mark) return this.chooseRow(isSameList ? this.row : ranking.chosen, isSameList);
     const id = data.canPick ? data.chosen : this.chosen[0]?.id;
     this.choose(this.sketch.arrived() ?? this.again(id), true);
     const answer = this.items.filter((item) => data.chosen && (item.mark || item.id === data.chosen));
@@ -70,7 +75,7 @@ class ResultMap {
   open() {
     const { camera, data } = this;
     camera.resize();
-    camera.frame(data.nodes, LONGEST_LINK / data.typicalLink);
+    camera.frame([...data.nodes, ...(data.backdrop?.outlines.flat() ?? []), ...data.links.flatMap(({ via = [] }) => via)], LONGEST_LINK / data.typicalLink);
     const coloured = this.items.filter(({ loss, risk, leads }) => loss || risk !== null || leads);
     if (data.nodes.length <= MOST_NAMED || !coloured.some(({ loss }) => loss)) return;
     const whole = camera.scale;
@@ -87,7 +92,7 @@ class ResultMap {
       // A part is also down in the cuts that have one of its groups.
       const through = this.data.groups.filter(({ members }) => members.includes(item?.id)).map(({ component }) => component);
       const row = ranking.rows.findIndex(({ components }) => components.some((name) => name === nameOf(item) || (ranking.mark === "cross" && through.includes(name))));
-      if (row >= 0) return this.chooseRow(row, staysInPlace);
+      if (row >= 0) return this.pickRow(row, staysInPlace);
     }
     this.choose(item, staysInPlace);
     this.keepsView = !item;
@@ -109,6 +114,12 @@ class ResultMap {
     this.repaint();
   }
 
+  /** The user's choice of a row. */
+  pickRow(row, staysInPlace = false) {
+    this.chooseRow(row, staysInPlace);
+    if (this.data.ranking.tells) this.setTriggerValue("row", { row });
+  }
+
   chooseRow(row, staysInPlace = false) {
     const { rows, mark } = this.data.ranking;
     const names = new Set(rows[row]?.components);
@@ -117,10 +128,14 @@ class ResultMap {
     if (!mark) return this.pick(items[0]);
     // A group that is down takes its members along. One that is up, in a path, does not.
     const marked = new Set(items.flatMap(({ id, members = [] }) => [id, ...(mark === "cross" ? members : [])]));
-    this.items.forEach((item) => (item.mark = marked.has(item.id) ? mark : undefined));
+    const ringed = new Set(rows[row]?.ringed);
+    this.items.forEach((item) => (item.mark = marked.has(item.id) ? mark : ringed.has(item.id) ? "ring" : undefined));
     this.ranking.options.activate(row);
     this.choose(undefined);
-    if (items.length && !staysInPlace) this.bringIntoView(items);
+    if (!items.length || staysInPlace) return;
+    // A heat map is to be seen as a whole.
+    if (!this.backdrop) this.bringIntoView(items);
+    else if (!this.backdrop.outlines[row].some((point) => this.camera.isInView(this.camera.toScreen(point)))) this.camera.showAll();
   }
 
   /** Moves the map only if the items are out of view, or too small to make out. */
@@ -141,7 +156,8 @@ class ResultMap {
     const { legend, ranking, plain, lit, looks } = this.data;
     const shade = Number(color.match(/\d+/)?.[0]) > 128 ? "coloursOnDark" : "colours";
     const [risk, loss] = [legend.risk?.colours ?? [], (legend.loss ?? plain)[shade]];
-    this.theme = { text: color, background: backgroundColor, font: fontFamily, chosen: CHOSEN, lit, looks: looks[shade], risk, loss, hasLoss: Boolean(legend.loss) };
+    this.theme = { text: color, background: backgroundColor, font: fontFamily, chosen: CHOSEN, lit, looks: looks[shade], risk, loss, heat: legend.heat?.[shade], hasLoss: Boolean(legend.loss) };
+    this.backdrop?.colour(this.theme.heat);
     const { active } = this.ranking.options;
     showLegend(this.parts.legend, legend, this.theme);
     this.ranking.show(ranking, this.theme, this.items);
@@ -156,7 +172,7 @@ class ResultMap {
     const usual = Math.min(Math.max(27 / Math.cbrt(nodes.length), 1.6), 9);
     const radius = ({ shape, risk, loss, leads, mark, look }) => {
       if (shape === "block") return Math.max(Math.min(0.42 * data.blockRoom * camera.scale, HIGHEST_BLOCK / 2), 1);
-      if (shape === "junction") return mark || look ? Math.max(0.7 * usual, 4) : usual * (loss !== null ? 0.7 : nodes.length > MOST_NAMED ? 0.3 : 0.42);
+      if (shape === "junction") return (mark && !this.backdrop) || look ? Math.max(0.7 * usual, 4) : usual * (loss !== null ? 0.7 : nodes.length > MOST_NAMED ? 0.3 : 0.42);
       if (leads && risk === null) return Math.max(usual, 6.5);
       return shape === "source" ? usual : usual * (0.8 + (0.5 * risk) / Math.max(theme.risk.length, 1));
     };
@@ -167,13 +183,13 @@ class ResultMap {
     const areTooMany = data.links.filter((item) => isMinor(item) && isSeen(item)).length > data.mostCandidates;
     const links = data.links.filter((item) => !isMinor(item) || (!areTooMany && isSeen(item))).map((item) => {
       const [start, end] = [byId.get(item.from), byId.get(item.to)];
-      const points = course(item, start.at, end.at);
+      const points = item.via ? [start.at, ...item.via.map((point) => camera.toScreen(point)), end.at] : course(item, start.at, end.at);
       start.neighbours.push(points[1]);
       end.neighbours.push(points.at(-2));
       return { item, points, at: points[(points.length - 1) / 2], radius: 5, neighbours: [points[0], points.at(-1)] };
     });
     links.forEach((spot) => byId.set(spot.item.id, spot));
-    const isShown = (item) => data.showsAllGroups || item.loss || item.mark || item.leads || item.badge || this.chosen.includes(item);
+    const isShown = (item) => (data.showsAllGroups && !this.backdrop) || item.loss || item.mark || item.leads || item.badge || this.chosen.includes(item);
     const groups = data.groups.filter((item) => item.members.length && isShown(item)).map((item) => groupSpot(item, item.members.map((id) => byId.get(id)), camera));
     return { nodes, links, groups, thinning: Math.min(0.3 + usual / 10, 1) };
   }
@@ -204,6 +220,7 @@ class ResultMap {
     // Where targets have no colour of their own, a crowd of them must not hide the links.
     const isBehind = ({ item }) => nodes.length > MOST_NAMED && item.risk === null && !item.loss && !item.leads && !item.mark && !item.badge;
     const isPlain = ({ item }) => !item.loss && !item.mark && !item.badge;
+    this.backdrop?.paintHeat(painter, camera);
     groups.forEach((spot) => chosen.includes(spot) || painter.band(spot, thinning));
     chosen.forEach((spot) => painter.halo(spot));
     links.forEach((spot) => isPlain(spot) && painter.link(spot, thinning));
@@ -216,6 +233,7 @@ class ResultMap {
     // Many crosses would hide the network, and the colour says the same.
     const needsSymbol = ({ item }) => !item.members && (!painter.isLit(item) || (marked.length <= MOST_CROSSED && item.shape !== "block"));
     marked.filter(needsSymbol).forEach(({ item, at, radius }) => painter.mark(item.mark, at, radius));
+    this.backdrop?.paintOutlines(painter, camera, this.row);
     this.sketch.paint(painter);
     this.label(painter, nodes, links, chosen, marked);
   }
@@ -228,7 +246,7 @@ class ResultMap {
     const isCrowded = nodes.length > MOST_NAMED;
     // Where every node is named, a link's ends need not be said again.
     const textOf = ({ from, name, label, tag }) => (from && !isCrowded && label.startsWith(name) ? tag : label);
-    const first = [...chosen, ...marked.slice(0, isCrowded ? MOST_NAMED_FOR_A_MARK : MOST_NAMED)];
+    const first = [...chosen, ...marked.slice(0, !isCrowded ? MOST_NAMED : this.backdrop ? 0 : MOST_NAMED_FOR_A_MARK)];
     const leaders = this.spots.filter(({ item }) => item.leads && !item.isFaded).reverse();
     // Nothing else says that a band is a group, so the first one is named even without room.
     const firstGroup = [...first, ...leaders].find(({ members }) => members);
