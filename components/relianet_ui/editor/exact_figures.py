@@ -67,7 +67,7 @@ def _after_comparison(result: ExactResult, system: System) -> list[str]:
         help=IF_INDEPENDENT,
     )
     messages.caption(_loss_text(fails, 1 - fails, availability))
-    return [note for note in result.notes if note != on_independent_risk(system, (fails, fails))]
+    return _without_comparison(result, system)
 
 
 def _loss_text(fails: float, works: float, availability: bool) -> str:
@@ -82,20 +82,32 @@ def show_exact_figures(result: ExactResult, system: System) -> None:
     nines = math.floor(100 * result.nines + 1e-9) / 100 if result.unreliability else math.inf
     meaning = "−log₁₀ of the unreliability: 3 for a reliability of 0.999."
     figures.append(Figure("Nines", f"{nines:.2f}".replace("inf", "∞"), meaning=meaning))
+    # One row and no note, so that the map stays on the first screen.
+    name = f"{figures[1].name} if independent"
+    figures += [figure._replace(name=name, remark="") for figure in independent_figures(result)]
     st.text(f"{requirement_text(system)} {_in_one_sentence(result)}")
     with st.container(horizontal=True, vertical_alignment="center"):
-        show_figures([*figures, *independent_figures(result)])
+        show_figures(figures)
         st.caption(
             f"Exact, {assumption_text(system)}. Solved in {duration_text(result.seconds)}.",
-            width=230,
+            width=230 if result.unreliability_if_independent is None else 330,
         )
-    messages.notes(result.notes)
+    messages.notes(_without_comparison(result, system))
+
+
+def _without_comparison(result: ExactResult, system: System) -> list[str]:
+    """Its notes, for a page that has the answer without the dependence among its figures."""
+    if (fails := result.unreliability_if_independent) is None:
+        return list(result.notes)
+    return [note for note in result.notes if note != on_independent_risk(system, (fails, fails))]
 
 
 def _in_one_sentence(result: ExactResult) -> str:
     works, fails = result.reliability, result.unreliability
     if result.is_availability:
-        return f"Expect {downtime_text(fails)} of downtime a year."
+        plain = result.unreliability_if_independent
+        other = "" if plain is None else f", against {downtime_text(plain)} if independent"
+        return f"Expect {downtime_text(fails)} of downtime a year{other}."
     if 1e-15 < fails < 0.1:
         return f"It fails in about 1 of {rounded(1 / fails, 3):,.0f} cases."
     return f"It fails with a probability of {probability_text(fails, works, DIGITS)}."
