@@ -110,12 +110,14 @@ class DiscSearch:
     def _worst(self) -> Strike | None:
         best = self._best_of(self._starts, self._start_damages, None, self._node_count)
         cells, splits, quiet = self._cells, 0, self._limits.aside(math.inf)
+        # What has kept one search from ending would keep the next ones too.
+        most_splits = _MOST_SPLITS // 20 if any(self.doubts) else _MOST_SPLITS
         while True:
             cells = cells.only(self._harms[cells.damages] > self._to_beat(best))
             # Of equal bounds the smallest cell is first, since one find settles them all.
             order = np.lexsort((-cells.depths, -self._harms[cells.damages]))
             is_late = self._limits.elapsed > _SHARE_OF_TIME * self._limits.seconds
-            if not len(order) or splits > _MOST_SPLITS or is_late:
+            if not len(order) or splits > most_splits or is_late:
                 self.timed_out |= is_late and bool(len(order))
                 self.doubts.append(float(self._harms[cells.damages].max(initial=0)))
                 return best

@@ -8,12 +8,15 @@ import cmath
 import json
 import math
 import random
+from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations
 
 import networkx as nx
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from relianet import (
     InputError,
@@ -28,7 +31,7 @@ from relianet import (
 )
 from relianet.cli import main
 from relianet.discs import search, solve
-from relianet.discs.positions import is_only_laid_out
+from relianet.discs.positions import is_only_laid_out, radius_in, siting_of
 from relianet.model.layout import laid_out
 from support.random_groups import with_groups
 from support.random_systems import KINDS, random_case
@@ -327,6 +330,15 @@ def test_our_own_layout_does_not_pass_as_geography(graph):
 def test_refusals(system, settings, words):
     with pytest.raises(InputError, match=words):
         disc_analysis(load(system), **settings)
+
+
+_POLSKA = siting_of(load("polska"), None)
+
+
+@given(st.text("0123456789.,e-+ kmiftnaé%/", max_size=9))
+def test_any_text_is_a_radius_or_is_refused(text):
+    with suppress(InputError):
+        assert 0 < radius_in(text, _POLSKA) < math.inf
 
 
 def test_command(capsys):

@@ -70,6 +70,9 @@ def _show_figures(result: object, has_plots: bool) -> None:
     # A long run is asked for to see more digits. Otherwise those that both ends share will do.
     if not has_plots and [x.value for x in lowest] == [x.value for x in highest]:
         figures[:2] = [shared._replace(in_full=texts[shared.name]) for shared in lowest]
-    show_figures([*figures, *independent_figures(result)])
+    name = f"{figures[1].name} if independent"
+    show_figures(
+        [*figures, *(x._replace(name=name, remark="") for x in independent_figures(result))]
+    )
     if has_plots:
         show_narrowing(result)

@@ -29,6 +29,8 @@ def add_backdrop(
     is_hot = backdrop.values > backdrop.least
     least = _NEGLIGIBLE * backdrop.values.max() * backdrop.is_share
     scale = log_scale(np.maximum(backdrop.values[is_hot], least).tolist(), len(colours.HEAT_RAMP))
+    # A class above the largest value would go past 100 %.
+    scale = ColourScale(tuple(x for x in scale.limits if x <= backdrop.values.max() * (1 + 1e-9)))
     classes = np.searchsorted(scale.limits, backdrop.values * (1 + 1e-9), side="right")
     data = {
         "corners": points(backdrop.corners),
