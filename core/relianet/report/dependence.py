@@ -17,7 +17,7 @@ from relianet.report.subject import Subject
 from relianet.service.figures import ends_of
 from relianet.service.result import ServiceResult
 
-_MOST_ROWS = 40
+_MOST_ROWS = 20
 
 
 def ends_if_independent(overall: Overall | Missing) -> tuple[float, float] | None:

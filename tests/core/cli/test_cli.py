@@ -218,6 +218,8 @@ def test_groups_and_scenarios_come_from_tables(run, tmp_path):
     assert json.loads(run(f"info {both} --json")[1])["risks"][0]["members"] == ["a", "b"]
     assert "if independent" in run(f"bounds {both}")[1]
     assert run(f"report {both} --output floods.csv")[0] == 2
+    for line in ("gmlvq pair.csv --table", "complete pair.csv", "optimize series-2"):
+        assert "system" in run(f"{line} --risks ducts.csv")[2]
 
 
 def test_a_group_that_lacks_its_repair_time_is_not_sent_to_the_links_option(run, tmp_path):

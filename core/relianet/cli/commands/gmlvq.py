@@ -39,6 +39,8 @@ def add_options(command: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Answer:
+    if options.table and (options.risks or options.scenarios):
+        raise InputError("--risks and --scenarios are for a system. Leave out them or --table.")
     system = None if options.table else complete_system(options, require_structure)
     data = None if system else relianet.load_events(options.system)
     designs = relianet.load_events(options.classify) if options.classify else None
