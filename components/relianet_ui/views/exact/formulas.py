@@ -6,6 +6,7 @@ import streamlit as st
 
 from relianet import inclusion_exclusion, reliability_formula, state_table
 from relianet.model.dependence import TOO_GOOD
+from relianet.model.group_names import component_names
 from relianet.model.queries import risk_groups
 from relianet.wording import counted
 from relianet_ui.editor.refusals import leaving_out_scenarios
@@ -14,7 +15,6 @@ from relianet_ui.shell.workspace import workspace
 from relianet_ui.views.exact.plots import show_partial_sums
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.named_tables import with_names
-from relianet_ui.widgets.result_map.groups import component_names
 from relianet_ui.widgets.result_tables import offer_tables, readable, tables_of
 
 _MOST_TERMS_TYPESET = 80

@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from relianet import Importance, ImportanceResult, component_importance
+from relianet.model.group_names import component_names
 from relianet.model.link_names import LinkNames
 from relianet.service.targets import has_many_targets
 from relianet.wording import bounded_text
@@ -17,7 +18,6 @@ from relianet_ui.widgets import messages
 from relianet_ui.widgets.controls import Place
 from relianet_ui.widgets.result_map.component import show_map
 from relianet_ui.widgets.result_map.contents import Shading, ranking_of
-from relianet_ui.widgets.result_map.groups import component_names
 from relianet_ui.widgets.result_tables import offer_tables, readable
 
 _LEADERS, _MOST_ROWS = 15, 5000

@@ -4,6 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from relianet import SetsResult, minimal_sets
+from relianet.model.group_names import component_names
 from relianet.model.link_names import LinkNames
 from relianet.wording import count_text, listed, number_text
 from relianet_ui.jobs.answers import answer
@@ -14,7 +15,6 @@ from relianet_ui.widgets.named_tables import set_text, with_names
 from relianet_ui.widgets.result_map.component import show_map
 from relianet_ui.widgets.result_map.contents import MOST_RANKED, RankedRow, Ranking
 from relianet_ui.widgets.result_map.geometry import has_result_map
-from relianet_ui.widgets.result_map.groups import component_names
 from relianet_ui.widgets.result_tables import offer_tables, show_table, tables_of
 
 

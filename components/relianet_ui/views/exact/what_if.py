@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from relianet import ExactResult, System, exact_reliability, forced
+from relianet.model.group_names import component_names
 from relianet.model.interpretation import downtime_text, on_independent_risk
 from relianet.model.queries import components
 from relianet.wording import listed, number_text
@@ -17,7 +18,6 @@ from relianet_ui.widgets.figures import probability_figures, show_figures
 from relianet_ui.widgets.result_map.component import show_map
 from relianet_ui.widgets.result_map.contents import Highlight
 from relianet_ui.widgets.result_map.geometry import components_by_item
-from relianet_ui.widgets.result_map.groups import component_names
 from relianet_ui.widgets.result_tables import offer_tables
 
 _DOWN, _UP = "forced down", "forced up"

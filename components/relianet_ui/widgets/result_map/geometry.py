@@ -9,13 +9,14 @@ import numpy as np
 
 from relianet import BlockDiagram, Link, Network, Node, System
 from relianet.drawing.sketches import Drawing, components_shown, drawing_of
+from relianet.model.group_names import component_names, group_noun
 from relianet.model.layout import laid_out
 from relianet.model.link_names import LinkNames, link_names
 from relianet.model.queries import components, own_components, risk_groups
 from relianet.model.system import possible_members
 from relianet_ui.widgets.map.items import detail_texts, value_text
 from relianet_ui.widgets.result_map.contents import Item
-from relianet_ui.widgets.result_map.groups import component_names, group_items, group_noun
+from relianet_ui.widgets.result_map.groups import group_items
 
 MOST_NODES, MOST_LINKS = 15_000, 20_000
 _MOST_NAMED_TERMINALS, _MOST_LINKS_WITH_IDS = 10, 10

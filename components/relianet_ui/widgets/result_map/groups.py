@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 
-from relianet import RiskGroup, System
-from relianet.model.link_names import LinkNames, link_names
+from relianet import System
+from relianet.model.group_names import group_noun
+from relianet.model.link_names import LinkNames
 from relianet.model.queries import components, risk_groups
 from relianet.wording import counted
 from relianet_ui.widgets.map.items import value_text
@@ -11,16 +12,6 @@ from relianet_ui.widgets.named_tables import set_text
 from relianet_ui.widgets.result_map.contents import Item
 
 _MOST_NAMED = 4
-
-
-def group_noun(group: RiskGroup) -> str:
-    return "shared risk" if group.beta is None else "common cause"
-
-
-def component_names(system: System) -> LinkNames:
-    """As `link_names`, and a group says what it is."""
-    groups = risk_groups(system).items()
-    return LinkNames(link_names(system) | {n: f"{g.id} ({group_noun(g)})" for n, g in groups})
 
 
 def group_items(system: System, items: list[Item], names: LinkNames) -> list[Item]:
