@@ -191,7 +191,7 @@ def test_groups_of_an_srlg_column_wait_for_values_and_follow_its_cells():
 def test_a_page_that_refuses_scenarios_goes_on_without_them_and_says_so():
     system = replace(load("bridge"), risks=[DUCT], scenarios=[FLOOD])
     app = opened(system, "monte_carlo")
-    assert figures(app)["If independent"] == "0.02152"
+    assert figures(app)["Unreliability if independent"] == "0.02152"
     for key, value in {"gmlvq samples": 80, "gmlvq steps": 3, "train": 20, "audit": 20}.items():
         app.session_state[key] = value
     for page in ("completion", "gmlvq", "svm_mc"):

@@ -41,7 +41,12 @@ def show_lifetime_form(*, is_open: bool) -> None:
                 )
             st.multiselect(
                 "For",
-                components(space.system),
+                # A common cause takes its values from its members.
+                [
+                    n
+                    for n, p in components(space.system).items()
+                    if getattr(p, "beta", None) is None
+                ],
                 placeholder="All components" + ", but no group" * has_groups(space.system),
                 select_all=False,
                 key="lifetime holders",

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from relianet.model.interpretation import downtime_span_text, measure_names
+from relianet.model.interpretation import measure_names
 from relianet.wording import bounded_text, probability_text
 
 DIGITS, _ALL_DIGITS = 4, 13
@@ -57,8 +57,6 @@ def independent_figures(result: object) -> list[Figure]:
     is_availability = getattr(result, "is_availability", False)
     is_exact = not ends or ends[0] == ends[1]
     text = probability_text(value, 1 - value, DIGITS) if is_exact else bounded_text(value, ends, 3)
-    remark = measure_names(is_availability)[1].lower()
-    if is_availability:
-        remark += f", or {downtime_span_text(ends or (value, value))} a year"
+    name = f"{measure_names(is_availability)[1]} if independent"
     in_full = probability_text(value, 1 - value, _ALL_DIGITS) * is_exact
-    return [Figure("If independent", text, remark, in_full, IF_INDEPENDENT)]
+    return [Figure(name, text, "", in_full, IF_INDEPENDENT)]
