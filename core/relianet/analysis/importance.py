@@ -22,8 +22,8 @@ from relianet.exact.decomposition.evaluation import SolvedSystem
 from relianet.exact.decomposition.truncation import solutions_of
 from relianet.exact.zero_results import UNDERFLOW_THRESHOLD
 from relianet.model.dependence import has_scenarios
+from relianet.model.group_names import component_names
 from relianet.model.interpretation import DOWNTIME, downtime_text, interpreted, is_availability
-from relianet.model.link_names import link_names
 from relianet.model.queries import components, is_reachability, probabilities, require_complete
 from relianet.model.system import System
 from relianet.model.validation import check_amount
@@ -516,7 +516,7 @@ def _verdict(importance: dict[str, Importance], fails: float, system: System) ->
         if is_availability(system)
         else ("unreliability", "{:.4g}".format)
     )
-    name = link_names(system)[name]
+    name = component_names(system)[name]
     return (
         f"The most critical component is {quoted(name)}{tied}. Making it perfect would cut the "
         f"{measure} by {100 * first.criticality:.3g} %, from {text(fails)} to "

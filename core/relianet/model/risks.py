@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, replace
-from functools import cache
+from functools import lru_cache
 from operator import attrgetter
 
 from relianet.errors import InputError, located
@@ -89,7 +89,7 @@ def is_in_effect(group: RiskGroup) -> bool:
     return bool(group.members) and (group.beta is not None or has_value(group))
 
 
-@cache
+@lru_cache(maxsize=1024)
 def is_group_column(header: str) -> bool:
     return bool(_GROUP_COLUMNS.fullmatch(re.sub(r"[\W_]", "", header.casefold())))
 

@@ -2,7 +2,6 @@
 
 import random
 from dataclasses import replace
-from itertools import combinations
 
 import networkx as nx
 import numpy as np
@@ -16,19 +15,12 @@ from relianet import (
     Node,
     Probability,
     RiskGroup,
-    exact_reliability,
-    load,
     pair_reliability,
     service_analysis,
 )
-from relianet.model.generators import grid
 from relianet.model.network import terminals
-from relianet.runtime.limits import RunLimits
-from relianet.service import core_sweeps, outages, scenarios
+from relianet.service import outages, scenarios
 from relianet.service.core_sweeps import Effort
-from relianet.service.cuts import target_cuts
-from relianet.service.outage_tape import outage_tape
-from relianet.service.supply_graph import SupplyGraph
 from support.random_networks import seeds, small_networks
 from support.reference import close
 
