@@ -108,6 +108,12 @@ def test_a_plan_counts_a_beta_and_the_ducts_of_its_candidates():
     assert model_of(press(app, "Apply to the model")).risks == plan.applied().risks
 
 
+def test_where_shared_risks_make_spares_useless_the_page_suggests_new_links():
+    duct = relianet.RiskGroup("duct", ["x1", "x2"], relianet.Probability.from_q(0.1))
+    app = planning(replace(load("bridge"), risks=[duct]), PlanInputs())
+    assert "the risks of its original. New links may help" in text_of(app)
+
+
 def test_a_design_leaves_out_the_scenarios_aloud_and_keeps_them_in_the_model():
     flood = relianet.RiskGroup("flood", ["x1"], relianet.Probability.from_q(0.01))
     app = opened(replace(load("bridge"), scenarios=[flood]))

@@ -7,7 +7,9 @@ import streamlit as st
 
 from relianet import InputError, Network, PlanResult, System, plan_upgrades
 from relianet.errors import sentence
+from relianet.model.dependence import has_dependence
 from relianet.model.queries import own_components, probabilities, require_complete
+from relianet.optimization.plans.wording import loss_if_independent
 from relianet.report.subject import with_targets
 from relianet_ui.editor import model_panels
 from relianet_ui.editor.applied_plan import (
@@ -104,8 +106,8 @@ def _show_open(system: System, bar: Any) -> None:
             ):
                 show_headline(found[0], is_count)
                 plan = found[0] if found[1].options == keywords else None
-                if plan and _needs_candidates(plan) and not offers.each:
-                    messages.caption("New links may help. Draw candidates, or have them proposed.")
+                if plan and not offers.each:
+                    _suggest_candidates(plan)
             _show_mistakes(offers.mistakes)
         show_open_plan(system, plan, offers, costs, is_drawing)
     with actions:
@@ -118,9 +120,14 @@ def _show_open(system: System, bar: Any) -> None:
             show_candidates(system, offers, costs)
 
 
-def _needs_candidates(plan: PlanResult) -> bool:
+def _suggest_candidates(plan: PlanResult) -> None:
     is_stuck = not plan.feasible or not (plan.changes or plan.required)
-    return type(plan.system) is Network and is_stuck and plan.loss > 0
+    alone = loss_if_independent(plan)
+    is_shared = alone is not None and plan.loss - alone > plan.loss_before / 2
+    is_shared &= has_dependence(plan.system)
+    if type(plan.system) is Network and plan.loss > 0 and (is_stuck or is_shared):
+        reason = "A spare shares the risks of its original. " * is_shared
+        messages.caption(f"{reason}New links may help. Draw candidates, or have them proposed.")
 
 
 def _ask_for_new_links(system: System) -> tuple[int, bool]:
