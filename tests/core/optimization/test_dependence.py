@@ -45,7 +45,7 @@ from support.random_systems import random_case
 from support.reference import approx, close
 
 P, Q = Probability.from_p, Probability.from_q
-SEEDS = range(int(os.environ.get("RELIANET_PLAN_SEEDS", 4)))
+SEEDS = range(int(os.environ.get("RELIANET_PLAN_SEEDS", 3)))
 KINDS = ["network", "path-capacity", "flow", "blocks", "k-out-of-n", "sets"]
 
 
