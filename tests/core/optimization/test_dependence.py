@@ -286,6 +286,14 @@ def test_what_a_method_cannot_count_is_refused_by_name():
         optimize(DesignProblem(lambda _: 1, [Subsystem("a", beta=0.1)], []))
 
 
+def test_the_flag_that_the_refusal_names_serves_a_problem_file(tmp_path, capsys):
+    flooded = route(scenarios=[RiskGroup("flood", ["a"], Q(0.01))])
+    save_problem(budget_problem(flooded, 2), path := str(tmp_path / "p.json"))
+    assert main(["optimize", path]) == 2 and "--no-scenarios" in capsys.readouterr().err
+    assert not main(["optimize", path, "--no-scenarios", "--json"])
+    assert json.loads(capsys.readouterr().out)["reliability"] == close(0.99 * 0.98)
+
+
 def test_only_a_problem_with_a_beta_needs_the_second_version(tmp_path):
     for version, problem in enumerate((pumps(), pumps(beta=0.1)), start=1):
         save_problem(problem, tmp_path / "p.json")

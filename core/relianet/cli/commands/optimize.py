@@ -12,6 +12,7 @@ from relianet.cli.scheduler import add_scheduler_option
 from relianet.errors import InputError, located
 from relianet.io.content.disk import write_file
 from relianet.io.tables.spreadsheet import table_bytes
+from relianet.model.dependence import without_scenarios
 from relianet.model.interpretation import (
     DOWNTIME,
     downtime_text,
@@ -32,7 +33,7 @@ from relianet.wording import duration_text, probability_text
 
 _OF_A_SYSTEM = "source target all_terminal directed p q node_p perfect_terminals nodes demand rule"
 _OF_A_SYSTEM += " time column sheet edge_list merge all_in_service length most_units"
-_OF_A_SYSTEM += " unit failures_per_year repair_hours per links risks scenarios no_scenarios"
+_OF_A_SYSTEM += " unit failures_per_year repair_hours per links risks scenarios"
 
 
 def add_options(command: ArgumentParser) -> None:
@@ -162,6 +163,8 @@ def given_problem(options: Namespace) -> tuple[relianet.DesignProblem, list[str]
         if options.budget is not None or any(getattr(options, key) for key in _OF_A_SYSTEM.split()):
             raise InputError("a problem has its own system and limits. Leave out their options.")
         problem, notes = relianet.load_problem(options.system), list[str]()
+        if options.no_scenarios and not callable(problem.system):
+            problem = replace(problem, system=without_scenarios(problem.system))
     else:
         if options.budget is None and options.required is None:
             raise InputError("a system needs a goal. Use --extra-budget, --budget or --required.")
