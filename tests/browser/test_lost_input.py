@@ -6,6 +6,7 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
+import psutil
 import pytest
 from playwright.sync_api import expect
 
@@ -48,6 +49,17 @@ class Connection:
         while not any(text.encode() in frame for frame in self.held["replies"]):
             assert time.monotonic() < deadline, f"the server did not draw {text}"
             self.page.wait_for_timeout(20)
+
+
+@contextmanager
+def paused(process, page):
+    """On a busy machine, the server could end one frame's run before the next frame is sent."""
+    (server := psutil.Process(process.pid)).suspend()
+    try:
+        yield
+        page.evaluate("new Promise(resolve => setTimeout(resolve, 100))")
+    finally:
+        server.resume()
 
 
 @pytest.fixture
@@ -225,9 +237,9 @@ def test_a_dismissed_dialog_stays_closed_when_more_input_follows(tab):
     assert tab.dialogs_shown() == 1
 
 
-def test_a_dialog_appears_only_when_no_older_input_could_draw_it_again(tab):
+def test_a_dialog_appears_only_when_no_older_input_could_draw_it_again(tab, server):
     with tab.connection.holding("replies"):
-        with tab.connection.holding("requests"):
+        with paused(server[0], tab.page), tab.connection.holding("requests"):
             tab.press("Generate")
             tab.page.get_by_text("Failure probabilities instead").click()
         tab.connection.wait_for_reply("Generate it")

@@ -131,8 +131,10 @@ def _with_complement(given: float | str, meaning: str) -> tuple[float, float]:
         return digits / whole, (whole - digits) / whole
     match = _NUMBER.fullmatch(str(given).strip().replace("\N{MINUS SIGN}", "-"))
     if not match:
+        usual = 0.001 if "failure" in meaning else 0.95
         raise InputError(
-            f"the {meaning} {quoted(given)} is not a number. Write one from 0 to 1, such as 0.95."
+            f"the {meaning} {quoted(given)} is not a number. Write one from 0 to 1, such as "
+            f"{usual}."
         )
     value = Decimal(match[1].replace(",", "."))
     if match[2]:

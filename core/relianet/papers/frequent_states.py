@@ -21,6 +21,7 @@ from relianet.learning.svm.training import (
     check_sizes,
     require_training_memory,
 )
+from relianet.model.dependence import on_idle_groups
 from relianet.model.independent_events import normalized
 from relianet.model.system import System
 from relianet.model.validation import check_count
@@ -209,7 +210,7 @@ def frequent_states_study(
     check_gaussian(sigma, tolerance)
     check_count(seed, "the seed", least=0)
     limits = RunLimits(seconds, memory_gb, progress)
-    structure, rows, notes = stoppable_structure(system, limits), [], []
+    structure, rows, notes = stoppable_structure(system, limits), [], on_idle_groups(system)
     with advice_when_too_large("surrogate", TOO_LARGE_ADVICE):
         require_training_memory(limits, len(structure.q), max(sizes), 0)
         distribution = EvaluatedStates(structure, random_stream(seed), limits).distribution

@@ -21,6 +21,7 @@ from relianet.learning.svm.training import (
     train_test_split,
 )
 from relianet.learning.svm_mc.active_learning import sample_initial_states
+from relianet.model.dependence import on_idle_groups
 from relianet.model.system import System
 from relianet.model.validation import check_count
 from relianet.results import Result, table
@@ -212,7 +213,7 @@ def sampled_states_study(
         seed=int(seed),
         detail=SurrogateTraining.of(evaluated, rows, test_rows, surrogate, selection),
         seconds=limits.elapsed,
-        notes=tuple(evaluated.notes),
+        notes=(*on_idle_groups(system), *evaluated.notes),
     )
 
 

@@ -355,3 +355,11 @@ def test_mangled_saved_groups_are_read_or_refused(write):
         except InputError:
             outcomes.add(InputError)
     assert outcomes == {Network, InputError}
+
+
+def test_a_row_without_failure_data_keeps_the_groups_own_and_adds_its_length(loaded, tmp_path):
+    network = loaded(risks="id,members,q\nduct,a;b,0.01\n")
+    (table := tmp_path / "more.csv").write_text("id,length (km)\nduct,3\n")
+    (duct,) = load(network, risks=table).risks
+    assert (duct.members, duct.reliability.q, duct.length) == (("a", "b"), 0.01, 3)
+    assert duct.units == {"length": "km"}

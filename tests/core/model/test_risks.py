@@ -114,6 +114,8 @@ def test_a_column_names_groups_that_wait_for_their_values(header):
         lambda system: relianet.sample_events(system, events="paths"),
         lambda system: relianet.simulate(system, samples=100),
         lambda system: relianet.svm_mc(system, train=20, audit=20),
+        relianet.frequent_states_study,
+        relianet.sampled_states_study,
     ],
 )
 def test_every_method_warns_of_a_group_without_values_and_heeds_or_refuses_scenarios(method):

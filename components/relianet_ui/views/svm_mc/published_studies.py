@@ -9,7 +9,6 @@ from relianet import (
     FrequentStatesResult,
     SampledStatesResult,
 )
-from relianet.model.dependence import on_idle_groups
 from relianet.model.interpretation import is_availability, measure_names
 from relianet.wording import probability_text
 from relianet_ui.jobs.evaluator import system_of
@@ -28,7 +27,7 @@ def show_sampled_states(result: SampledStatesResult, run: Run[Any]) -> None:
     exact, last = exact_beside(run, counts_scenarios=False), result.history[-1]
     availability = is_availability(run.version.system)
     measure = measure_names(availability)[1]
-    notes = _after_warnings(result.notes, run)
+    notes = messages.after_warnings(result.notes)
     st.text(
         f"In {last.samples:,} samples, the SVM gives an {measure.lower()} of "
         f"{last.surrogate_unreliability:.3g}, and the system itself {last.true_unreliability:.3g}."
@@ -64,7 +63,7 @@ def show_frequent_states(result: FrequentStatesResult, run: Run[Any]) -> None:
     exact, last = exact_beside(run, counts_scenarios=False), result.rows[-1]
     availability = is_availability(run.version.system)
     measure = measure_names(availability)[1]
-    notes = _after_warnings(result.notes, run)
+    notes = messages.after_warnings(result.notes)
     st.text(
         f"Trained on {last.training_states:,} states, the SVM gives an {measure.lower()} of "
         f"{last.simulated_unreliability:.3g}.{_exact_text(exact)}"
@@ -94,11 +93,6 @@ def show_frequent_states(result: FrequentStatesResult, run: Run[Any]) -> None:
     show_surrogate_boundary(result.detail, run.version)
     show_training(result.detail)
     offer_tables(result, system_of(run), "frequent-states")
-
-
-def _after_warnings(notes: tuple[str, ...], run: Run[Any]) -> list[str]:
-    idle = on_idle_groups(run.version.system)
-    return messages.after_warnings(list(dict.fromkeys((*notes, *idle))))
 
 
 def _show_headline(measure: str, values: dict[str, float]) -> None:

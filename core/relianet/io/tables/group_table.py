@@ -313,7 +313,10 @@ def _completed(system: System, found: Mapping[str, _Rows], key: GroupList) -> li
                 # A rate by length needs a length.
                 mean_up_time(group, system.time_unit)
         if old and group.beta is None and not has_value(group):
-            group = replace(old, attributes={**old.attributes, **group.attributes})
+            stated = {key: value for key, value in _values(group).items() if value is not None}
+            units = {key: unit for key, unit in old.units.items() if key not in stated}
+            attributes = {**old.attributes, **group.attributes}
+            group = replace(old, units={**units, **group.units}, attributes=attributes, **stated)
         groups[name] = replace(group, members=members)
     return list(groups.values())
 
