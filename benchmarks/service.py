@@ -3,16 +3,18 @@
 import time
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import relianet
 from benchmarks.explaining import measured, radial_network
 from benchmarks.harness import print_table
 from benchmarks.networks import loaded
-from relianet import Network
+from benchmarks.risks import local_groups
+from relianet import Network, Probability, RiskGroup
 from relianet.wording import duration_text
 
-_Q, _SECONDS_FOR_A_TARGET = 1e-3, 5
+_Q, _SECONDS_FOR_A_TARGET, _ANY_SCENARIO = 1e-3, 5, 0.01
 
 
 def service() -> None:
@@ -26,6 +28,41 @@ def service() -> None:
     backbones = {name: loaded(name, q=_Q) for name in ("polska", "germany50")}
     rows = ([name, measured(relianet.pair_reliability, n)[0]] for name, n in backbones.items())
     print_table("All pairs", ["Network", "All pairs"], rows)
+    germany = replace(backbones["germany50"], targets=(), all_terminal=False)
+    germany = replace(germany, sources=(germany.nodes[0].id,))
+    _with_dependence({"germany50": germany}, [(40, 0), (0, 1000), (40, 1000)])
+
+
+def _with_dependence(networks: dict[str, Network], counts: list[tuple[int, int]]) -> None:
+    """Each count is of local groups, and of scenarios that destroy up to eight links each."""
+
+    def rows() -> Iterator[list[str]]:
+        for (name, network), (groups, scenarios) in product(networks.items(), counts):
+            chance = Probability.from_q(_ANY_SCENARIO / max(scenarios, 1))
+            damages = local_groups(network, scenarios, seed=2, most=8)
+            dependent = replace(
+                network,
+                risks=local_groups(network, groups, seed=1),
+                scenarios=tuple(
+                    RiskGroup(f"s{n}", x.members, chance) for n, x in enumerate(damages)
+                ),
+            )
+            relianet.service_analysis(replace(dependent, scenarios=dependent.scenarios[:2]))
+            result, _, texts = _timed(dependent)
+            yield [name, f"{groups:,}", f"{scenarios:,}", result.kind, *texts]
+
+    header = ["Network", "Groups", "Scenarios", "Kind", "Service", "Widest bounds"]
+    print_table("Service with shared risks and scenarios", header, rows())
+
+
+def _timed(network: Network) -> tuple[relianet.ServiceResult, float, list[str]]:
+    """Also its CPU time, and as texts that and the widest bounds."""
+    start = time.process_time()
+    result = relianet.service_analysis(network)
+    seconds = time.process_time() - start
+    intervals = [found.unreliability_interval for found in result.targets.values()]
+    spread = max(((b - a) / (b + a) for a, b in filter(None, intervals) if b), default=0)
+    return result, seconds, [duration_text(seconds, 2), f"± {100 * spread:.1g} %"]
 
 
 def files(paths: list[str]) -> None:
@@ -33,12 +70,7 @@ def files(paths: list[str]) -> None:
         for path in paths:
             network = loaded(path, q=_Q)
             relianet.service_analysis(network)
-            start = time.process_time()
-            result = relianet.service_analysis(network)
-            seconds = time.process_time() - start
-            intervals = [found.unreliability_interval for found in result.targets.values()]
-            spread = max(((b - a) / (b + a) for a, b in filter(None, intervals) if b), default=0)
-            own = [duration_text(seconds, 2), f"± {100 * spread:.1g} %"]
+            result, seconds, own = _timed(network)
             yield [
                 Path(path).name,
                 f"{len(network.targets):,}",
@@ -48,6 +80,8 @@ def files(paths: list[str]) -> None:
 
     header = ["Network", "Targets", "Service", "Widest bounds", "Loop", "Faster by", "Outside"]
     print_table("Service on real networks", header, rows())
+    networks = {Path(path).name: loaded(path, q=_Q) for path in paths}
+    _with_dependence(networks, [(200, 0), (0, 100)])
 
 
 def _loop(network: Network, result: relianet.ServiceResult, seconds: float) -> list[str]:

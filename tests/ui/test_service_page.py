@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from streamlit.dataframe_util import convert_arrow_bytes_to_pandas_df
 
-from relianet import Link, Network, Node, Probability, load, service_analysis
+from relianet import Link, Network, Node, Probability, RiskGroup, load, service_analysis
 from relianet.drawing.colour_scale import log_scale
 from relianet_ui.views.service import settings
 from relianet_ui.widgets.result_tables import with_bounds
@@ -164,7 +164,7 @@ def test_a_vague_result_shows_its_intervals_and_offers_more_time(monkeypatch):
 
 def test_sampled_targets_are_marked_and_vague_shares_show_only_their_intervals(monkeypatch):
     network = load(nx.complete_graph(4), sources=0, all_terminal=True, p=0.5)
-    monkeypatch.setattr("relianet.service.core_sweeps._MOST_PORTS", 2)
+    monkeypatch.setattr("relianet.service.core_order._MOST_PORTS", 2)
     monkeypatch.setattr("relianet.service.sampling._MOST_SAMPLES", 20_000)
     app = opened(network, "service")
     low, high = map(float, app.metric[0].value.removesuffix(" %").split(" to "))
@@ -198,3 +198,19 @@ def test_the_colours_tell_the_worst_apart_however_many_decades_there_are(decades
     scale = log_scale(values, 6)
     assert 4 <= len({scale.class_of(value) for value in values}) == len(scale.limits) + 1 <= 6
     assert scale.class_of(0.7) > scale.class_of(0.07) >= scale.class_of(0) == 0
+
+
+def test_groups_and_scenarios_count_and_are_shown():
+    trench = RiskGroup("trench", ["x", "z"], Probability.from_q(0.5))
+    flood = RiskGroup(ODD, ["s"], Probability.from_q(0.25))
+    app = opened(replace(fork(), risks=[trench], scenarios=[flood]), "service")
+    assert figures(app)["Unserved share of the targets"] == "67.9 %"
+    assert figures(app)["If all failures were independent"] == "14.3 %"
+    assert "with 1 shared risk and 1 scenario, and otherwise independent" in text_of(app)
+    assert "Its failure alone cuts off 3 targets" in text_of(find(app, "g:trench"))
+    assert "never fails" not in text_of(find(app, "n:s"))
+    cuts = table_with(find(app, "n:c"), "Likeliest cuts")["Likeliest cuts"]
+    assert list(cuts) == ["trench", f"scenario {ODD}", "s–c (z)"]
+    assert marks(app)["n:s"] == "cross"
+    app.session_state["service table 3"] = "Which scenarios cause it"
+    assert list(table_with(settled(app), "Scenario")["Unserved when down (%)"]) == [close(100)]

@@ -6,7 +6,7 @@ the targets that lie inside it. What is left of a block is its *core*.
 
 A target inside a branch is supplied from one of the branch's two ends. So all it needs from the
 rest of the network is three probabilities: that the first end is cut off while the branch is out,
-that the second is, and that both are. `core_sweeps` finds them for the branches of a core. From
+that the second is, and that both are. `core_joins` finds them for the branches of a core. From
 there they are handed down to the smaller branches, and on to the blocks behind.
 
 A shared risk that is left with one member becomes a part of that member's own event. Otherwise its

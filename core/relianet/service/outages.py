@@ -18,7 +18,8 @@ from relianet.exact.frontier.link_order import MOST_EFFORT
 from relianet.exact.plan import states_within
 from relianet.model.gates import SURE
 from relianet.runtime.limits import RunLimits
-from relianet.service.core_sweeps import Effort, OrderedCore, SweptCore, swept_core
+from relianet.service.core_joins import Effort, SweptCore, swept_core
+from relianet.service.core_order import OrderedCore
 from relianet.service.outage_tape import FIRST_COMPONENT, outage_tape
 from relianet.service.supply_graph import Parts, SupplyGraph
 
@@ -157,9 +158,13 @@ class OutageSolver(_Solver):
     """Every target's figures, and every component's."""
 
     def narrowing(
-        self, most_seconds: float, runs: int = 1, first_effort: float = 1
+        self,
+        most_seconds: float,
+        runs: float = 1,
+        first_effort: float = 1,
+        spread: float = GUARANTEED,
     ) -> Iterator[OutageBounds]:
-        """Until all targets are within `GUARANTEED`, or time or memory is up. There is at least
+        """Until all targets are within `spread`, or time or memory is up. There is at least
         one. The time counts from when the solver was made.
 
         Where this is one of many `runs`, they share the work that is spent on being exact.
@@ -175,7 +180,7 @@ class OutageSolver(_Solver):
             yield (bounds := self._bounds(self._supply.q, self._supply.frequencies))
             left, spent = deadline - limits.elapsed, limits.elapsed - start + 1e-9
             growth = min(_GROWTH, 0.8 * left / spent)
-            if bounds.spreads.max(initial=0) <= GUARANTEED or is_cut_short or growth < 1.5:
+            if bounds.spreads.max(initial=0) <= spread or is_cut_short or growth < 1.5:
                 return
             if not self.can_narrow:
                 return

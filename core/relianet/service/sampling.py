@@ -37,7 +37,8 @@ class _DamagedSupply:
         of_parts = np.vstack([down, np.zeros(LANES, np.uint64)])[self._graph.part_components]
         np.bitwise_or.at(of_parts, members, down[groups])
         _destroy(of_parts, damages, self._first, self._parts)
-        return ~self._circuit.passes(of_parts)[self._rows]
+        passes: Words = self._circuit.passes(of_parts)[self._rows]
+        return ~passes
 
 
 @kernel

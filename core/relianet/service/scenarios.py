@@ -28,6 +28,8 @@ from relianet.service.supply_graph import Parts, SupplyGraph
 _SHARE_FOR_THE_WHOLE, _SHARE_FOR_REUSE = 0.3, 0.6
 # A damage starts with this share of the usual effort.
 _LEAST_EFFORT = 0.03
+# Sampling cannot improve on bounds that are closer than this.
+LEAST_GAP_TO_SAMPLE = 1e-5
 _MESSAGE = "Going through the scenarios"
 
 
@@ -68,13 +70,15 @@ def mixed_outages(
     most_seconds: float,
     runs: int = 1,
 ) -> Mixture:
-    """As `narrowing_outages`, for up to `most_seconds`."""
+    """As `OutageSolver.narrowing` leaves them."""
     if len(damages) == 1:
         *_, bounds = OutageSolver(supply, limits).narrowing(most_seconds, runs)
         return Mixture(bounds, {(): 1}, 0 * bounds.probabilities, {(): _loss(supply, bounds)})
     start, seconds = limits.elapsed, min(most_seconds, 0.9 * limits.remaining)
     solver = OutageSolver(supply, limits.share(0, 0.1))
-    *_, whole = solver.narrowing(_SHARE_FOR_THE_WHOLE * seconds, runs)
+    # Exact joins are worth more, since they serve every damage.
+    sharing, spread = max(runs / len(damages) ** 2, 1), GUARANTEED / 2
+    *_, whole = solver.narrowing(_SHARE_FOR_THE_WHOLE * seconds, sharing, spread=spread)
     total, waiting = _Sum(supply, damages, whole), dict[Parts, OutageBounds | None]()
     for damage in list(damages)[1:]:
         is_late = limits.elapsed > start + (1 if whole.is_exact else _SHARE_FOR_REUSE) * seconds
@@ -95,7 +99,7 @@ def mixed_outages(
                 own = OutageSolver(supply.after(damage), limits.aside(left))
                 # Most need far less than their share of the time, so any may take more.
                 share = min(max(4 * left / (len(waiting) - done), 1.0), left)
-                for anew in own.narrowing(share, runs * len(waiting), _LEAST_EFFORT):
+                for anew in own.narrowing(share, runs * len(waiting), _LEAST_EFFORT, spread):
                     found = _closer(found, anew)
                     if total.is_close(damage, found):
                         break
@@ -155,7 +159,8 @@ class _Sum:
 
     def add(self, damage: Parts, found: OutageBounds) -> None:
         probability, terms = self._damages[damage].probability, self._terms(damage, found)
-        if probability and not self.is_close(damage, found):
+        is_wide = np.diff(found.probabilities, axis=0).max(initial=0) > LEAST_GAP_TO_SAMPLE
+        if probability and is_wide and not self.is_close(damage, found):
             self._open[damage] = probability
         else:
             self._settled += terms[0]

@@ -28,7 +28,7 @@ from relianet.service.outages import (
 )
 from relianet.service.result import ComponentLoss, ServiceResult, TargetService
 from relianet.service.sampling import cut_off_by_damages, sampled_outages
-from relianet.service.scenarios import Mixture, damages_of, mixed_outages
+from relianet.service.scenarios import LEAST_GAP_TO_SAMPLE, Mixture, damages_of, mixed_outages
 from relianet.service.supply_graph import SupplyGraph
 from relianet.service.targets import (
     EQUAL,
@@ -47,8 +47,8 @@ CONNECTIVITY_ONLY = (
 )
 _SECONDS_FOR_BOUNDS, _SECONDS_FOR_SAMPLES, _SHARE_FOR_BOUNDS = 30.0, 5.0, 0.75
 _SHARE_IF_INDEPENDENT = 0.2
-# Sampling cannot improve on bounds that are closer than this, and must gain this factor to count.
-_LEAST_GAP_TO_SAMPLE, _LEAST_GAIN = 1e-5, 3
+# Sampling must gain this factor on the bounds to count.
+_LEAST_GAIN = 3
 # No verdict is given on a figure that may be off by more than this.
 _WIDEST_SPREAD, _VAGUE_SHARE = 0.25, 0.001
 
@@ -185,7 +185,7 @@ class _Analysis:
         self._values, self._is_sampled = self._intervals.mean(axis=0), bounds.spreads < 0
         self._is_unseen = self._is_sampled.copy()
         (low, high), chance = bounds.probabilities, sum(cases.values())
-        is_wide = (bounds.spreads > GUARANTEED) & (high - low > _LEAST_GAP_TO_SAMPLE * chance)
+        is_wide = (bounds.spreads > GUARANTEED) & (high - low > LEAST_GAP_TO_SAMPLE * chance)
         if not (is_wide.any() and cases):
             return
         # Only the cases that are left open are sampled. If they are rare, that gains much.

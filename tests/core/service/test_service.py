@@ -30,8 +30,8 @@ from relianet import (
 from relianet.model.generators import grid
 from relianet.model.network import terminals
 from relianet.model.queries import components, probabilities
-from relianet.service import core_sweeps, outages
-from relianet.service.core_sweeps import Effort
+from relianet.service import core_order, outages
+from relianet.service.core_joins import Effort
 from relianet.service.cuts import target_cuts
 from support.random_networks import small_networks, supplied
 from support.reference import close
@@ -118,7 +118,7 @@ def test_bounds_from_cut_short_sweeps_and_joins_hold(network, states, pairs):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(outages, "_FIRST_EFFORT", Effort(states, 0.01, pairs, 0))
         patch.setattr(outages, "_GROWTH", 1)
-        patch.setattr("relianet.service.solve._LEAST_GAP_TO_SAMPLE", 1)
+        patch.setattr("relianet.service.solve.LEAST_GAP_TO_SAMPLE", 1)
         assert assert_right(network).kind != "estimated"
 
 
@@ -181,7 +181,7 @@ def test_a_long_ring_has_the_closed_form_at_every_customer():
 def test_a_network_too_wide_to_sweep_is_sampled(monkeypatch):
     network = replace(load(grid(5, 5, Q(0.2)), all_terminal=True), sources=("13",))
     exact = service_analysis(network)
-    monkeypatch.setattr(core_sweeps, "_MOST_PORTS", 2)
+    monkeypatch.setattr(core_order, "_MOST_PORTS", 2)
     monkeypatch.setattr("relianet.service.sampling._MOST_SAMPLES", 100_000)
     result = service_analysis(network)
     assert (result.kind, result.timed_out, len(result.sampled_targets)) == ("estimated", True, 24)

@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from unittest.mock import Mock
 
 import networkx as nx
 import numpy as np
@@ -10,17 +11,25 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from relianet import (
+    BlockDiagram,
     Link,
     Network,
     Node,
     Probability,
     RiskGroup,
+    exact_reliability,
+    load,
     pair_reliability,
     service_analysis,
 )
+from relianet.model.generators import grid
 from relianet.model.network import terminals
-from relianet.service import outages, scenarios
-from relianet.service.core_sweeps import Effort
+from relianet.runtime.limits import RunLimits
+from relianet.service import core_order, outages, scenarios
+from relianet.service.core_joins import Effort
+from relianet.service.cuts import target_cuts
+from relianet.service.outage_tape import outage_tape
+from relianet.service.supply_graph import SupplyGraph
 from support.random_networks import seeds, small_networks
 from support.reference import close
 
@@ -192,7 +201,7 @@ def test_bounds_from_cut_short_sweeps_and_joins_hold(truth, states, pairs, has_t
         patch.setattr(outages, "_GROWTH", 1)
         patch.setattr(scenarios, "_LEAST_EFFORT", 1)
         patch.setattr(scenarios, "_SHARE_FOR_REUSE", has_time)
-        patch.setattr("relianet.service.solve._LEAST_GAP_TO_SAMPLE", np.inf)
+        patch.setattr("relianet.service.solve.LEAST_GAP_TO_SAMPLE", np.inf)
         assert assert_right(truth).kind != "estimated"
 
 
@@ -208,3 +217,115 @@ def test_pairs_agree_with_enumeration(network, seed, count):
             close(x, 1e-9) for x in truth.outages()[:-1]
         ]
         assert any("If all failures were independent" in note for note in found.notes)
+
+
+@fewer
+@given(truths)
+def test_a_target_has_the_likeliest_of_the_enumerated_minimal_cuts(truth):
+    rows, bits = np.arange(len(truth.states)), 1 << np.arange(len(truth.events))
+    q, expected = np.array([q for q, _ in truth.events.values()]), {}
+    for scenario, table in truth.tables.items():
+        is_cut = table[:, 0]
+        is_minimal = is_cut & ~(is_cut[rows[:, None] ^ bits] & truth.states).any(axis=1)
+        for state in truth.states[is_minimal & ~(truth.tables[""][:, 0] & bool(scenario))]:
+            names = [
+                *np.array(list(truth.events))[state],
+                *[f"scenario {scenario}"] * bool(scenario),
+            ]
+            expected[frozenset(names)] = q[state].prod() * (
+                truth.cases[scenario][0] if scenario else 1
+            )
+    cuts = target_cuts(truth.network, truth.network.targets[0], 6)
+    likeliest = sorted(filter(None, expected.values()), reverse=True)[:6]
+    assert [cut.probability for cut in cuts] == [close(x, 1e-9) for x in likeliest]
+    assert all(cut.probability == close(expected[frozenset(cut.components)], 1e-9) for cut in cuts)
+
+
+def with_trenches(network, count, seed=0):
+    """Each has some of the links at one node, and at times the node."""
+    rng, groups = random.Random(seed), []
+    for number, node in enumerate(rng.choices(network.nodes, k=count)):
+        links = [k.id for k in network.links if node.id in (k.source, k.target)]
+        members = [*rng.sample(links, min(len(links), 2)), *[node.id] * (number % 9 == 0)]
+        groups.append(RiskGroup(f"g{number}", members, Q(10 ** rng.uniform(-5, -3))))
+    return replace(network, risks=groups)
+
+
+def test_a_mesh_with_many_trenches_is_within_its_guarantee_of_the_exact_engine(monkeypatch):
+    monkeypatch.setattr(outages, "_FIRST_EFFORT", Effort(2e4, 1e-5, 1e6, 0))
+    network = with_trenches(replace(grid(6, 6, Q(1e-3)), targets=()), 40)
+    result = service_analysis(network)
+    assert (result.kind, result.timed_out) == ("bounded", False)
+    for name in list(result.targets)[::12]:
+        exact = exact_reliability(replace(network, targets=(name,))).unreliability
+        assert holds(result.targets[name], "unreliability", exact)
+        assert result.targets[name].unreliability == close(exact, 1e-3)
+
+
+def test_a_tree_needs_no_sweep_whatever_its_groups():
+    rng, tree = random.Random(0), load(nx.random_labeled_tree(300, seed=0), sources=0, q=1e-3)
+    parts = [part.id for part in (*tree.nodes, *tree.links)]
+    tree = replace(
+        tree, risks=[RiskGroup(f"g{n}", rng.sample(parts, 5), Q(0.01)) for n in range(99)]
+    )
+    graph = SupplyGraph.of(tree, tree.sources)
+    assert not outage_tape(graph, 299 + 99, list(range(300)), RunLimits()).cores
+    links = nx.Graph((k.source, k.target, {"id": k.id}) for k in tree.links)
+    name, worst = next(iter(service_analysis(tree).targets.items()))
+    path = nx.shortest_path(links, "0", name)
+    way = {*path, *(links.edges[pair]["id"] for pair in nx.utils.pairwise(path))}
+    groups = sum(not way.isdisjoint(group.members) for group in tree.risks)
+    assert worst.unreliability == close(1 - 0.999 ** (len(path) - 1) * 0.99**groups, 1e-10)
+
+
+@pytest.mark.parametrize("is_too_wide", [False, True])
+def test_what_the_limits_leave_open_is_sampled(monkeypatch, is_too_wide):
+    network = with_trenches(replace(grid(4, 4, Q(0.1 if is_too_wide else 1e-3)), targets=()), 6)
+    floods = [RiskGroup(f"f{n}", [f"x{n}", f"x{n + 2}", str(n + 4)], Q(n / 1e4)) for n in (1, 2, 3)]
+    groups = [replace(group, reliability=Q(0.05)) for group in network.risks[1:]]
+    network = replace(network, risks=groups, scenarios=floods)
+    exact = service_analysis(network)
+    monkeypatch.setattr("relianet.service.sampling._MOST_SAMPLES", 50_000)
+    if is_too_wide:
+        monkeypatch.setattr(core_order, "MOST_OPEN_GROUPS", 0)
+    else:
+        monkeypatch.setattr(outages.OutageSolver, "after", lambda *_: None)
+        monkeypatch.setattr(outages.Supply, "after", Mock(side_effect=MemoryError))
+    result = service_analysis(network)
+    assert (exact.kind, result.kind, result.timed_out) == ("exact", "estimated", True)
+    covers = [
+        holds(result.targets[name], "unreliability", exact.targets[name].unreliability)
+        for name in result.sampled_targets
+    ]
+    assert np.mean(covers) > 0.8
+    # Rare scenarios are sampled by themselves, which gives many more digits.
+    assert result.unserved_share == close(exact.unserved_share, 0.03 if is_too_wide else 1e-3)
+
+
+def test_a_scenario_may_destroy_a_junction_of_a_block_diagram():
+    nodes = [Node("in"), Node("a", Q(0.1)), Node("j"), Node("b", Q(0.2)), Node("out")]
+    ends = [("in", "a"), ("a", "j"), ("j", "out"), ("in", "b"), ("b", "out")]
+    links = [Link(f"x{n}", u, v, directed=True) for n, (u, v) in enumerate(ends)]
+    fire = RiskGroup("fire", ["j"], Q(0.5))
+    diagram = BlockDiagram(nodes, links, sources=("in",), targets=("out",), scenarios=[fire])
+    result = service_analysis(diagram)
+    assert (result.kind, result.unserved_share) == ("exact", close(0.5 * 0.02 + 0.5 * 0.2))
+    assert [cut.components for cut in target_cuts(diagram, "out")] == [
+        ("scenario fire", "b"),
+        ("a", "b"),
+    ]
+
+
+def test_a_scenario_without_a_rate_leaves_the_outages_unknown_and_the_keys_say_what_is_there():
+    town = load("water-town")
+    assert (
+        not {"unserved_share_if_independent", "scenarios"} & service_analysis(town).to_dict().keys()
+    )
+    result = service_analysis(replace(town, scenarios=[RiskGroup("flood", ["P23"], Q(0.01))]))
+    assert result.interruptions_per_customer_year is None
+    assert any('a repair time to "flood"' in note for note in result.notes)
+    assert '"flood" causes the most' in result.verdict
+    values = result.to_dict()
+    assert values["unserved_share_if_independent"] == close(service_analysis(town).unserved_share)
+    assert values["scenarios"]["flood"]["targets_cut_off"] == 7
+    assert result.tables()["scenarios"]["scenario"].tolist() == ["flood"]

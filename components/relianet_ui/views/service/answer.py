@@ -18,7 +18,7 @@ from relianet_ui.views.service.plots import show_loss_chart
 from relianet_ui.views.service.ranking import show_loss_table
 from relianet_ui.views.service.selection import choose, chosen_item, show_selection
 from relianet_ui.views.service.service_map import component_shading, target_shading
-from relianet_ui.views.service.tables import show_target_table
+from relianet_ui.views.service.tables import show_scenario_table, show_target_table
 from relianet_ui.views.service.wording import (
     SHARE_OF_LOSS,
     certainty_text,
@@ -34,6 +34,7 @@ from relianet_ui.widgets.result_map.geometry import has_result_map
 from relianet_ui.widgets.result_tables import named_tables, offer_tables
 
 SAMPLE = "water-town"
+_SCENARIOS = "Which scenarios cause it"
 _MAP_HEIGHT = 450
 _ALL_DIGITS = 12
 _SAID_ON_TOP = (CONNECTIVITY_ONLY, CHECK_THE_UNITS)
@@ -97,6 +98,7 @@ def _show_figures(result: ServiceResult, network: Network) -> None:
     each = "customer" if any(node.customers for node in targets) else "target"
     fields = {
         f"Unserved share of the {_plain(weight_noun(result))}": (result, "unserved_share", "%"),
+        "If all failures were independent": (result, "unserved_share_if_independent", "%"),
         f"Interruptions per {each} and year": (result, "interruptions_per_customer_year", ""),
         f"Hours per {each} and year": (result, "hours_per_customer_year", ""),
     }
@@ -154,8 +156,14 @@ def _offer_more_targets() -> None:
 
 def _show_tables(network: Network, result: ServiceResult, with_chart: bool) -> None:
     tables = ["Who loses service", "Which components cause it"]
-    if choice("Table", tables, "service table", is_label_shown=False) == tables[0]:
+    tables += [_SCENARIOS] * bool(result.scenarios)
+    shown = choice(
+        "Table", tables, f"service table{' 3' * bool(result.scenarios)}", is_label_shown=False
+    )
+    if shown == tables[0]:
         show_target_table(result)
+    elif shown == _SCENARIOS:
+        show_scenario_table(result)
     elif not with_chart:
         show_loss_table(network, result)
     else:
@@ -170,4 +178,4 @@ def _show_tables(network: Network, result: ServiceResult, with_chart: bool) -> N
             "Outages and downtime a year need a failure rate and a repair time for each component. "
             "Give them on the Network page."
         )
-    messages.caption(time_text(result))
+    messages.caption(time_text(result, network))

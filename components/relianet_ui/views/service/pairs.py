@@ -33,7 +33,7 @@ def show_pairs() -> None:
     with side.container(gap="xsmall"):
         _show_worst(result, _notes(result, network))
     offer_tables(result, network.name, "service")
-    messages.caption(time_text(result))
+    messages.caption(time_text(result, network))
 
 
 def _notes(result: PairsResult, network: Network) -> list[str]:

@@ -7,10 +7,13 @@ from typing import Literal
 import streamlit as st
 from pandas.io.formats.style import Styler
 
-from relianet import Network, ServiceResult
-from relianet.model.link_names import LinkNames, link_names
-from relianet.service.cuts import target_cuts
-from relianet.wording import HOURS_PER_YEAR
+from relianet import Network, Node, RiskGroup, ServiceResult
+from relianet.model.dependence import Case, cases_of
+from relianet.model.link_names import link_names
+from relianet.model.queries import own_components, risk_groups
+from relianet.model.system import possible_members
+from relianet.service.cuts import named_scenarios, target_cuts
+from relianet.wording import HOURS_PER_YEAR, listed
 from relianet_ui.jobs.answers import answer
 from relianet_ui.shell.workspace import workspace
 from relianet_ui.views.service.tables import MOST_ROWS, cut_off_table, risk_table, say_if_cut_short
@@ -64,8 +67,9 @@ def show_selection(network: Network, result: ServiceResult, chosen: str | None) 
     node, component = chosen[2:] if chosen.startswith("n:") else None, names.get(chosen)
     down, cut_off = list[str](), tuple[str, ...]()
     if node in network.sources:
-        st.text("It is a source." + " It never fails." * (component is None))
-        if component is not None and node in result.targets:
+        can_fail = _can_fail(network, node)
+        st.text("It is a source." + " It never fails." * (not can_fail))
+        if can_fail and node in result.targets:
             st.text(target_text(result, result.targets[node]))
     elif node is not None:
         found = result.targets.get(node)
@@ -74,7 +78,10 @@ def show_selection(network: Network, result: ServiceResult, chosen: str | None) 
             if found
             else "It is not a target, so its outages do not count."
         )
-        down = _show_cuts(result, node, link_names(network))
+        down = _show_cuts(network, result, node)
+    elif group := risk_groups(network).get(component or ""):
+        names_of_links = link_names(network)
+        st.text(f"It takes down {listed([names_of_links[name] for name in group.members])}.")
     if component is not None:
         loss, cut_off = result.components[component], result.cut_off_by(component)
         st.text(f"{cut_off_text(result, loss)} {loss_text(result, loss)}")
@@ -84,6 +91,14 @@ def show_selection(network: Network, result: ServiceResult, chosen: str | None) 
     if node is None and component is not None:
         return Highlight(chosen, cut_off, "Cut off", [component], "Down")
     return Highlight(chosen, cut_off, "Cut off when it is down", down, "In its likeliest cuts")
+
+
+def _can_fail(network: Network, node: str) -> bool:
+    """By itself, or with a group or a scenario."""
+    parts = possible_members(network)
+    events: list[RiskGroup | Case] = [*risk_groups(network).values(), *cases_of(network)]
+    failing = [*own_components(network).values(), *(parts[n] for x in events for n in x.members)]
+    return any(isinstance(part, Node) and part.id == node for part in failing)
 
 
 def _key() -> str:
@@ -108,7 +123,7 @@ def _show_targets(
         say_if_cut_short(len(names))
 
 
-def _show_cuts(result: ServiceResult, node: str, names: LinkNames) -> list[str]:
+def _show_cuts(network: Network, result: ServiceResult, node: str) -> list[str]:
     """Returns the components of the cut whose row is clicked, or else those of all that matter."""
     method = partial(target_cuts, target=node, most=_MOST_CUTS)
     if not (cuts := answer("target cuts", method, node, seconds=_SECONDS_FOR_CUTS)):
@@ -119,6 +134,7 @@ def _show_cuts(result: ServiceResult, node: str, names: LinkNames) -> list[str]:
     title, factor = (
         ("Hours a year", HOURS_PER_YEAR) if result.is_availability else ("Probability", 1)
     )
+    names, scenarios = link_names(network), named_scenarios(network)
     table = with_bounds(
         {"Likeliest cuts": [" + ".join(names[name] for name in cut.components) for cut in cuts]},
         {title: [(factor * cut.probability, None) for cut in cuts]},
@@ -130,7 +146,8 @@ def _show_cuts(result: ServiceResult, node: str, names: LinkNames) -> list[str]:
         "that cut alone."
     )
     likely = [cut for cut in cuts if cut.probability >= _LEAST_SHARE_MARKED * cuts[0].probability]
-    return [name for cut in (likely if row is None else [cuts[row]]) for name in cut.components]
+    down = (name for cut in (likely if row is None else [cuts[row]]) for name in cut.components)
+    return [n for name in down for n in (scenarios[name].members if name in scenarios else [name])]
 
 
 def _show_list(

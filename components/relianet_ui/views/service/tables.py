@@ -1,17 +1,25 @@
 """The tables of targets and of components."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import islice
 
 import streamlit as st
 from pandas.io.formats.style import Styler
 
-from relianet import ServiceResult
+from relianet import ComponentLoss, ServiceResult
 from relianet.model.interpretation import measure_names
 from relianet.model.link_names import LinkNames
 from relianet.service.targets import EQUAL
 from relianet.wording import listed, rounded
-from relianet_ui.views.service.wording import DIGITS, LOSS_KEYS, figure, risk_measure, undecided
+from relianet_ui.views.service.wording import (
+    DIGITS,
+    LOSS_KEYS,
+    SHARE_OF_LOSS,
+    WHEN_DOWN,
+    figure,
+    risk_measure,
+    undecided,
+)
 from relianet_ui.widgets.result_tables import with_bounds
 
 MOST_ROWS = 1000
@@ -38,21 +46,37 @@ def show_target_table(result: ServiceResult) -> None:
 
 
 def show_component_table(result: ServiceResult, names: LinkNames) -> None:
-    rows = dict(islice(result.components.items(), MOST_ROWS))
-    plain: dict[str, Sequence[object]] = {"Component": [names[name] for name in rows]}
+    shown = list(islice(result.components, MOST_ROWS))
+    who = [listed(result.cut_off_by(name), _NAMES_IN_A_CELL) for name in shown]
+    _show_losses(result, result.components, {"Component": [names[n] for n in shown]}, who)
+
+
+def show_scenario_table(result: ServiceResult) -> None:
+    _show_losses(result, result.scenarios, {"Scenario": list(islice(result.scenarios, MOST_ROWS))})
+    st.caption(
+        f"{SHARE_OF_LOSS}: the part of the expected loss that would go if the scenario did no "
+        f"damage. {WHEN_DOWN}: the expected share without supply while its damage lasts. The "
+        "columns on what is cut off are for that damage alone."
+    )
+
+
+def _show_losses(
+    result: ServiceResult,
+    losses: Mapping[str, ComponentLoss],
+    plain: dict[str, Sequence[object]],
+    who: Sequence[str] = (),
+) -> None:
+    rows = list(islice(losses.values(), MOST_ROWS))
     bounded = {
-        f"{title} (%)": [figure(found, key, 100) for found in rows.values()]
+        f"{title} (%)": [figure(found, key, 100) for found in rows]
         for title, key in LOSS_KEYS.items()
     }
-    after: dict[str, Sequence[object]] = {
-        "Targets cut off": [found.targets_cut_off for found in rows.values()]
-    }
+    after: dict[str, Sequence[object]] = {"Targets cut off": [x.targets_cut_off for x in rows]}
     if result.weighted_by != EQUAL:
-        amounts = [rounded(found.weight_cut_off, 12) for found in rows.values()]
+        amounts = [rounded(found.weight_cut_off, 12) for found in rows]
         after[f"Cut off: {_weight_title(result)}"] = amounts
-    after["Who is cut off"] = [listed(result.cut_off_by(n), _NAMES_IN_A_CELL) for n in rows]
-    table = with_bounds(plain | after, bounded, DIGITS)
-    show_rows(table, len(result.components), [*plain, *bounded, *after])
+    after |= {"Who is cut off": who} if who else {}
+    show_rows(with_bounds(plain | after, bounded, DIGITS), len(losses), [*plain, *bounded, *after])
 
 
 def risk_table(result: ServiceResult, names: Sequence[str]) -> Styler:

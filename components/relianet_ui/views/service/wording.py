@@ -1,6 +1,7 @@
 """The figures of the Service page in words, with no digit that an interval does not support."""
 
-from relianet import ComponentLoss, PairsResult, ServiceResult, TargetService
+from relianet import ComponentLoss, PairsResult, ServiceResult, System, TargetService
+from relianet.model.dependence import assumption_text
 from relianet.model.interpretation import measure_names
 from relianet.service.figures import ends_of, meets
 from relianet.service.result import weight_noun
@@ -63,8 +64,8 @@ def certainty_text(result: ServiceResult | PairsResult) -> str:
     }[result.kind]
 
 
-def time_text(result: ServiceResult | PairsResult) -> str:
-    return f"For components that fail independently. Solved in {duration_text(result.seconds)}."
+def time_text(result: ServiceResult | PairsResult, system: System) -> str:
+    return f"Solved in {duration_text(result.seconds)}, {assumption_text(system)}."
 
 
 def target_text(result: ServiceResult, found: TargetService) -> str:
