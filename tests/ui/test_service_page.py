@@ -204,13 +204,13 @@ def test_groups_and_scenarios_count_and_are_shown():
     trench = RiskGroup("trench", ["x", "z"], Probability.from_q(0.5))
     flood = RiskGroup(ODD, ["s"], Probability.from_q(0.25))
     app = opened(replace(fork(), risks=[trench], scenarios=[flood]), "service")
-    assert figures(app)["Unserved share of the targets"] == "67.9 %"
-    assert figures(app)["If all failures were independent"] == "14.3 %"
+    assert figures(app)["Unserved share"] == "67.9 %"
+    assert figures(app)["If independent"] == "14.3 %"
     assert "with 1 shared risk and 1 scenario, and otherwise independent" in text_of(app)
     assert "Its failure alone cuts off 3 targets" in text_of(find(app, "g:trench"))
     assert "never fails" not in text_of(find(app, "n:s"))
     cuts = table_with(find(app, "n:c"), "Likeliest cuts")["Likeliest cuts"]
     assert list(cuts) == ["trench", f"scenario {ODD}", "s–c (z)"]
     assert marks(app)["n:s"] == "cross"
-    app.session_state["service table 3"] = "Which scenarios cause it"
+    app.session_state["service table"] = "Which scenarios cause it"
     assert list(table_with(settled(app), "Scenario")["Unserved when down (%)"]) == [close(100)]

@@ -393,7 +393,8 @@ def _leader(losses: dict[str, ComponentLoss]) -> tuple[str, str] | None:
 def _on_costliest(scenarios: dict[str, ComponentLoss]) -> str:
     if not (leader := _leader(scenarios)):
         return ""
-    return f" Of the scenarios, {quoted(leader[0])} causes the most: {leader[1]} of the loss."
+    which = "costliest " * (len(scenarios) > 1)
+    return f" The {which}scenario, {quoted(leader[0])}, causes {leader[1]} of the loss."
 
 
 def _percent(ends: Floats) -> str:

@@ -194,6 +194,7 @@ def test_every_figure_agrees_with_enumeration(truth):
     assert assert_right(truth).kind == "exact"
 
 
+@settings(max_examples=2 * fewer.max_examples)
 @given(truths, st.integers(1, 120), st.sampled_from([0, 1, 30]), st.booleans())
 def test_bounds_from_cut_short_sweeps_and_joins_hold(truth, states, pairs, has_time):
     with pytest.MonkeyPatch.context() as patch:
@@ -324,7 +325,7 @@ def test_a_scenario_without_a_rate_leaves_the_outages_unknown_and_the_keys_say_w
     result = service_analysis(replace(town, scenarios=[RiskGroup("flood", ["P23"], Q(0.01))]))
     assert result.interruptions_per_customer_year is None
     assert any('a repair time to "flood"' in note for note in result.notes)
-    assert '"flood" causes the most' in result.verdict
+    assert 'The scenario, "flood", causes' in result.verdict
     values = result.to_dict()
     assert values["unserved_share_if_independent"] == close(service_analysis(town).unserved_share)
     assert values["scenarios"]["flood"]["targets_cut_off"] == 7

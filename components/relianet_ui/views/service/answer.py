@@ -28,7 +28,7 @@ from relianet_ui.views.service.wording import (
 )
 from relianet_ui.widgets import messages
 from relianet_ui.widgets.controls import choice
-from relianet_ui.widgets.figures import Figure, show_figures
+from relianet_ui.widgets.figures import IF_INDEPENDENT, Figure, show_figures
 from relianet_ui.widgets.result_map.component import show_map
 from relianet_ui.widgets.result_map.geometry import has_result_map
 from relianet_ui.widgets.result_tables import named_tables, offer_tables
@@ -96,9 +96,11 @@ def _show_figures(result: ServiceResult, network: Network) -> None:
     st.text(result.verdict)
     targets = (node for node in network.nodes if node.id in result.targets)
     each = "customer" if any(node.customers for node in targets) else "target"
+    alone = partial(figure_text, result, "unserved_share_if_independent", "%")
+    # With one more figure, the whole label would push the map down by a row.
+    of_what = f" of the {_plain(weight_noun(result))}" * (not alone())
     fields = {
-        f"Unserved share of the {_plain(weight_noun(result))}": (result, "unserved_share", "%"),
-        "If all failures were independent": (result, "unserved_share_if_independent", "%"),
+        f"Unserved share{of_what}": (result, "unserved_share", "%"),
         f"Interruptions per {each} and year": (result, "interruptions_per_customer_year", ""),
         f"Hours per {each} and year": (result, "hours_per_customer_year", ""),
     }
@@ -107,6 +109,9 @@ def _show_figures(result: ServiceResult, network: Network) -> None:
         for name, field in fields.items()
         if (text := figure_text(*field))
     ]
+    if text := alone():
+        in_full = alone(_ALL_DIGITS)
+        figures.insert(1, Figure("If independent", text, in_full=in_full, meaning=IF_INDEPENDENT))
     if not result.is_availability:
         worst = partial(figure_text, next(iter(result.targets.values())), "unreliability")
         figures.append(
@@ -157,9 +162,7 @@ def _offer_more_targets() -> None:
 def _show_tables(network: Network, result: ServiceResult, with_chart: bool) -> None:
     tables = ["Who loses service", "Which components cause it"]
     tables += [_SCENARIOS] * bool(result.scenarios)
-    shown = choice(
-        "Table", tables, f"service table{' 3' * bool(result.scenarios)}", is_label_shown=False
-    )
+    shown = choice("Table", tables, "service table", is_label_shown=False)
     if shown == tables[0]:
         show_target_table(result)
     elif shown == _SCENARIOS:

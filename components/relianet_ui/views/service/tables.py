@@ -20,6 +20,7 @@ from relianet_ui.views.service.wording import (
     risk_measure,
     undecided,
 )
+from relianet_ui.widgets import messages
 from relianet_ui.widgets.result_tables import with_bounds
 
 MOST_ROWS = 1000
@@ -53,7 +54,7 @@ def show_component_table(result: ServiceResult, names: LinkNames) -> None:
 
 def show_scenario_table(result: ServiceResult) -> None:
     _show_losses(result, result.scenarios, {"Scenario": list(islice(result.scenarios, MOST_ROWS))})
-    st.caption(
+    messages.caption(
         f"{SHARE_OF_LOSS}: the part of the expected loss that would go if the scenario did no "
         f"damage. {WHEN_DOWN}: the expected share without supply while its damage lasts. The "
         "columns on what is cut off are for that damage alone."
