@@ -7,17 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from relianet.arrays import Floats
 from relianet.errors import InputError
 from relianet.exact.decomposition.build import decomposition_of
 from relianet.exact.decomposition.cut_enumeration import likeliest_cuts
 from relianet.model.dependence import Case, cases_of, has_scenarios, without_scenarios
 from relianet.model.edits import without
+from relianet.model.gates import SURE
 from relianet.model.network import Link, Network, Node
 from relianet.model.queries import components, plain_network, probabilities
 from relianet.model.system import System, possible_members
 from relianet.runtime.limits import RunLimits
 from relianet.runtime.progress import ProgressCallback
-from relianet.service.supply_graph import SupplyGraph
+from relianet.service.supply_graph import Parts, SupplyGraph
 from relianet.service.targets import served_network
 from relianet.wording import quoted
 
@@ -81,7 +83,9 @@ def _with_scenarios(
     # A name may change as others go, but not a part's kind and its id.
     names = {(type(part), part.id): name for name, part in parts.items()}
     plain, members = plain_network(network), possible_members(network)
-    largest = max((value.q for value in probabilities(network).values()), default=0)
+    # A cut that needs a scenario has no component that is a cut by itself.
+    singles = {cut.components[0] for cut in found if len(cut.components) == 1}
+    q = np.array([x.q * (name not in singles) for name, x in probabilities(network).items()])
     assert plain
 
     def least() -> float:
@@ -96,8 +100,12 @@ def _with_scenarios(
         elif case.probability:
             found.append(TargetCut((name,), case.probability))
     for name, case in sorted(survived, key=lambda entry: -entry[1].probability):
-        if case.probability * largest <= least():
+        if case.probability * q.max(initial=0) <= least():
             break
+        limits.check()
+        bounds = _bounds_on_cuts(graph, target, q, graph.parts_named(case.members))
+        if any(case.probability * bound <= least() for bound in bounds):
+            continue
         destroyed = [members[member] for member in case.members]
         nodes, links = ({x.id for x in destroyed if isinstance(x, kind)} for kind in (Node, Link))
         rest = without(plain, nodes, links)
@@ -109,3 +117,16 @@ def _with_scenarios(
             if graph.supplied(np.array([n not in down for n in parts]))[target]:
                 found.append(TargetCut((name, *down), probability))
     return sorted(found, key=lambda cut: -cut.probability)[:most]
+
+
+def _bounds_on_cuts(graph: SupplyGraph, target: int, q: Floats, damage: Parts) -> Iterator[float]:
+    """Ever lower ones on the likeliest cut's probability, which spare most maximum flows.
+
+    A cut has one component of each path, among paths that share none that can fail.
+    """
+    is_unused, bound, (groups, members) = np.ones(len(q), np.bool_), 1.0, graph.memberships
+    while bound and (path := graph.path_to(target, is_unused, damage)):
+        rows = np.append(graph.part_components[path], groups[np.isin(members, path)])
+        rows = rows[rows != SURE]
+        is_unused[rows] = q[rows] == 0
+        yield (bound := bound * q[rows].max(initial=0))

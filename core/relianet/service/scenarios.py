@@ -24,10 +24,12 @@ from relianet.service.outages import GUARANTEED, OutageBounds, OutageSolver, Sup
 from relianet.service.sampling import cut_off_by_damages
 from relianet.service.supply_graph import Parts, SupplyGraph
 
-# Of the time: for the whole network, and until its sweeps are no longer tried on the damages.
+# Of the time: for the whole network, and until its sweeps are no longer tried if they often fail.
 _SHARE_FOR_THE_WHOLE, _SHARE_FOR_REUSE = 0.3, 0.6
 # A damage starts with this share of the usual effort.
 _LEAST_EFFORT = 0.03
+# Beyond so many damages, the sweeps of the whole start smaller, as each damage passes through them.
+_CHEAP_DAMAGES, _LEAST_EFFORT_FOR_THE_WHOLE = 100, 0.15
 # Sampling cannot improve on bounds that are closer than this.
 LEAST_GAP_TO_SAMPLE = 1e-5
 _MESSAGE = "Going through the scenarios"
@@ -78,12 +80,14 @@ def mixed_outages(
     solver = OutageSolver(supply, limits.share(0, 0.1))
     # Exact joins are worth more, since they serve every damage.
     sharing, spread = max(runs / len(damages) ** 2, 1), GUARANTEED / 2
-    *_, whole = solver.narrowing(_SHARE_FOR_THE_WHOLE * seconds, sharing, spread=spread)
+    effort = min(max(_CHEAP_DAMAGES / len(damages), _LEAST_EFFORT_FOR_THE_WHOLE), 1)
+    *_, whole = solver.narrowing(_SHARE_FOR_THE_WHOLE * seconds, sharing, effort, spread)
     total, waiting = _Sum(supply, damages, whole), dict[Parts, OutageBounds | None]()
     for damage in list(damages)[1:]:
-        is_late = limits.elapsed > start + (1 if whole.is_exact else _SHARE_FOR_REUSE) * seconds
+        mostly_serves = len(waiting) < total.count / 4
+        is_late = limits.elapsed > start + (1 if mostly_serves else _SHARE_FOR_REUSE) * seconds
         if not is_late:
-            limits.report(0.1 + 0.9 * total.progress, _MESSAGE)
+            limits.report(0.1 + 0.9 * total.count / len(damages), _MESSAGE)
         found = None if is_late else solver.after(damage)
         if found and total.is_close(damage, found):
             total.add(damage, found)
@@ -95,7 +99,7 @@ def mixed_outages(
         found = found or _unsolved(supply, whole, places.tolist())
         if (left := start + seconds - limits.elapsed) > 0:
             with suppress(TooLargeError, MemoryError):
-                limits.report(0.1 + 0.9 * total.progress, _MESSAGE)
+                limits.report(0.1 + 0.9 * total.count / len(damages), _MESSAGE)
                 own = OutageSolver(supply.after(damage), limits.aside(left))
                 # Most need far less than their share of the time, so any may take more.
                 share = min(max(4 * left / (len(waiting) - done), 1.0), left)
@@ -142,8 +146,8 @@ class _Sum:
         self.add((), whole)
 
     @property
-    def progress(self) -> float:
-        return len(self._losses) / len(self._damages)
+    def count(self) -> int:
+        return len(self._losses)
 
     def _terms(self, damage: Parts, found: OutageBounds) -> Floats:
         probability, frequency = self._damages[damage]

@@ -138,15 +138,28 @@ class SupplyGraph:
 
     def supplied(self, is_up: Flags, damage: Parts = ()) -> Flags:
         """For each node, whether it is reached while just those components are up."""
+        found = np.zeros(self.root + 1, np.bool_)
+        found[self._search(is_up, damage)[0]] = True
+        return found
+
+    def path_to(self, node: int, is_up: Flags, damage: Parts = ()) -> list[int]:
+        """The parts of a shortest one from the root. It is empty if the node is not supplied."""
+        arrivals, parts = self._search(is_up, damage)[1], []
+        while link := arrivals[node]:
+            tail, head, _, _ = self.links[link - self.root - 1]
+            parts += [node, link]
+            node = tail if head == node else head
+        return parts
+
+    def _search(self, is_up: Flags, damage: Parts) -> tuple[list[int], list[int]]:
+        """The nodes that are reached, and for each node the link by which it is, or 0."""
         up, onward = self.parts_up(is_up).tolist(), self._onward
         for part in damage:
             up[part] = False
-        reached = [self.root]
+        reached, arrivals = [self.root], [0] * (self.root + 1)
         for node in reached:
             for head, part in onward.get(node, ()):
                 if up[part] and up[head]:
-                    up[head] = False
+                    up[head], arrivals[head] = False, part
                     reached.append(head)
-        found = np.zeros(self.root + 1, np.bool_)
-        found[reached] = True
-        return found
+        return reached, arrivals

@@ -185,6 +185,14 @@ def assert_right(truth):
     return result
 
 
+def bar_scenarios(patch, ways):
+    """First the reuse of the sweeps, and then also solving anew."""
+    if ways > 0:
+        patch.setattr(outages.OutageSolver, "after", lambda *_: None)
+    if ways > 1:
+        patch.setattr(outages.Supply, "after", Mock(side_effect=MemoryError))
+
+
 networks = (small_networks | seeds.map(branching_network)).filter(lambda x: x.links)
 truths = st.builds(Truth, networks, seeds, st.sampled_from([0, 0, 1, 3]))
 
@@ -195,13 +203,13 @@ def test_every_figure_agrees_with_enumeration(truth):
 
 
 @settings(max_examples=2 * fewer.max_examples)
-@given(truths, st.integers(1, 120), st.sampled_from([0, 1, 30]), st.booleans())
-def test_bounds_from_cut_short_sweeps_and_joins_hold(truth, states, pairs, has_time):
+@given(truths, st.integers(1, 120), st.sampled_from([0, 1, 30]), st.sampled_from([0, 0, 1, 2]))
+def test_bounds_from_cut_short_sweeps_and_joins_hold(truth, states, pairs, ways_barred):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(outages, "_FIRST_EFFORT", Effort(states, 0.01, pairs, 0))
         patch.setattr(outages, "_GROWTH", 1)
         patch.setattr(scenarios, "_LEAST_EFFORT", 1)
-        patch.setattr(scenarios, "_SHARE_FOR_REUSE", has_time)
+        bar_scenarios(patch, ways_barred)
         patch.setattr("relianet.service.solve.LEAST_GAP_TO_SAMPLE", np.inf)
         assert assert_right(truth).kind != "estimated"
 
@@ -290,8 +298,7 @@ def test_what_the_limits_leave_open_is_sampled(monkeypatch, is_too_wide):
     if is_too_wide:
         monkeypatch.setattr(core_order, "MOST_OPEN_GROUPS", 0)
     else:
-        monkeypatch.setattr(outages.OutageSolver, "after", lambda *_: None)
-        monkeypatch.setattr(outages.Supply, "after", Mock(side_effect=MemoryError))
+        bar_scenarios(monkeypatch, 2)
     result = service_analysis(network)
     assert (exact.kind, result.kind, result.timed_out) == ("exact", "estimated", True)
     covers = [
