@@ -263,10 +263,11 @@ def _hand_to_states(
         i, of_low, of_high = runs[run, 0], 0.0, 0.0
         low, high = own[LOW] * first[i, LOW].real, own[HIGH] * first[i, HIGH].real
         for pair in range(runs[run - 1, 1] if run else 0, runs[run, 1]):
-            j = np.uint32(partners[np.uint32(pair)])
-            of_low, of_high = of_low + second[j, LOW].real, of_high + second[j, HIGH].real
-            by_second[j, LOW] += low
-            by_second[j, HIGH] += high
+            # Without a sign, an index needs no check for counting from the end.
+            k = np.uint32(partners[np.uint32(pair)])
+            of_low, of_high = of_low + second[k, LOW].real, of_high + second[k, HIGH].real
+            by_second[k, LOW] += low
+            by_second[k, HIGH] += high
         by_first[i, LOW] += own[LOW] * of_low
         by_first[i, HIGH] += own[HIGH] * of_high
     rest, stopping = _rests(after, second), np.zeros(len(after))
