@@ -207,6 +207,8 @@ class OutageSolver(_Solver):
         probabilities, rates = found.real.clip(0, 1), found.imag / _IMAGINARY
         birnbaum = np.zeros((2, 0))
         if weights is not None:
+            # A source that is destroyed has only lost its links here, and no group matters to it.
+            weights = weights * ~np.isin(targets, damage) if damage else weights
             birnbaum = self._birnbaum(q, values, weights, probabilities @ weights, is_exact)
         if not is_exact:
             probabilities = _widened(probabilities).clip(0, 1)

@@ -114,7 +114,7 @@ def mixed_outages(
 def _unsolved(supply: Supply, whole: OutageBounds, lost: list[int]) -> OutageBounds:
     probabilities, frequencies = np.ones(whole.probabilities.shape), 0 * whole.frequencies
     probabilities[0], probabilities[0, lost] = whole.probabilities[0], 1
-    frequencies[1] = supply.frequencies.sum() * (probabilities[0] < 1)
+    frequencies[1], frequencies[1, lost] = supply.frequencies.sum() * ~whole.is_lost, 0
     birnbaum = np.array([[0.0], [1.0]]) + 0 * whole.birnbaum
     return OutageBounds(probabilities, frequencies, birnbaum, False, whole.is_lost)
 

@@ -7,7 +7,7 @@ from unittest.mock import Mock
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from relianet import (
@@ -30,7 +30,7 @@ from relianet.service.core_joins import Effort
 from relianet.service.cuts import target_cuts
 from relianet.service.outage_tape import outage_tape
 from relianet.service.supply_graph import SupplyGraph
-from support.random_networks import seeds, small_networks
+from support.random_networks import seeds, small_networks, with_customers_along_the_links
 from support.reference import close
 
 Q, YEAR = Probability.from_q, 8766
@@ -198,12 +198,14 @@ truths = st.builds(Truth, networks, seeds, st.sampled_from([0, 0, 1, 3]))
 
 
 @given(truths)
+@example(Truth(with_customers_along_the_links(15284), 540, 3)).via("a grouped source, destroyed")
 def test_every_figure_agrees_with_enumeration(truth):
     assert assert_right(truth).kind == "exact"
 
 
 @settings(max_examples=2 * fewer.max_examples)
 @given(truths, st.integers(1, 120), st.sampled_from([0, 1, 30]), st.sampled_from([0, 0, 1, 2]))
+@example(Truth(with_customers_along_the_links(4163), 0, 3), 1, 0, 2).via("a q that rounds to 1")
 def test_bounds_from_cut_short_sweeps_and_joins_hold(truth, states, pairs, ways_barred):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(outages, "_FIRST_EFFORT", Effort(states, 0.01, pairs, 0))
