@@ -18,7 +18,6 @@ _HEADER = ["Network", "Radius", "Harm", "Worst disc", "Worst on the grid", "Kind
 def discs() -> None:
     germany = loaded("germany50")
     cases = {
-        "germany50, two terminals": germany,
         "germany50, all pairs": replace(germany, sources=(), targets=(), all_terminal=True),
     }
     rows = (row for name, network in cases.items() for row in _rows(name, network))
