@@ -16,12 +16,8 @@ _HEADER = ["Network", "Radius", "Harm", "Worst disc", "Worst on the grid", "Kind
 
 
 def discs() -> None:
-    germany = loaded("germany50")
-    cases = {
-        "germany50, all pairs": replace(germany, sources=(), targets=(), all_terminal=True),
-    }
-    rows = (row for name, network in cases.items() for row in _rows(name, network))
-    print_table("The worst disc", _HEADER, rows)
+    germany = replace(loaded("germany50"), sources=(), targets=(), all_terminal=True)
+    print_table("The worst disc", _HEADER, _rows("germany50, all pairs", germany))
 
 
 def files(paths: list[str]) -> None:

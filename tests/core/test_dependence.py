@@ -297,3 +297,11 @@ def test_members_with_the_same_availability_but_other_times_are_unlike_over_time
     assert exact_reliability(system).unreliability == close(0.026272)
     with pytest.raises(relianet.InputError, match="needs like members"):
         relianet.lifetime_analysis(system, repair=repair)
+
+
+def test_rare_events_find_an_unlikely_scenario_that_is_fatal():
+    parts = [Component(name, Q(1e-6)) for name in "abc"]
+    mild = [RiskGroup(f"s{n}", "abc"[n % 3], Q(1e-3)) for n in range(20)]
+    system = KOutOfN(parts, 1, scenarios=[*mild, RiskGroup("all", list("abc"), Q(1e-10))])
+    result = run_simulation(system, method="rare", solves_exactly=False, samples=1000)
+    assert result.unreliability == close(1e-10 + 0.02 * 1e-12, 1e-3)

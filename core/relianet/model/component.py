@@ -38,8 +38,9 @@ class Part:
     def _check(self, kind: str, attributes: tuple[Attribute, ...]) -> None:
         check_name(self.id, kind)
         if not (self.reliability is None or isinstance(self.reliability, Probability)):
+            mend = "from_q for the probability that it happens" if kind == "group" else "from_p"
             raise InputError(
-                f"the reliability {self.reliability!r} is no Probability. Use Probability.from_p."
+                f"the reliability {self.reliability!r} is no Probability. Use Probability.{mend}."
             )
         for attribute in attributes:
             if (value := getattr(self, attribute.key)) is not attribute.default:

@@ -76,7 +76,7 @@ def refuse_scenarios(system: System, method: str) -> None:
     if has_scenarios(system):
         raise InputError(
             f"{method} cannot take scenarios into account, since it needs independent events and "
-            "they exclude each other. Leave them out, or make them shared risks.",
+            "they exclude each other. Leave them out, or move them to the shared risks.",
             mend=Mend.LEAVE_OUT_SCENARIOS,
         )
 
@@ -188,7 +188,14 @@ def on_idle_groups(system: System) -> list[str]:
                 f"({listed(names)}). Give each a failure probability, or a rate and a repair time."
             )
         if names := [group.id for group in idle if not group.members]:
-            notes.append(f"A {noun} without members has no effect: {listed(names)}.")
+            notes.append(f"A group without members has no effect: {listed(names)}.")
+    own = own_components(system) if system.risks else {}
+    causes = (g for g in system.risks if g.beta is not None and g.members and not has_value(g))
+    if names := [group.id for group in causes if own.keys().isdisjoint(group.members)]:
+        notes.append(
+            f"{TOO_GOOD} a common cause has no effect while its members never fail "
+            f"({listed(names)}). Give them values."
+        )
     return notes
 
 
@@ -212,8 +219,12 @@ def assumption_text(system: System) -> str:
     return "for components that fail independently"
 
 
-def on_independence(system: System, outcome: str | None) -> str:
-    """The note with the answer without the dependence, such as "the MTTF would be 3 years"."""
+def on_independence(system: System | None, outcome: str | None, besides: str = "") -> str:
+    """The note with the answer without the dependence, such as "the MTTF would be 3 years".
+
+    `besides` is any dependence that the system itself does not hold.
+    """
+    what = ", and ".join(filter(None, [dependence_text(system) if system else "", besides]))
     if outcome is None:
-        return f"This counts {dependence_text(system)}. The answer without that was too costly."
-    return f"This counts {dependence_text(system)}. If all failures were independent, {outcome}."
+        return f"This counts {what}. The answer without that was too costly."
+    return f"This counts {what}. If all failures were independent, {outcome}."

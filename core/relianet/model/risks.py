@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import lru_cache
 from operator import attrgetter
@@ -104,6 +104,16 @@ def groups_in_column(parts: Mapping[str, Part]) -> dict[str, list[str]]:
                 if group.casefold() not in _NO_GROUP and group.isprintable():
                     found[group].append(name)
     return dict(found)
+
+
+def without_marks(part: Part, groups: Container[str]) -> Part:
+    """The part with those groups taken out of its "srlg" column."""
+    cells = dict(part.attributes)
+    for header in filter(is_group_column, part.attributes):
+        names = _names_in(str(cells[header]))
+        if len(kept := [name for name in names if name not in groups]) < len(names):
+            cells[header] = ";".join(kept)
+    return part if cells == part.attributes else replace(part, attributes=cells)
 
 
 def _names_in(cell: str) -> list[str]:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from relianet.errors import InputError, TooLargeError, advice_when_too_large
+from relianet.model.dependence import on_idle_groups
 from relianet.model.validation import check_choice
 from relianet.optimization.result import OptimizationResult
 from relianet.optimization.solvers.evaluation_log import DesignScores, EvaluationLog
@@ -167,9 +168,10 @@ def cost_curve(
             points.append(point)
     largest = chosen + extents[1]
     notes = [f"No better design was found with {quoted(limit)} raised as far as {largest:.6g}."]
-    is_flat = points[-1].use <= chosen
+    notes *= points[-1].use <= chosen
+    notes += [] if callable(problem.system) else on_idle_groups(problem.system)
     return CurveResult(
-        limit=limit, points=tuple(points), seconds=run_limits.elapsed, notes=tuple(notes * is_flat)
+        limit=limit, points=tuple(points), seconds=run_limits.elapsed, notes=tuple(notes)
     )
 
 

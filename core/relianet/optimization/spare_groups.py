@@ -9,7 +9,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from relianet.model.component import Part, with_probability
-from relianet.model.dependence import dependence_text
+from relianet.model.dependence import on_independence
 from relianet.model.probability import Probability
 from relianet.model.queries import (
     AnySystem,
@@ -61,8 +61,4 @@ def on_dependence(system: System | None, betas: Collection[float], outcome: str 
     """The note with the answer without any dependence, such as "the downtime would be 3 h"."""
     low, high = min(betas, default=0), max(betas, default=0)
     span = f"a beta of {low:g}" if low == high else f"betas of {low:g} to {high:g}"
-    counted = [dependence_text(system) if system else "", f"{span} on parallel units" * bool(high)]
-    opening = f"This counts {', and '.join(filter(None, counted))}."
-    if outcome is None:
-        return f"{opening} The limits left no answer without that."
-    return f"{opening} If all failures were independent, {outcome}."
+    return on_independence(system, outcome, f"{span} on parallel units" * bool(high))

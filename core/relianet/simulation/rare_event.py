@@ -4,8 +4,8 @@ The system is split into independent blocks, and those that are cheap are solved
 estimates each of the others once. The spread of the runs gives each block an interval, and those
 are combined into one for the system.
 
-Each of the likeliest scenarios is such a system of its own. The others are sampled crudely, given
-that one of them happens.
+Each of the likeliest scenarios is such a system of its own. Of the others, those that the system
+can survive are sampled crudely, given that one of them happens.
 """
 
 import math
@@ -13,11 +13,11 @@ from collections.abc import Callable, Generator
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
-from itertools import count
+from itertools import compress, count
 
 import numpy as np
 
-from relianet.arrays import Floats
+from relianet.arrays import Flags, Floats
 from relianet.errors import InputError, TooLargeError
 from relianet.exact.bdd.function_bdd import NOT_COHERENT
 from relianet.exact.solve import probabilities_after
@@ -172,6 +172,11 @@ def _with_scenarios(
             for case, *pair in zip(cases, *solved, strict=True):
                 parts.append((case.probability, RareEventPlan(solved_system(*pair), [])))
             cases = []
+    # Crude sampling would overlook a rare one that is sure to bring the system down.
+    is_fatal = _are_fatal(system, cases)
+    if fatal := math.fsum(case.probability for case in compress(cases, is_fatal)):
+        parts.append((fatal, RareEventPlan(solved_system(0.0, 1.0), [])))
+    cases = list(compress(cases, ~is_fatal))
     parts += map(after, cases[:_MOST_SCENARIOS_APART])
     if rest := cases[_MOST_SCENARIOS_APART:]:
         total = math.fsum(case.probability for case in rest)
@@ -181,6 +186,15 @@ def _with_scenarios(
     blocks = [block for _, plan in parts for block in plan.split.blocks]
     estimators = [own for _, plan in parts for own in plan.estimators]
     return RareEventPlan(SplitSystem(blocks, partial(_mixed, parts)), estimators)
+
+
+def _are_fatal(system: System, cases: list[Case]) -> Flags:
+    structure = structure_with_scenarios(system, cases)
+    down = np.tile(structure.p == 0, (len(cases), 1))
+    if structure.scenarios:
+        first, rows = structure.scenarios.destroyed
+        down[np.repeat(np.arange(len(cases)), np.diff(first)), rows] = True
+    return structure.fails(down)
 
 
 def _mixed(parts: list[tuple[float, RareEventPlan]], p: Floats, q: Floats) -> Probabilities:

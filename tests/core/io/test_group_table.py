@@ -363,3 +363,26 @@ def test_a_row_without_failure_data_keeps_the_groups_own_and_adds_its_length(loa
     (duct,) = load(network, risks=table).risks
     assert (duct.members, duct.reliability.q, duct.length) == (("a", "b"), 0.01, 3)
     assert duct.units == {"length": "km"}
+
+
+def test_a_list_of_members_overrules_the_column_and_says_so(loaded):
+    network = loaded(MARKED.replace("duct", "duct;other"), risks="id,members,q\nduct,a,0.01\n")
+    assert network.risks[0].members == ("a",)
+    assert [link.attributes["srlg"] for link in network.links] == ["duct;other", "other"]
+    assert any("overrule" in note and '"b"' in note for note in network.notes)
+
+
+@pytest.mark.parametrize(
+    ("member", "links"), [("t->s", "bc"), ("s → t", "ac"), ("s<-t", "bc"), ("s-t", "abc")]
+)
+def test_an_arrow_leaves_out_the_links_that_run_against_it(loaded, member, links):
+    network = "id,source,target,q,directed\na,s,t,0.1,1\nb,t,s,0.1,1\nc,s,t,0.1,0\n"
+    assert loaded(network, risks=f"id,members,q\nd,{member},0.1\n").risks[0].members == tuple(links)
+
+
+def test_values_that_would_not_count_as_meant_are_named(loaded):
+    with pytest.raises(InputError, match=r"line 2: .*chance in a year"):
+        loaded(risks="id,members,annual probability,duration (days)\nd,a;b,0.01,10\n")
+    table = "id,members,probability,duration (days)\nd,a;b,0.01,10\n"
+    notes = " ".join(loaded(risks=table, scenarios=table).notes)
+    assert "not the rate or repair time" in notes and "count twice" in notes

@@ -173,3 +173,13 @@ def test_the_kinds_of_dependence_are_counted():
     system = replace(pair(*risks), scenarios=[RiskGroup(n, n, Q(0.1)) for n in "ab"])
     assert dependence_text(system) == "1 shared risk, 1 common cause and 2 scenarios"
     assert dependence_text(pair()) == ""
+
+
+def test_a_bare_number_is_sent_to_the_constructor_that_means_the_event():
+    with pytest.raises(InputError, match="from_q for the probability that it happens"):
+        RiskGroup("duct", "a", 0.001)
+
+
+def test_a_common_cause_of_nodes_that_never_fail_is_warned_of():
+    notes = exact_reliability(pair(RiskGroup("routers", ["s", "t"], beta=0.1))).notes
+    assert any(note.startswith(TOO_GOOD) and "routers" in note for note in notes)

@@ -308,3 +308,22 @@ def test_the_command_line_takes_a_beta(goal, capsys):
     assert found["unreliability"] == close(1 - 0.9**3 * (1 - parallel_q(0.1, 2, 0.1)))
     assert found["unreliability_if_independent"] == close(1 - 0.9**3 * 0.99)
     assert main(["optimize", "series", *goal, "--beta", "2"]) == 2
+
+
+def test_a_second_plan_cannot_go_below_the_common_cause_of_a_nodes_units():
+    nodes = [Node("s"), Node("m", Probability.from_q(0.1)), Node("t")]
+    links = [Link(n, *ends, Probability.from_q(1e-3)) for n, ends in (("a", "sm"), ("b", "mt"))]
+    network = Network(nodes, links, sources="s", targets="t")
+    for first in (
+        plan_upgrades(network, 1, beta=0.1),
+        optimize(budget_problem(network, 4, beta=0.1)),
+    ):
+        for beta in (None, 0.1):
+            second = plan_upgrades(first.applied(), 2, beta=beta)
+            assert second.unreliability > 0.01 + 0.99 * 0.09**2
+            assert any("no further spare" in note for note in second.notes)
+
+
+def test_a_curve_warns_of_a_group_without_values():
+    bridge = replace(load("bridge"), risks=[RiskGroup("duct", ["x1", "x2"])])
+    assert "too good" in cost_curve(optimize(budget_problem(bridge, 6))).notes[-1]

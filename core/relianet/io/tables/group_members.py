@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Literal
+from typing import Literal, cast
 from unicodedata import normalize
 
 from relianet.errors import InputError
@@ -117,9 +117,20 @@ class MemberReader:
             return []
         if bare in self._shown:
             return [self._shown[bare]]
-        ends = ((bare[: dash.start()], bare[dash.end() :]) for dash in _DASH.finditer(bare[:200]))
-        readings = [links for pair in ends if (links := self._by_ends(*pair))]
+        found = (self._around(bare, dash) for dash in _DASH.finditer(bare[:200]))
+        readings = list(filter(None, found))
         return readings[0] if len(readings) == 1 else []
+
+    def _around(self, text: str, dash: re.Match[str]) -> list[str]:
+        """An arrow leaves out the one-way links that run against it."""
+        source, target, sign = text[: dash.start()], text[dash.end() :], dash[0].strip()
+        links = self._by_ends(source, target)
+        points_on, points_back = sign[-1] in ">→", sign[0] == "<"
+        if points_on == points_back or not links:
+            return links
+        start = self._parts[self._names["node"][source if points_on else target]].id
+        own = ((name, cast(Link, self._parts[name])) for name in links)
+        return [name for name, link in own if not link.directed or link.source == start]
 
     def _by_ends(self, source: str, target: str) -> list[str]:
         nodes = (self._names["node"].get(end) for end in (source, target))

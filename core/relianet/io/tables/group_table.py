@@ -5,6 +5,7 @@ group of that name, and keeps that one's members or values if its rows give none
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import product
@@ -34,8 +35,9 @@ from relianet.io.tables.table import Record, Table, distinct_names
 from relianet.model.attributes import FAILURE_DATA, keys_of
 from relianet.model.component import has_value
 from relianet.model.failure_data import has_rate, mean_up_time
+from relianet.model.kinds import kind_of
 from relianet.model.queries import AnySystem
-from relianet.model.risks import RiskGroup, groups_in_column
+from relianet.model.risks import RiskGroup, groups_in_column, is_in_effect, without_marks
 from relianet.model.system import System, possible_members
 from relianet.wording import counted, listed, quoted, suggestion
 
@@ -108,8 +110,9 @@ def with_group_table(
             if found.setdefault(name, rows) is not rows:
                 _join(found[name], rows, GROUP_LISTS[key], is_sequel)
     groups = _completed(system, found, key)
-    notes = (_PREFIXES[key] + note for note in (*members.notes, *_notes(system, found, key)))
-    changes: dict[str, Any] = {key: groups, "notes": (*system.notes, *notes)}
+    changes, on_column = _without_other_members(system, found)
+    notes = (_PREFIXES[key] + n for n in (*members.notes, *on_column, *_notes(system, found, key)))
+    changes |= {key: groups, "notes": (*system.notes, *notes)}
     return replace(system, **changes), {name: rows.line for name, rows in found.items()}
 
 
@@ -225,6 +228,14 @@ def _require_plain_probabilities(table: Table, records: list[Record], used: set[
                     f"the p of {quoted(cell)} may be that of the event, or a reliability. Call "
                     'its column "failure probability" or "reliability".'
                 )
+    is_yearly = re.search(r"annual|year|^aep$", normalized_name(column))
+    for record in records if is_yearly else ():
+        if record.cells["failure_probability"] and record.cells.get("mttr"):
+            raise InputError(
+                f"{record.where}: the column {quoted(column)} gives a chance in a year, but beside "
+                "a "
+                'repair time a rate is needed. Call it "failure rate (1/yr)".'
+            )
     if table.columns.keys() - {"id"} or any(r.cells.keys() - {"id"} for r in records):
         return
     for name in (name for name in table.header if name not in used):
@@ -321,6 +332,28 @@ def _completed(system: System, found: Mapping[str, _Rows], key: GroupList) -> li
     return list(groups.values())
 
 
+def _without_other_members(
+    system: System, found: Mapping[str, _Rows]
+) -> tuple[dict[str, Any], list[str]]:
+    """A group whose rows list its members has just those, whatever a column "srlg" says."""
+    parts, left = possible_members(system), defaultdict[int, list[str]](list)
+    for name, marked in groups_in_column(parts).items():
+        if (rows := found.get(name)) and (rows.members or rows.may_be_empty):
+            for member in set(marked) - set(rows.members):
+                left[id(parts[member])].append(name)
+    if not left:
+        return {}, []
+    changes = {
+        key: tuple(without_marks(part, left.get(id(part), ())) for part in getattr(system, key))
+        for key in kind_of(system).part_fields
+    }
+    names = [name for name, part in parts.items() if id(part) in left]
+    return changes, [
+        f'Its lists of members overrule the column "srlg", which also put {listed(names)} into '
+        "those groups. Leave a list empty to take the members from there."
+    ]
+
+
 def _no_members(name: str, noun: str, known: list[str]) -> InputError:
     return InputError(
         f'the {noun} {quoted(name)} has no members. List them in a column "members", as in a;b, '
@@ -338,6 +371,15 @@ def _notes(system: System, found: Mapping[str, _Rows], key: GroupList) -> list[s
     if kept := [name for name in own if name not in found]:
         notes.append(
             f"The system keeps {counted(len(kept), GROUP_LISTS[key])} more: {listed(kept)}."
+        )
+    others = system.scenarios if key == "risks" else system.risks
+    if twice := [group.id for group in others if group.id in found and is_in_effect(group)]:
+        notes.append(
+            f"These are now both a shared risk and a scenario, and count twice: {listed(twice)}."
+        )
+    if plain := [g.id for g in groups if g.reliability and (has_rate(g) or g.mttr is not None)]:
+        notes.append(
+            f"The probability is used, and not the rate or repair time, for {listed(plain)}."
         )
     bare = (g for g in groups if has_rate(g) and g.mttr is None and not g.reliability)
     if names := [group.id for group in bare if group.failure_rate != 0]:

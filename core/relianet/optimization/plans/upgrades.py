@@ -11,7 +11,6 @@ import numpy as np
 from relianet.arrays import Floats, Integers
 from relianet.errors import InputError, Mend, located
 from relianet.io.tables.cells import number_in
-from relianet.model.component import with_probability
 from relianet.model.dependence import (
     TOO_GOOD,
     as_independent,
@@ -36,6 +35,7 @@ from relianet.model.system import System
 from relianet.model.units import MissingUnitError, converted, known_unit
 from relianet.model.validation import check_amount
 from relianet.optimization.allocation.options import Options
+from relianet.optimization.merged_units import has_merged_beta, merged
 from relianet.optimization.problem.component_values import column_names, column_unit, column_values
 from relianet.optimization.problem.definition import Choice
 from relianet.optimization.problem.subsystem_options import active
@@ -94,16 +94,14 @@ class Upgrades:
         tied = self.betas.keys() | common_causes(system).keys()
         are_plain = not any(has_time(parts[name]) or name in tied for name in units)
         are_plain &= not isinstance(system, Network)
-        merged = [n for n in units if are_plain or not can_have_real_units(system, parts[n])]
-        system, choices = with_causes_as_risks(system, merged), self._choices(additions)
-        for name in merged:
-            p, q = choices[name].reliability, choices[name].unreliability
-            assert p is not None and q is not None
-            together = Probability.from_q(q) if q < 0.5 else Probability.from_p(p)
-            system = with_components(
-                system, partial(with_probability, probability=together), [name]
-            )
-        real = {n: [LikeUnits(units[n], self.betas.get(n))] for n in units if n not in merged}
+        to_merge = [n for n in units if are_plain or not can_have_real_units(system, parts[n])]
+        system, choices = with_causes_as_risks(system, to_merge), self._choices(additions)
+        own, timing = own_components(system), timing_of(system)
+        for name in to_merge:
+            unit, beta = probability_of(own[name], timing), self.betas.get(name)
+            change = partial(merged, choice=choices[name], unit=unit, beta=beta)
+            system = with_components(system, change, [name])
+        real = {n: [LikeUnits(units[n], self.betas.get(n))] for n in units if n not in to_merge}
         return with_real_units(system, real)
 
     def design(self, additions: dict[str, int]) -> dict[str, dict[str, Any]]:
@@ -147,6 +145,15 @@ def upgrades_of(
     ]
     if stuck and most_units > 1:
         notes.append(f"A node with a failure rate or a lifetime gets no spare: {listed(stuck)}.")
+    timing = timing_of(full)
+    if (
+        tied := [n for n, part in parts.items() if has_merged_beta(part, timing)]
+    ) and most_units > 1:
+        notes.append(
+            "A component that stands for several units with a common cause gets no further spare: "
+            f"{listed(tied)}. To add to those, plan again from the system before they were built."
+        )
+    stuck += tied
     wanted = [n for n in parts if n not in stuck and (most_units > 1 or n in candidates)]
     if unpriced := [names[name] for name in wanted if name not in costs]:
         notes.append(

@@ -4,13 +4,13 @@ from dataclasses import replace
 from typing import Any
 
 from relianet.errors import InputError
-from relianet.model.component import Part, with_probability
-from relianet.model.failure_data import Timing, probability_of
+from relianet.model.failure_data import probability_of
 from relianet.model.interpretation import is_availability
 from relianet.model.network import Network
-from relianet.model.probability import Probability, p_text
+from relianet.model.probability import Probability
 from relianet.model.queries import components, own_components, timing_of, with_components
 from relianet.model.system import System
+from relianet.optimization.merged_units import merged, unit_probability, without_record
 from relianet.optimization.problem.component_values import column_values
 from relianet.optimization.problem.definition import (
     Choice,
@@ -28,10 +28,6 @@ from relianet.optimization.real_units import (
 )
 from relianet.optimization.spare_groups import common_causes, with_causes_as_risks
 from relianet.wording import listed
-
-# A component that stands for several units records one unit in these attributes. Otherwise a
-# second optimization would take the whole group for one unit.
-_UNITS, _UNIT, _TOGETHER = "units", "unit reliability", "reliability of the units"
 
 
 def budget_problem(
@@ -124,16 +120,9 @@ def unit_probabilities(system: System) -> dict[str, Probability | None]:
     """The total of one unit of each component. None where that is a mix of types."""
     timing, alike = timing_of(system), common_causes(system)
     return {
-        name: (probability_of if name in alike else _unit_probability)(part, timing)
+        name: (probability_of if name in alike else unit_probability)(part, timing)
         for name, part in components(system).items()
     }
-
-
-def _unit_probability(part: Part, timing: Timing) -> Probability | None:
-    own = probability_of(part, timing)
-    if not own or part.attributes.get(_TOGETHER) != p_text(own):
-        return own
-    return Probability.from_p(part.attributes[_UNIT]) if _UNIT in part.attributes else None
 
 
 def with_design(problem: DesignProblem, design: Design) -> System:
@@ -155,7 +144,7 @@ def with_design(problem: DesignProblem, design: Design) -> System:
             is_kept = choice.units == 1 or (choice.units and is_possible)
             return [LikeUnits(choice.units)] * bool(is_kept)
         own, beta = probability_of(part, timing), subsystem.beta
-        unit = _chosen_unit(subsystem, choice, _unit_probability(part, timing))
+        unit = _chosen_unit(subsystem, choice, unit_probability(part, timing))
         types = [
             LikeUnits(choice.types[kind.name], beta, kind.reliability)
             for kind in subsystem.types
@@ -176,22 +165,16 @@ def with_design(problem: DesignProblem, design: Design) -> System:
     def built(part: Any) -> Any:
         subsystem = subsystems[type(part), part.id]
         choice, own = design[subsystem.component], probability_of(part, timing)
-        assert choice.reliability is not None and choice.unreliability is not None
-        p, q = (float(f"{x:.15g}") for x in (choice.reliability, choice.unreliability))
-        together = Probability.from_q(q) if q < 0.5 else Probability.from_p(p)
-        unit = _chosen_unit(subsystem, choice, _unit_probability(part, timing))
+        unit = _chosen_unit(subsystem, choice, unit_probability(part, timing))
         unit = own if subsystem.component in alike else unit
-        rest = _without_record(part).attributes
-        if choice.units == 1 and own == unit and len(rest) == len(part.attributes):
+        if choice.units == 1 and own == unit and without_record(part) == part:
             return part
-        record = {_UNITS: str(choice.units), _TOGETHER: p_text(together)}
-        record |= {_UNIT: p_text(unit)} if unit else {}
-        return replace(with_probability(part, together), attributes={**rest, **record})
+        return merged(part, choice, unit, subsystem.beta)
 
-    merged = with_components(system, built, to_merge)
+    changed = with_components(system, built, to_merge)
     retyped = [name for name, units in real.items() if units[0].reliability]
-    merged = with_components(merged, _without_record, retyped)
-    now = components(merged)
+    changed = with_components(changed, without_record, retyped)
+    now = components(changed)
     timeless = [
         name
         for name, part in own_components(given).items()
@@ -202,15 +185,10 @@ def with_design(problem: DesignProblem, design: Design) -> System:
         "time. So lifetimes and outages a year leave out how these fail."
     )
     # Units in parallel have a plain value, which stays an availability if theirs were.
-    notes = (*merged.notes, *[note] * bool(timeless))
+    notes = (*changed.notes, *[note] * bool(timeless))
     return with_real_units(
-        replace(merged, as_availability=is_availability(given), notes=notes), real
+        replace(changed, as_availability=is_availability(given), notes=notes), real
     )
-
-
-def _without_record(part: Part) -> Part:
-    rest = {k: v for k, v in part.attributes.items() if k not in (_UNITS, _UNIT, _TOGETHER)}
-    return replace(part, attributes=rest)
 
 
 def _chosen_unit(

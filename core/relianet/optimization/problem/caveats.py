@@ -12,7 +12,7 @@ from relianet.optimization.problem.definition import DesignProblem
 from relianet.optimization.problem.design_space import DesignSpace
 from relianet.optimization.problem.formula import Expression
 from relianet.optimization.problem.subsystem_options import SubsystemOptions
-from relianet.optimization.spare_groups import members_of_groups
+from relianet.optimization.spare_groups import common_causes, members_of_groups
 from relianet.wording import listed
 
 
@@ -29,6 +29,9 @@ def _on_groups(problem: DesignProblem) -> list[str]:
     members = members_of_groups(system)
     if any(s.component in members and s.units[1] > 1 for s in problem.subsystems):
         notes.append("A spare shares the risks and common causes of its original, such as a duct.")
+    joined = common_causes(system)
+    if own := [s.component for s in problem.subsystems if s.component in joined and s.units[1] > 1]:
+        notes.append(f"Units that join a common cause take no further beta: {listed(own, 3)}.")
     return [*on_idle_groups(system), *notes]
 
 
