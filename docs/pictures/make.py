@@ -31,6 +31,7 @@ PICTURES = {
     "service": Picture("water-town", "service", ("The worst served is",)),
     "exact": Picture("germany50", "exact", ("The most critical",)),
     "cuts": Picture("water-town", "exact", ("> Paths and cuts", "minimal cuts")),
+    "risks": Picture("backbone-ducts", "exact", ("The worst served is",)),
     "repair": Picture("water-town", "lifetime", ("runs for",)),
     "simulation": Picture("polska", "monte-carlo", ("Convergence of",)),
     "power-flow": Picture("rts-79", "monte-carlo", ("Convergence of", "Where several dispatches")),
