@@ -222,7 +222,9 @@ def test_rare_events_with_groups_and_scenarios(scenarios, solves_exactly, monkey
 def test_the_learning_methods_take_a_group_as_a_component():
     bridge = replace(relianet.load("bridge"), risks=[RiskGroup("duct", ["x1", "x5"], Q(0.2))])
     fails = by_conditioning(bridge)
-    assert is_near(relianet.svm_mc(bridge, train=40, audit=200), fails)
+    result = relianet.svm_mc(bridge, train=40, audit=200)
+    assert is_near(result, fails)
+    assert result.to_dict()["unreliability_if_independent"] == close(0.02152)
     observed = relianet.observe(bridge, hide=0.25)
     low, high = relianet.complete_states(observed).unreliability_bounds
     assert "duct" in observed.names and low <= fails * (1 + 1e-12) and fails <= high * (1 + 1e-12)

@@ -83,6 +83,16 @@ class Estimate:
         }
 
 
+def comparison_figures(result: Any) -> dict[str, Any]:
+    """The estimate without the dependence, if the result has one."""
+    if not (ends := result.unreliability_if_independent_interval):
+        return {}
+    return {
+        "unreliability_if_independent": result.unreliability_if_independent,
+        "unreliability_if_independent_interval": list(ends),
+    }
+
+
 def estimate_of(
     samples: int, share: float, interval: Interval, of_failure: bool = True
 ) -> Estimate:
@@ -233,7 +243,7 @@ class SimulationResult(Estimate, Result):
         dict
             What ``relianet simulate --json`` prints. It leaves out the history.
         """
-        settings: dict[str, Any] = {
+        settings = {
             "rel_error": self.rel_error,
             "method": self.method,
             "samples": self.samples,
@@ -241,10 +251,7 @@ class SimulationResult(Estimate, Result):
             "seed": self.seed,
         }
         shed = loss_of_load_figures(self) | self.detail.figures() if self.detail else {}
-        if ends := self.unreliability_if_independent_interval:
-            settings["unreliability_if_independent"] = self.unreliability_if_independent
-            settings["unreliability_if_independent_interval"] = list(ends)
-        return self.figures() | settings | shed | super().to_dict()
+        return self.figures() | settings | comparison_figures(self) | shed | super().to_dict()
 
     def tables(self) -> dict[str, "pd.DataFrame"]:
         """Return the result as named tables, which the dashboard offers as CSV.

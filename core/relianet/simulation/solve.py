@@ -4,13 +4,14 @@ import math
 from collections.abc import Callable, Generator
 from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
-from typing import Literal, get_args
+from typing import Any, Literal, TypeVar, get_args
 
 from relianet.errors import InputError, TooLargeError, advice_when_too_large
 from relianet.model.dependence import as_independent, cases_of, has_dependence
 from relianet.model.interpretation import interpreted, is_availability, on_independent_risk
 from relianet.model.system import System
 from relianet.model.validation import check_choice, check_count
+from relianet.results import Result
 from relianet.runtime.evaluators.evaluator import FunctionCalls
 from relianet.runtime.limits import RunLimits
 from relianet.runtime.progress import ProgressCallback
@@ -29,6 +30,7 @@ from relianet.wording import duration_text
 
 Method = Literal["crude", "rare"]
 METHODS = get_args(Method)
+_Sampled = TypeVar("_Sampled", bound=Result)
 
 _DEFAULT_SAMPLES, _DEFAULT_REL_ERROR = 1_000_000, 0.02
 _SECONDS_FOR_A_TARGET = 300.0
@@ -175,33 +177,37 @@ def run_simulation(
     structure = structure.for_run(limits, workers=workers, shows_notes=True)
     workers = workers or (1 if structure.calls and not structure.power_flow else core_count())
     with advice_when_too_large("estimate", "Raise the limits, or try the exact answer or bounds."):
-        compares = compares and has_dependence(system)
-        plain = _without_dependence(system, structure, seed, workers, limits) if compares else None
+        plain = without_dependence(system, structure, seed, workers, limits) if compares else None
         run = _SimulationRun(method, samples and int(samples), rel_error, int(seed), limits)
         run.is_availability = is_availability(system)
         with closing(run.begin(system, structure, solves_exactly, workers)) as estimates:
             run.follow(estimates)
         result = run.result(run.closing_notes())
-    if plain:
-        result = replace(
-            result,
-            unreliability_if_independent=plain.unreliability,
-            unreliability_if_independent_interval=plain.unreliability_interval,
-        )
-    if compares:
-        note = on_independent_risk(system, plain.unreliability_interval if plain else None)
-        result = replace(result, notes=(*result.notes, note))
+    result = (
+        with_comparison(result, system, plain) if compares and has_dependence(system) else result
+    )
     return interpreted(result, system, result.reliability)
 
 
-def _without_dependence(
+def with_comparison(result: _Sampled, system: System, plain: Estimate | None) -> _Sampled:
+    """With the figures of `without_dependence`, and the note on them."""
+    ends = plain.unreliability_interval if plain else None
+    changes: dict[str, Any] = {
+        "unreliability_if_independent": plain.unreliability if plain else None,
+        "unreliability_if_independent_interval": ends,
+        "notes": (*result.notes, on_independent_risk(system, ends)),
+    }
+    return replace(result, **changes)
+
+
+def without_dependence(
     system: System, structure: StructureFunction, seed: int, workers: int, limits: RunLimits
 ) -> Estimate | None:
     """A rough estimate for comparison. It is the rarer event, so crude sampling may not see it.
 
     An evaluator's calls are too dear for it.
     """
-    if structure.has_evaluator:
+    if structure.has_evaluator or not has_dependence(system):
         return None
     limits.report(0, "Sampling without the dependence, for comparison")
     aside = limits.aside(min(_SHARE_FOR_COMPARISON * limits.seconds, _SECONDS_FOR_COMPARISON))

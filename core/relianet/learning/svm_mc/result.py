@@ -14,7 +14,12 @@ from relianet.results import Result, table
 from relianet.runtime.compilation import working_clock
 from relianet.simulation.bit_parallel import pack_states
 from relianet.simulation.intervals import NORMAL_QUANTILE
-from relianet.simulation.result import Estimate, history_table, loss_of_load_figures
+from relianet.simulation.result import (
+    Estimate,
+    comparison_figures,
+    history_table,
+    loss_of_load_figures,
+)
 from relianet.wording import counted
 
 if TYPE_CHECKING:
@@ -89,6 +94,11 @@ class SvmMcResult(Estimate, Result):
     from_cut_sets, from_svm, from_audit : float
         What each contributed to the unreliability, to which they add up: the states that contain a
         failed one, the other states that are predicted to fail, and the audit's correction.
+    unreliability_if_independent : float or None
+        A rough estimate without the system's groups, by plain Monte Carlo. It is None if the system
+        has none, or if a function or power flow judges its states.
+    unreliability_if_independent_interval : tuple of float or None
+        Its 95 % confidence interval.
     seed : int
         The seed that repeats this result.
     history : tuple of Estimate
@@ -121,6 +131,8 @@ class SvmMcResult(Estimate, Result):
     from_cut_sets: float = 0.0
     from_svm: float = 0.0
     from_audit: float = 0.0
+    unreliability_if_independent: float | None = None
+    unreliability_if_independent_interval: tuple[float, float] | None = None
     seed: int
     history: tuple[Estimate, ...]
     detail: SvmMcDetail = field(repr=False, compare=False)
@@ -162,7 +174,7 @@ class SvmMcResult(Estimate, Result):
             own |= loss_of_load_figures(self)
         training = self.detail.training
         figures = (training.figures() if training else {}) | self.detail.costs.figures()
-        return self.figures() | own | figures | super().to_dict()
+        return self.figures() | own | comparison_figures(self) | figures | super().to_dict()
 
     def tables(self) -> dict[str, "pd.DataFrame"]:
         """The result as named tables.

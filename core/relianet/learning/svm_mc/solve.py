@@ -26,6 +26,7 @@ from relianet.learning.svm_mc.result import (
     seconds_per_evaluation,
 )
 from relianet.learning.svm_mc.run import SvmMcRun
+from relianet.model.dependence import has_groups
 from relianet.model.interpretation import interpreted
 from relianet.model.system import System
 from relianet.model.validation import check_count
@@ -34,6 +35,7 @@ from relianet.runtime.limits import RunLimits
 from relianet.runtime.progress import ProgressCallback
 from relianet.simulation.bit_parallel import random_stream
 from relianet.simulation.result import Estimate
+from relianet.simulation.solve import with_comparison, without_dependence
 from relianet.simulation.structure_function import structure_function_of
 from relianet.wording import counted
 
@@ -163,11 +165,14 @@ def svm_mc(
         limits, workers=workers, is_costly=True, shows_notes=True
     )
     calls = structure.calls if not structure.power_flow else None
+    plain = None if structure.calls else without_dependence(system, structure, seed, 1, limits)
 
     def answer(findings: Audit, steps: int, has_ended_early: bool) -> SvmMcResult:
         result = _result(run, findings, int(seed), steps)
         notes = (*(calls.notes(has_ended_early) if calls else ()), *result.notes)
-        return interpreted(replace(result, notes=notes), system, result.reliability)
+        result = replace(result, notes=notes)
+        result = with_comparison(result, system, plain) if has_groups(system) else result
+        return interpreted(result, system, result.reliability)
 
     with advice_when_too_large("surrogate", TOO_LARGE_ADVICE), _saying_what_is_kept(calls):
         evaluated = EvaluatedStates(structure, random_stream(seed), limits)

@@ -35,9 +35,9 @@ from relianet.model.system import System
 from relianet.model.units import MissingUnitError, converted, known_unit
 from relianet.model.validation import check_amount
 from relianet.optimization.allocation.options import Options
-from relianet.optimization.merged_units import has_merged_beta, merged
 from relianet.optimization.problem.component_values import column_names, column_unit, column_values
 from relianet.optimization.problem.definition import Choice
+from relianet.optimization.problem.merged_units import has_merged_beta, merged
 from relianet.optimization.problem.subsystem_options import active
 from relianet.optimization.real_units import (
     LikeUnits,

@@ -10,7 +10,6 @@ from relianet.model.network import Network
 from relianet.model.probability import Probability
 from relianet.model.queries import components, own_components, timing_of, with_components
 from relianet.model.system import System
-from relianet.optimization.merged_units import merged, unit_probability, without_record
 from relianet.optimization.problem.component_values import column_values
 from relianet.optimization.problem.definition import (
     Choice,
@@ -20,6 +19,7 @@ from relianet.optimization.problem.definition import (
     Subsystem,
     check_beta,
 )
+from relianet.optimization.problem.merged_units import merged, unit_probability, without_record
 from relianet.optimization.real_units import (
     LikeUnits,
     can_have_real_units,
