@@ -47,7 +47,9 @@ def main(arguments: "list[str]") -> int:
     if arguments[:1] == ["test"]:
         install("[test]")
         os.chdir(ROOT)
-        command = [str(PYTHON), "-m", "pytest", "--numprocesses=2", *arguments[1:]]
+        # Small shares, so that no other tests wait behind the slow ones of the browser.
+        workers = ["--numprocesses=2", "--maxschedchunk=60"]
+        command = [str(PYTHON), "-m", "pytest", *workers, *arguments[1:]]
     else:
         install("")
         command = [str(PYTHON), "-m", "relianet", *arguments]
