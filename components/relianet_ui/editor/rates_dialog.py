@@ -19,7 +19,8 @@ from relianet.io.lengths import (
 )
 from relianet.io.tables.cells import number_in, other_attributes, quantity_in
 from relianet.io.tables.columns import is_number
-from relianet.model.edits import is_out_of_service, with_link_rates, with_units
+from relianet.model.component import is_out_of_service
+from relianet.model.edits import with_link_rates, with_units
 from relianet.model.link_rates import (
     PER_LINK,
     by_precedence,

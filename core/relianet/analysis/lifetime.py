@@ -16,10 +16,9 @@ from relianet.analysis.wide_lifetimes import WIDEST_GAP, survival_function
 from relianet.arrays import Floats
 from relianet.errors import Advice, InputError, TooLargeError, advice_when_too_large
 from relianet.exact.decomposition.build import decomposition_of
-from relianet.model.component import Part
+from relianet.model.component import Part, is_out_of_service
 from relianet.model.dependence import on_idle_groups, on_independence, refuse_scenarios
 from relianet.model.distributions import LifetimeDistributions
-from relianet.model.edits import is_out_of_service
 from relianet.model.failure_data import distribution_of, has_rate
 from relianet.model.interpretation import CHECK_THE_UNITS, LEAST_RELIABILITY
 from relianet.model.lifetime import Lifetime, family_of, scale_and_shape
@@ -28,6 +27,7 @@ from relianet.model.probability import Probability
 from relianet.model.queries import (
     components,
     event_shares,
+    failure_text,
     require_structure,
     risk_groups,
     time_unit_of,
@@ -417,7 +417,7 @@ def _hazard_shares(system: System) -> Floats:
         own = part.reliability if not part.lifetime and part.reliability else None
         found = own or distribution_of(part, system.time_unit, unit)
         if isinstance(found, Probability):
-            return f"fails with a probability of {found.q:.9g}"
+            return failure_text(found)
         if family_of(found) == "exponential":
             return f"has a mean life of {time_text(scale_and_shape(found)[0], unit, 9)}"
         return f"has the lifetime {found}"

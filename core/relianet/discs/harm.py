@@ -11,7 +11,7 @@ from relianet.errors import InputError, TooLargeError
 from relianet.exact.decomposition.build import decomposition_of
 from relianet.exact.decomposition.evaluation import SolvedSystem
 from relianet.exact.decomposition.truncation import exact_solution
-from relianet.model.component import Part
+from relianet.model.component import Part, is_out_of_service
 from relianet.model.dependence import without_scenarios
 from relianet.model.network import Network, least_capacity, terminals
 from relianet.model.queries import probabilities, risk_groups
@@ -118,7 +118,7 @@ def _arcs(siting: Siting) -> tuple[Integers, Integers]:
 
 def _out_of_service(network: Network) -> Flags:
     def is_out(part: Part) -> bool:
-        return is_sure(part) and bool(part.reliability and not part.reliability.p)
+        return is_sure(part) and is_out_of_service(part)
 
     parts, least = possible_members(network), least_capacity(network)
     groups = (g for g in risk_groups(network).values() if g.beta is None and is_out(g))

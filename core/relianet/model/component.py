@@ -116,3 +116,7 @@ def has_value(part: Part) -> bool:
 def with_probability(part: Any, probability: Probability | None) -> Any:
     """The part with that reliability, and nothing else that could give it another."""
     return replace(part, reliability=probability, **dict.fromkeys(FAILURE_DATA))
+
+
+def is_out_of_service(part: Part) -> bool:
+    return part.reliability is not None and not part.reliability.p

@@ -41,6 +41,14 @@ class Causes(NamedTuple):
     base: System
     rows: list[list[int]]
 
+    def victims(self, events: int) -> list[list[int]]:
+        """For each of so many events, the components of `base` that it takes down."""
+        found: list[list[int]] = [[] for _ in range(events)]
+        for component, own in enumerate(self.rows):
+            for event in own:
+                found[event].append(component)
+        return found
+
 
 class Case(NamedTuple):
     """One of the events of which exactly one happens, and the members that it destroys."""
@@ -228,3 +236,8 @@ def on_independence(system: System | None, outcome: str | None, besides: str = "
     if outcome is None:
         return f"This counts {what}. The answer without that was too costly."
     return f"This counts {what}. If all failures were independent, {outcome}."
+
+
+def members_of_groups(system: System) -> set[str]:
+    groups = filter(is_in_effect, (*system.risks, *system.scenarios))
+    return {name for group in groups for name in group.members}

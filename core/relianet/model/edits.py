@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import fields, replace
 from typing import Any
 
-from relianet.model.component import Component, Part, has_value, with_probability
+from relianet.model.component import Component, Part, has_value, is_out_of_service, with_probability
 from relianet.model.dependence import as_independent, with_member_nodes
 from relianet.model.failure_data import TIME, has_rate
 from relianet.model.kinds import kind_of
@@ -45,10 +45,6 @@ def with_link_rates(
     if for_all:
         links = (k if is_out_of_service(k) else with_probability(k, None) for k in links)
     return replace(network, links=tuple(links), link_rates=tuple(rates))
-
-
-def is_out_of_service(part: Part) -> bool:
-    return part.reliability is not None and not part.reliability.p
 
 
 def with_units(system: AnySystem, units: Mapping[str, str]) -> AnySystem:
@@ -194,3 +190,16 @@ def _with_shared_blocks_handed_on(
             own = replace(nodes[node.same_as], id=node.id, position=node.position, needs=node.needs)
             nodes[node.id] = own if heir == node.id else replace(node, same_as=heir)
     return replace(network, nodes=tuple(nodes.values())) if heirs else network, heirs
+
+
+def with_spares_in_groups(system: AnySystem, spares: Mapping[str, Sequence[str]]) -> AnySystem:
+    """Each is put into the groups and scenarios of its original."""
+    if not (system.risks or system.scenarios):
+        return system
+
+    def joined(group: RiskGroup) -> RiskGroup:
+        members = (unit for name in group.members for unit in (name, *spares.get(name, ())))
+        return replace(group, members=tuple(members))
+
+    risks, scenarios = (tuple(map(joined, own)) for own in (system.risks, system.scenarios))
+    return replace(system, risks=risks, scenarios=scenarios)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from relianet.errors import InputError, Mend
-from relianet.model.component import Part, has_value
+from relianet.model.component import Part, has_value, is_out_of_service
 from relianet.model.failure_data import (
     Basis,
     Duration,
@@ -93,7 +93,11 @@ def event_shares(
     for name, group in causes.items():
         is_pinned, beta = has_value(group), group.beta or 0.0
         alike = [name] * is_pinned + list(group.members)
-        alike = [n for n in alike if not (is_sure(parts[n]) and (is_pinned or _is_out(parts[n])))]
+        alike = [
+            n
+            for n in alike
+            if not (is_sure(parts[n]) and (is_pinned or is_out_of_service(parts[n])))
+        ]
         if value_text:
             _require_alike(group, {n: _text_of(parts[n], value_text) for n in alike})
         shares |= {} if is_sure(parts[name]) else {name: beta}
@@ -106,10 +110,6 @@ def event_shares(
                     "them."
                 )
     return {name: max(share, 0.0) for name, share in shares.items()}
-
-
-def _is_out(part: Part) -> bool:
-    return bool(part.reliability and not part.reliability.p)
 
 
 def _text_of(part: Part, value_text: Callable[[Part], str]) -> str:
@@ -160,14 +160,15 @@ def probabilities(system: System) -> dict[str, Probability]:
             required_probability(part, timing)
         raise missing_values(system, unset)
     totals = {name: probability for name, probability in found.items() if probability}
-    shares = event_shares(system, lambda part: _chance_text(probability_of(part, timing)))
+    shares = event_shares(system, lambda part: failure_text(probability_of(part, timing)))
     for name, share in shares.items():
         totals[name] = Probability(*share_of((totals[name].p, totals[name].q), share))
     return totals
 
 
-def _chance_text(probability: Probability | None) -> str:
-    return f"fails with a probability of {probability.q if probability else 0:.9g}"
+def failure_text(probability: Probability | None) -> str:
+    """A `value_text` for `event_shares`. It is empty without a probability."""
+    return f"fails with a probability of {probability.q:.9g}" if probability else ""
 
 
 def scenario_probabilities(system: System) -> tuple[dict[str, float], float]:

@@ -11,13 +11,14 @@ from typing import Any, NamedTuple
 from relianet.drawing.sketches import diagram_of
 from relianet.model.component import Part, with_probability
 from relianet.model.dependence import as_independent
+from relianet.model.edits import with_spares_in_groups
 from relianet.model.failure_data import has_rate
 from relianet.model.kinds import kind_of
 from relianet.model.kinds.k_out_of_n import KOutOfN
 from relianet.model.kinds.sets import SetSystem
 from relianet.model.network import BlockDiagram, Link, Network, Node, fresh_link_ids
 from relianet.model.probability import Probability
-from relianet.model.queries import AnySystem, components, with_components
+from relianet.model.queries import components, with_components
 from relianet.model.risks import RiskGroup
 from relianet.model.system import System
 
@@ -79,19 +80,6 @@ def with_real_units(system: System, units: Mapping[str, Sequence[LikeUnits]]) ->
         built = with_components(built, partial(with_probability, probability=value), values[value])
     built = with_spares_in_groups(built, spares)
     return replace(built, risks=(*built.risks, *causes)) if causes else built
-
-
-def with_spares_in_groups(system: AnySystem, spares: Mapping[str, Sequence[str]]) -> AnySystem:
-    """Each is put into the groups and scenarios of its original."""
-    if not (system.risks or system.scenarios):
-        return system
-
-    def joined(group: RiskGroup) -> RiskGroup:
-        members = (unit for name in group.members for unit in (name, *spares.get(name, ())))
-        return replace(group, members=tuple(members))
-
-    risks, scenarios = (tuple(map(joined, own)) for own in (system.risks, system.scenarios))
-    return replace(system, risks=risks, scenarios=scenarios)
 
 
 def _fresh_name(name: str, taken: set[str]) -> str:

@@ -18,7 +18,7 @@ from relianet.model.queries import (
     risk_groups,
     with_components,
 )
-from relianet.model.risks import RiskGroup, is_in_effect
+from relianet.model.risks import RiskGroup
 from relianet.model.system import System
 
 
@@ -26,11 +26,6 @@ def common_causes(system: System) -> dict[str, str]:
     """For each member of a group with a beta, the name of the first such group."""
     causes = [item for item in risk_groups(system).items() if item[1].beta is not None]
     return {member: name for name, group in reversed(causes) for member in group.members}
-
-
-def members_of_groups(system: System) -> set[str]:
-    groups = filter(is_in_effect, (*system.risks, *system.scenarios))
-    return {name for group in groups for name in group.members}
 
 
 def with_causes_as_risks(system: AnySystem, names: Collection[str]) -> AnySystem:

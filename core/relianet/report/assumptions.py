@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from relianet.model.component import has_value
-from relianet.model.dependence import dependence_text
+from relianet.model.dependence import dependence_text, members_of_groups
 from relianet.model.failure_data import Basis, basis_of
 from relianet.model.kinds import kind_of
 from relianet.model.link_rates import rates_text
@@ -15,7 +15,6 @@ from relianet.model.queries import (
     timing_of,
     uses_mission_time,
 )
-from relianet.model.risks import is_in_effect
 from relianet.model.system import System, possible_members
 from relianet.model.units import time_text
 from relianet.report.document import Section, Table
@@ -103,8 +102,7 @@ def _network_facts(network: Network, found: Findings) -> dict[str, str]:
     facts["Nodes"] = (
         f"{failing:,} of {len(network.nodes):,} can fail." if failing else "They never fail."
     )
-    members, groups = possible_members(network), (*network.risks, *network.scenarios)
-    struck = {name for group in filter(is_in_effect, groups) for name in group.members}
+    members, struck = possible_members(network), members_of_groups(network)
     if count := sum(isinstance(members[name], Node) for name in struck):
         facts["Nodes"] = (
             f"Of {len(network.nodes):,}, {failing:,} can fail by themselves, and {count:,} "

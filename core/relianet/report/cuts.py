@@ -132,13 +132,10 @@ class _Reach:
 
     def __init__(self, system: System, service: ServiceResult) -> None:
         self.network = network = served_network(system)[0]
-        known, (base, causes) = probabilities(network), causes_of(network)
-        names, sure = list(known), len(causes)
+        known, causes = probabilities(network), causes_of(network)
+        names, base, sure = list(known), causes.base, len(causes.rows)
         # For each component, the parts that it takes down. Those of a group are its members.
-        self._rows: dict[str, list[int]] = {name: [] for name in names}
-        for row, events in enumerate(causes):
-            for event in events:
-                self._rows[names[event]].append(row)
+        self._rows = dict(zip(names, causes.victims(len(names)), strict=True))
         # One more row, which is always up, stands for the parts that cannot fail.
         self._is_up = np.ones(sure + 1, bool)
         self._is_up[self._parts(name for name in names if not known[name].p)] = False

@@ -9,12 +9,12 @@ import numpy as np
 
 from relianet.arrays import Flags, Floats, Integers, Words
 from relianet.model.gates import START, Input
-from relianet.runtime.compilation import kernel
 from relianet.runtime.limits import RunLimits
 from relianet.service.outages import Supply
 from relianet.service.supply_graph import Parts, SupplyGraph
 from relianet.simulation.bit_parallel import draw_block, random_stream
 from relianet.simulation.circuit import LANES, circuit_of
+from relianet.simulation.dependence import RowLists
 
 _MOST_SAMPLES, _BLOCK = 2**22, 64 * LANES
 
@@ -28,24 +28,16 @@ class _DamagedSupply:
             inputs[head].append((START if tail == graph.root else 1 + tail, part))
         self._circuit = circuit_of([(node, 1, own) for node, own in enumerate(inputs)])
         self._graph, self._rows = graph, 1 + np.array(targets)
-        self._first = np.cumsum([0, *map(len, damages)])
-        self._parts = np.array([part for damage in damages for part in damage], np.int64)
+        self._damages = RowLists.of(damages)
 
     def cut_off(self, down: Words, damages: Integers) -> Words:
         """For a block of the components' states, of which the i-th also suffers `damages[i]`."""
         groups, members = self._graph.memberships
         of_parts = np.vstack([down, np.zeros(LANES, np.uint64)])[self._graph.part_components]
         np.bitwise_or.at(of_parts, members, down[groups])
-        _destroy(of_parts, damages, self._first, self._parts)
+        self._damages.take_down(of_parts, np.arange(len(damages)), damages)
         passes: Words = self._circuit.passes(of_parts)[self._rows]
         return ~passes
-
-
-@kernel
-def _destroy(down: Words, damages: Integers, first: Integers, parts: Integers) -> None:
-    for state in range(len(damages)):
-        for part in parts[first[damages[state]] : first[damages[state] + 1]]:
-            down[part, state >> 6] |= np.uint64(1) << np.uint64(state & 63)
 
 
 def cut_off_by_damages(

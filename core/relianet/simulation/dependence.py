@@ -30,6 +30,10 @@ class RowLists(NamedTuple):
         found: Flags = np.logical_or.reduceat(down[:, self.rows], self.first[:-1], axis=1)
         return found
 
+    def take_down(self, down: Words, states: Integers, lists: Integers) -> None:
+        """In each of those states of a block, the rows of the list that goes with it."""
+        _take_down(self.first, self.rows, states, lists, down)
+
 
 class ScenarioDraws(NamedTuple):
     """Scenario i happens if a uniform number is first below `limits[i]`, and destroys its list."""
@@ -42,7 +46,7 @@ class ScenarioDraws(NamedTuple):
         states, total = 64 * down.shape[1], self.limits[-1]
         struck = random.choice(states, random.binomial(states, min(total, 1)), replace=False)
         scenarios = np.searchsorted(self.limits[:-1], total * random.random(len(struck)), "right")
-        _strike(self.destroyed.first, self.destroyed.rows, struck, scenarios, down)
+        self.destroyed.take_down(down, struck, scenarios)
 
 
 @kernel
@@ -56,9 +60,9 @@ def _any_down(first: Integers, rows: Integers, down: Words) -> Words:
 
 
 @kernel
-def _strike(
-    first: Integers, rows: Integers, states: Integers, scenarios: Integers, down: Words
+def _take_down(
+    first: Integers, rows: Integers, states: Integers, lists: Integers, down: Words
 ) -> None:
     for at in range(len(states)):
-        for row in rows[first[scenarios[at]] : first[scenarios[at] + 1]]:
+        for row in rows[first[lists[at]] : first[lists[at] + 1]]:
             down[row, states[at] >> 6] |= np.uint64(1) << np.uint64(states[at] & 63)

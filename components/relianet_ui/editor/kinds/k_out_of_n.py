@@ -5,9 +5,9 @@ from itertools import count, islice
 
 import streamlit as st
 
-from relianet import KOutOfN, RiskGroup
+from relianet import KOutOfN
 from relianet.model.dependence import as_independent
-from relianet.model.edits import with_groups_of
+from relianet.model.edits import with_groups_of, with_spares_in_groups
 from relianet_ui.editor.bound_widgets import bound, bound_to_field
 from relianet_ui.shell.workspace import workspace
 
@@ -46,10 +46,4 @@ def resized(system: KOutOfN, size: int) -> KOutOfN:
     edited = with_groups_of(
         system, replace(as_independent(system), components=(*parts[:size], *more))
     )
-
-    def joined(group: RiskGroup) -> RiskGroup:
-        is_in = parts[-1].id in group.members
-        return replace(group, members=(*group.members, *new)) if is_in else group
-
-    risks, scenarios = (tuple(map(joined, own)) for own in (edited.risks, edited.scenarios))
-    return replace(edited, risks=risks, scenarios=scenarios)
+    return with_spares_in_groups(edited, {parts[-1].id: new})

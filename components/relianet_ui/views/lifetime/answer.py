@@ -15,8 +15,7 @@ from relianet import (
     exact_reliability,
     reliability_bounds,
 )
-from relianet.model.component import Part
-from relianet.model.edits import is_out_of_service
+from relianet.model.component import Part, is_out_of_service
 from relianet.model.failure_data import has_rate
 from relianet.model.interpretation import (
     DOWNTIME,

@@ -13,7 +13,7 @@ from relianet.errors import InputError, located
 from relianet.io.tables.group_table import GroupList
 from relianet.model.component import Part, has_value
 from relianet.model.failure_data import Timing, has_rate, mean_up_time, probability_of
-from relianet.model.queries import event_shares, own_components, timing_of
+from relianet.model.queries import event_shares, failure_text, own_components, timing_of
 from relianet.model.risks import is_in_effect
 from relianet.model.system import System
 from relianet.model.units import HOURS, time_text
@@ -70,8 +70,7 @@ def _check_likeness(system: System, lines: _Lines, text_of: Callable[[Part], str
 
 
 def _probability_text(part: Part, timing: Timing) -> str:
-    value = probability_of(part, timing)
-    return f"fails with a probability of {value.q:.9g}" if value else ""
+    return failure_text(probability_of(part, timing))
 
 
 def _rate_text(part: Part, timing: Timing) -> str:

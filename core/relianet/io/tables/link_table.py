@@ -11,8 +11,7 @@ from relianet.io.tables.headers import normalized_name
 from relianet.io.tables.side_table import headed_table, read_side_table, with_values
 from relianet.io.tables.table import Record
 from relianet.model.attributes import OF_LINKS
-from relianet.model.component import with_probability
-from relianet.model.edits import is_out_of_service
+from relianet.model.component import is_out_of_service, with_probability
 from relianet.model.link_rates import without_derived
 from relianet.model.network import Link, Network
 from relianet.model.system import System

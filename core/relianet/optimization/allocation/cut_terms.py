@@ -221,12 +221,8 @@ class _Regions:
     """
 
     def __init__(self, model: LossModel) -> None:
-        network, causes = causes_of(model.system)
-        # For each event, the components of that network that it takes down.
-        self._victims: list[list[int]] = [[] for _ in model.names]
-        for component, events in enumerate(causes):
-            for event in events:
-                self._victims[event].append(component)
+        causes = causes_of(model.system)
+        network, self._victims = causes.base, causes.victims(len(model.names))
         assert isinstance(network, Network)
         sources, self._names = terminals(network)
         graph, number = (
@@ -239,7 +235,7 @@ class _Regions:
         self._nodes = np.array(graph.node_components)
         self._candidates = np.flatnonzero(model.is_candidate)
         # The last entry is for what cannot fail.
-        self._is_existing = ~np.isin(np.arange(len(causes) + 1), self._candidates)
+        self._is_existing = ~np.isin(np.arange(len(causes.rows) + 1), self._candidates)
         self._offers = self._arcs[:, ~self._is_existing[self._arcs[2]]]
 
     def reached(self, cut: list[int], q: Floats) -> tuple[str, ...]:

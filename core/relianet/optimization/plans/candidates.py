@@ -18,8 +18,7 @@ from relianet.io.content.disk import FilePath
 from relianet.io.lengths import is_on_a_map, on_the_globe
 from relianet.io.loading import load
 from relianet.model.attributes import FAILURE_DATA
-from relianet.model.component import has_value
-from relianet.model.edits import is_out_of_service
+from relianet.model.component import has_value, is_out_of_service
 from relianet.model.failure_data import probability_of
 from relianet.model.layout import adjacency_of
 from relianet.model.link_rates import is_rated, rated_links, without_derived

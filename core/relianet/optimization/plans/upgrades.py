@@ -16,9 +16,10 @@ from relianet.model.dependence import (
     as_independent,
     cases_of,
     has_dependence,
+    members_of_groups,
     with_member_nodes,
 )
-from relianet.model.edits import with_groups_of
+from relianet.model.edits import with_groups_of, with_spares_in_groups
 from relianet.model.failure_data import probability_of
 from relianet.model.link_names import link_names
 from relianet.model.network import Link, Network
@@ -46,13 +47,8 @@ from relianet.optimization.real_units import (
     ids_in,
     spare_names,
     with_real_units,
-    with_spares_in_groups,
 )
-from relianet.optimization.spare_groups import (
-    common_causes,
-    members_of_groups,
-    with_causes_as_risks,
-)
+from relianet.optimization.spare_groups import common_causes, with_causes_as_risks
 from relianet.wording import counted, listed, quoted, suggestion
 
 _PERFECT = Probability(1.0, 0.0)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from relianet.model.dependence import on_idle_groups
+from relianet.model.dependence import members_of_groups, on_idle_groups
 from relianet.model.lifetime import family_of
 from relianet.model.link_names import link_names
 from relianet.model.queries import components
@@ -12,7 +12,7 @@ from relianet.optimization.problem.definition import DesignProblem
 from relianet.optimization.problem.design_space import DesignSpace
 from relianet.optimization.problem.formula import Expression
 from relianet.optimization.problem.subsystem_options import SubsystemOptions
-from relianet.optimization.spare_groups import common_causes, members_of_groups
+from relianet.optimization.spare_groups import common_causes
 from relianet.wording import listed
 
 
