@@ -32,6 +32,8 @@ def result_maps(tab):
     expect(tab.page.get_by_role("listbox", name="Matches")).to_be_visible()
     yield "a ranking with a choice, and the matches of a search"
     tab.go_to("Service")
+    # Until then the page before is still there, with a map of the same nodes.
+    tab.expect_text("Unserved share")
     tab.click(tab.on_map("n:t"))
     tab.expect_marks("cross", ["x1", "x2", "x3", "x4", "x5"])
     yield "the service of a target"
